@@ -5,11 +5,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import cast, get_args
+from typing import Any, cast, get_args
 
+from quakesift_rules.acceptance import Acceptance
 from quakesift_rules.akalp import Akalp
+from quakesift_rules.analysis.eras import Eras
 from quakesift_rules.analysis.linear import LinearRules
+from quakesift_rules.analysis.standards import Standards
 from quakesift_rules.analysis.stiffness import StiffnessRules
+from quakesift_rules.analysis.strength import StrengthRules
 from quakesift_rules.asce41_tier1 import Asce41Tier1
 from quakesift_rules.flat_rate import FlatRate
 from quakesift_rules.hassan_sozen import HassanSozen
@@ -21,6 +25,7 @@ from quakesift_rules.spectra.eurocode8 import Eurocode8Spectrum
 from quakesift_rules.spectra.is1893 import Is1893Spectrum
 from quakesift_rules.spectra.tsc2007 import Tsc2007Spectrum
 from quakesift_rules.spectra.two_period import TwoPeriodSpectrum
+from quakesift_rules.target.rules import TargetRules
 from quakesift_schemas.documents import parse_toml, read_document, validate_document
 from quakesift_schemas.errors import InputError, suggestion
 
@@ -38,7 +43,21 @@ MODELS: Mapping[str, type[RuleSet]] = {
     "priority": PriorityPolicy,
     "stiffness": StiffnessRules,
     "linear_analysis": LinearRules,
+    "strength": StrengthRules,
+    "acceptance": Acceptance,
+    "target": TargetRules,
+    "eras": Eras,
 }
+ANALYSIS_DEFAULTS = {
+    "acceptance": "asce41_17_acceptance@1",
+    "stiffness": "asce41_17_stiffness@1",
+    "strength": "member_strength@1",
+    "target": "target_displacement@1",
+    "linear_analysis": "tbdy2018_linear@1",
+    "eras": "turkiye_eras@1",
+}
+SPECTRUM_SHAPE = "tbdy2018@1"
+"""An analysis draws this code's spectrum through SDS and SD1."""
 DEFAULTS = {
     "spectrum": "tbdy2018@1",
     "hassan_sozen": "hassan_sozen@1",
@@ -47,6 +66,7 @@ DEFAULTS = {
     "akalp": "akalp@1",
     "asce41_tier1": "asce41_17_tier1@1",
     "priority": "priority@1",
+    **ANALYSIS_DEFAULTS,
 }
 """Each role that a config can fill, and what fills it otherwise."""
 
@@ -82,6 +102,11 @@ class Rules:
     @property
     def policy(self) -> PriorityPolicy:
         return cast(PriorityPolicy, self.files["priority"].rule)
+
+    @property
+    def standards(self) -> Standards:
+        rules: dict[str, Any] = {role: self.files[role].rule for role in ANALYSIS_DEFAULTS}
+        return Standards(**rules, spectrum_shape=cast(TwoPeriodSpectrum, load_rule(SPECTRUM_SHAPE).rule))
 
     def method(self, name: str) -> ScoringRuleSet:
         return cast(ScoringRuleSet, self.files[name].rule)
@@ -120,12 +145,14 @@ def load_rule(reference: str, folder: Path = Path()) -> RuleFile:
 
 
 def select_rules(choices: Mapping[str, str] | None = None, folder: Path = Path()) -> Rules:
-    files = {}
+    files: dict[str, RuleFile] = {}
     for role, reference in {**DEFAULTS, **(choices or {})}.items():
         if role not in DEFAULTS:
             raise InputError(
                 f"rules.{role}: unknown key{suggestion(role, DEFAULTS)}. Use {', '.join(DEFAULTS)}."
             )
+        if role == "stiffness" and role not in (choices or {}):
+            reference = cast(Acceptance, files["acceptance"].rule).stiffness
         files[role] = load_rule(reference, folder)
         if files[role].role != role:
             raise InputError(f"rules.{role}: '{reference}' is a rule set for {files[role].role}.")

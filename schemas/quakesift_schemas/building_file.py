@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
+from pydantic import Field, NonNegativeInt, PositiveInt, model_validator
 
 from quakesift_schemas.documents import Strict
 
@@ -17,6 +17,13 @@ Span = Annotated[float, Field(ge=0.3, le=30)]
 Factor = Annotated[float, Field(gt=0, le=1)]
 SteelRatio = Annotated[float, Field(gt=0, le=0.08)]
 AreaLoad = Annotated[float, Field(ge=0, le=50)]
+SiteClass = Literal["ZA", "ZB", "ZC", "ZD", "ZE"]
+LongSize = Annotated[float, Field(ge=0.05, le=15)]
+TieRatio = Annotated[float, Field(ge=0, le=0.04)]
+TieSpacing = Annotated[float, Field(ge=0.02, le=1)]
+EndSteelRatio = Annotated[float, Field(ge=0, le=0.02)]
+Moment = Annotated[float, Field(ge=0.001, le=1e7)]
+SteelStrength = Annotated[float, Field(ge=150, le=1500)]
 
 
 class InStoreys(Strict):
@@ -47,10 +54,20 @@ class AlongLine(InStoreys):
         return list(pairwise(self.points))
 
 
-class ColumnChange(InStoreys):
+class VerticalSteel(Strict):
+    steel_ratio: SteelRatio | None = None
+    end_steel_ratio: EndSteelRatio | None = None
+    """Extra bars at each end of a wall, over its whole section."""
+    tie_ratio: TieRatio | None = None
+    yield_moment_knm: Moment | None = None
+
+
+class ColumnChange(InStoreys, VerticalSteel):
     at: Point
-    size_x_m: Size | None = None
-    size_y_m: Size | None = None
+    size_x_m: LongSize | None = None
+    size_y_m: LongSize | None = None
+    tie_spacing_m: TieSpacing | None = None
+    is_wall: bool | None = None
     clear_height_m: Annotated[float, Field(ge=0.2)] | None = None
     absent: bool = False
 
@@ -58,39 +75,60 @@ class ColumnChange(InStoreys):
 class Columns(Strict):
     size_x_m: Size | list[Size]
     size_y_m: Size | list[Size]
-    steel_ratio: SteelRatio | None = None
-    yield_moment_knm: PositiveFloat | None = None
+    steel_ratio: SteelRatio | list[SteelRatio] | None = None
+    tie_ratio: TieRatio | list[TieRatio] | None = None
+    tie_spacing_m: TieSpacing | list[TieSpacing] | None = None
+    yield_moment_knm: Moment | list[Moment] | None = None
     members: tuple[ColumnChange, ...] = ()
 
 
 class BeamChange(AlongLine):
     width_m: Size | None = None
     depth_m: Size | None = None
+    top_steel_ratio: SteelRatio | None = None
+    bottom_steel_ratio: SteelRatio | None = None
+    tie_ratio: TieRatio | None = None
+    tie_spacing_m: TieSpacing | None = None
+    yield_moment_knm: Moment | None = None
 
 
 class Beams(Strict):
     width_m: Size | list[Size]
     depth_m: Size | list[Size]
-    top_steel_ratio: SteelRatio | None = None
-    bottom_steel_ratio: SteelRatio | None = None
-    yield_moment_knm: PositiveFloat | None = None
+    top_steel_ratio: SteelRatio | list[SteelRatio] | None = None
+    bottom_steel_ratio: SteelRatio | list[SteelRatio] | None = None
+    tie_ratio: TieRatio | list[TieRatio] | None = None
+    tie_spacing_m: TieSpacing | list[TieSpacing] | None = None
+    yield_moment_knm: Moment | list[Moment] | None = None
     members: tuple[BeamChange, ...] = ()
 
 
-class Wall(AlongLine):
+class Wall(AlongLine, VerticalSteel):
     thickness_m: Size
 
 
 class Infill(AlongLine):
     thickness_m: Size
     masonry_mpa: Annotated[float, Field(ge=0.2, le=30)]
+    shear_mpa: Annotated[float, Field(ge=0.01, le=3)] | None = None
     width_factor: Factor = 1.0
 
 
 class Materials(Strict):
     concrete_mpa: Annotated[float, Field(ge=2, le=100)]
     steel_mpa: Annotated[float, Field(ge=150, le=800)]
+    tie_steel_mpa: SteelStrength | None = None
     elastic_modulus_mpa: Annotated[float, Field(ge=3_000, le=60_000)] | None = None
+
+
+class Detailing(Strict):
+    cover_m: Annotated[float, Field(ge=0.005, le=0.15)] | None = None
+    """To the centre of the main bars."""
+    seismic_hooks: bool | None = None
+    lap_ratio: Annotated[float, Field(ge=0.1, le=1)] | None = None
+    """The columns' lap length over the length that would develop the bars."""
+    joint_hoops: bool | None = None
+    confined_wall_ends: bool | None = None
 
 
 class Loads(Strict):
@@ -103,6 +141,7 @@ class Site(Strict):
     code: Literal["tbdy2018"]
     sds_g: Annotated[float, Field(ge=0.001, le=5)]
     sd1_g: Annotated[float, Field(ge=0.001, le=5)]
+    site_class: SiteClass | None = None
     behaviour_factor: Annotated[float, Field(ge=1, le=8)] = 8
     overstrength_factor: Annotated[float, Field(ge=1, le=3)] = 3
     importance_factor: Annotated[float, Field(ge=1, le=1.5)] = 1
@@ -120,6 +159,7 @@ class Modelling(Strict):
 
 class BuildingFile(Strict):
     id: str = Field(min_length=1, max_length=200)
+    year_built: Annotated[int, Field(ge=1850, le=2200)] | None = None
     storey_heights_m: list[Annotated[float, Field(ge=0.5, le=15)]] = Field(
         min_length=1, max_length=MAX_STOREYS
     )
@@ -133,7 +173,9 @@ class BuildingFile(Strict):
     columns: Columns
     beams: Beams
     walls: tuple[Wall, ...] = ()
+    wall_steel: VerticalSteel = VerticalSteel()
     infills: tuple[Infill, ...] = ()
+    detailing: Detailing = Detailing()
     site: Site | None = None
     modelling: Modelling = Modelling()
 
@@ -144,6 +186,10 @@ class BuildingFile(Strict):
     @property
     def is_plane(self) -> bool:
         return not self.bays_y_m
+
+    @property
+    def has_walls(self) -> bool:
+        return bool(self.walls) or any(change.is_wall for change in self.columns.members)
 
     @model_validator(mode="after")
     def _has_its_mass(self) -> Self:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from pydantic import PositiveFloat
 
+from quakesift_rules.analysis import Floats
 from quakesift_rules.rule_set import PositiveRange, RuleSet
 
 
@@ -23,9 +24,9 @@ class StiffnessRules(RuleSet):
     def concrete_modulus_mpa(self, concrete_mpa: float) -> float:
         return self.modulus_per_root_mpa * math.sqrt(concrete_mpa)
 
-    def column_factor(self, axial_ratio: float) -> float:
+    def column_factor(self, axial_ratios: Floats) -> Floats:
         """Table 10-5, by gravity load over Ag f'c."""
-        return float(np.interp(axial_ratio, self.column_axial_ratios, self.column_factors))
+        return np.interp(axial_ratios, self.column_axial_ratios, self.column_factors)
 
     def strut_width_m(
         self, panel_m: tuple[float, float], storey_m: float, masonry_kn_m: float, column_knm2: float

@@ -1,0 +1,71 @@
+"""What is assumed of a building where its file or survey row is silent."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, PositiveFloat, PositiveInt, model_validator
+
+from quakesift_rules.rule_set import RuleSet, Share, covering, rising
+from quakesift_schemas.building_file import AreaLoad, Size, Span, SteelRatio, TieRatio, TieSpacing
+from quakesift_schemas.documents import Strict
+from quakesift_schemas.records import Degree
+
+
+class Era(Strict):
+    from_year: int
+    concrete_mpa: PositiveFloat
+    steel_mpa: PositiveFloat
+    column_steel_ratio: SteelRatio
+    column_tie_ratio: TieRatio
+    beam_top_steel_ratio: SteelRatio
+    beam_bottom_steel_ratio: SteelRatio
+    beam_tie_ratio: TieRatio
+    tie_spacing_m: TieSpacing
+    wall_steel_ratio: SteelRatio
+    wall_end_steel_ratio: Share
+    wall_tie_ratio: TieRatio
+    lap_ratio: Share
+    seismic_hooks: bool
+    joint_hoops: bool
+    confined_wall_ends: bool
+
+
+class Typical(Strict):
+    """The shape of an equivalent model."""
+
+    cover_m: PositiveFloat
+    storey_height_m: PositiveFloat
+    soft_storey_height_ratio: PositiveFloat
+    plan_aspect: PositiveFloat
+    span_m: Span
+    most_floor_area_m2: PositiveFloat
+    most_bays: Annotated[PositiveInt, Field(le=20)]
+    least_column_m: Size
+    beam_width_m: Size
+    beam_depth_m: Size
+    wall_length_m: PositiveFloat
+    wall_thickness_m: Size
+    infill_thickness_m: Size
+    masonry_mpa: PositiveFloat
+    infill_share_above_soft_storey: Share
+    short_column_share: Share
+    short_column_height_ratio: Share
+    mass_offset_shares: Annotated[dict[str, Annotated[float, Field(ge=0, le=0.5)]], covering(Degree)]
+    dead_kn_m2: AreaLoad
+    live_kn_m2: AreaLoad
+    live_share: Share
+    corner_period_s: PositiveFloat
+
+
+class Eras(RuleSet):
+    typical: Typical
+    eras: Annotated[tuple[Era, ...], Field(min_length=1)]
+
+    @model_validator(mode="after")
+    def _eras_are_in_order(self) -> Self:
+        rising(tuple(era.from_year for era in self.eras))
+        return self
+
+    def era(self, year_built: int | None) -> Era:
+        """The oldest, if the year is unknown."""
+        begun = [era for era in self.eras if year_built is not None and era.from_year <= year_built]
+        return begun[-1] if begun else self.eras[0]

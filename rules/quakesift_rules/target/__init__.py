@@ -1,0 +1,1 @@
+"""The roof displacement that an earthquake asks of a building, from its capacity curve."""
