@@ -1,15 +1,12 @@
 """The elastic model: gravity first, then the lateral stiffness condensed onto the floors."""
 
-from collections.abc import Sequence
-
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import splu
 
-from quakesift_engine.frame import Floats, Member
-from quakesift_engine.kinematics import AXIAL, BENDING_Y, BENDING_Z, TORSION, Kinematics
+from quakesift_engine.frame import Floats
+from quakesift_engine.kernels.skyline import Skyline, add_members, empty_skyline, factorise, solve
+from quakesift_engine.kinematics import AXIAL, BENDING_Y, BENDING_Z, Kinematics
 from quakesift_engine.layout import build_frame
-from quakesift_engine.member_stiffness import member_stiffness
+from quakesift_engine.member_stiffness import member_stiffness, rigidities
 from quakesift_rules.analysis.stiffness import StiffnessRules
 from quakesift_schemas.building_file import BuildingFile
 from quakesift_schemas.constants import KPA_PER_MPA
@@ -20,7 +17,8 @@ FORCE_NAMES = (
     *("torsion_knm", "shear_y_kn", "shear_z_start_kn", "shear_z_end_kn"),
 )
 LEAST_PIVOT_SHARE = 1e-11
-EQUILIBRIUM_TOLERANCE = 1e-6
+LINEAR_STRUT_SHARE = 0.5
+"""Only one diagonal of an infill is in compression at a time, so in a linear model each takes half."""
 
 
 class ElasticModel:
@@ -28,126 +26,113 @@ class ElasticModel:
 
     def __init__(self, building: BuildingFile, rules: StiffnessRules) -> None:
         self.frame = frame = build_frame(building, rules)
-        self._building, self._rules, self._kinematics = building, rules, Kinematics(frame)
-        # A column's cracked stiffness depends on its axial load, which uncracked sections estimate.
-        uncracked = self._gravity_forces([1.0] * len(frame.members))
-        self.bending_factors = [
-            self._bending_factor(member, -axial_kn)
-            for member, axial_kn in zip(frame.members, uncracked[:, AXIAL], strict=True)
-        ]
-        self.gravity_forces = self._gravity_forces(self.bending_factors)
-        """One row a member, in the order of `FORCE_NAMES`. Tension is positive."""
+        self.building, self.rules, self.kinematics = building, rules, Kinematics(frame)
+        self._empty = empty_skyline(self.kinematics.freedoms, self.kinematics.count)
+        self.spread_kn = np.array([member.load_kn_m for member in frame.members]) * frame.lengths_m
+        self.fixed_end = np.zeros((len(frame.members), 6))
+        self.fixed_end[:, BENDING_Y] = np.outer(self.spread_kn * frame.lengths_m / 12, [-1, 1])
+        self.gravity_loads = self._gravity_loads()
+        """On the freedoms, with each beam's load passed to its ends as if they were pinned."""
 
-        self._forces_per_movement = self._member_forces_matrix(self.bending_factors, with_struts=True)
-        stiffness = self._kinematics.deformation.T @ self._forces_per_movement
-        if building.modelling.p_delta:
-            stiffness = stiffness + self._geometric_stiffness()
-        self._movement_per_floor = self._condense(stiffness.tocsc())
-        self.floor_stiffness: Floats = self._movement_per_floor.T @ (stiffness @ self._movement_per_floor)
-        if np.linalg.eigvalsh(self.floor_stiffness).min() <= 0:
+        # A column's cracked stiffness depends on its axial load, which uncracked sections estimate.
+        uncracked = self._gravity_forces(self._stiffness(np.ones(len(frame.members))))
+        self.bending_factors = self._bending_factors(-uncracked[:, AXIAL])
+        self.member_stiffness = self._stiffness(self.bending_factors)
+        self.gravity_forces = self._gravity_forces(self.member_stiffness)
+        """One row a member, in the order of `FORCE_NAMES`. Tension is positive."""
+        self.leaning_stiffness = self._leaning_stiffness() * building.modelling.p_delta
+
+        self._linear_stiffness = self.with_strut_share(LINEAR_STRUT_SHARE)
+        matrix = self.factorised(np.concatenate([self._linear_stiffness, self.leaning_stiffness]))
+        if matrix.pivots.min() <= 0:
             raise InputError("The frame buckles under its own weight (P-delta). Check its sizes and masses.")
+        floors = self.kinematics.floor_freedoms.ravel()
+        self._movements = np.zeros((len(floors), len(matrix.pivots)))
+        self._movements[np.arange(len(floors)), floors] = 1
+        for unit_load in self._movements:
+            solve(matrix, unit_load, False)
+        self.floor_stiffness: Floats = np.linalg.inv(self._movements[:, floors]).astype(float)
 
     @property
     def floor_masses(self) -> Floats:
         frame = self.frame
         masses = np.column_stack([frame.floor_masses_t, frame.floor_masses_t, frame.floor_inertias_t_m2])
-        return masses[:, : self._kinematics.floor_freedoms.shape[1]].ravel()
+        return masses[:, : self.kinematics.floor_freedoms.shape[1]].ravel()
 
     def member_forces(self, floor_movements: Floats) -> Floats:
         """As `gravity_forces`, from the movement of the floors alone."""
-        forces = self._forces_per_movement @ (self._movement_per_floor @ floor_movements)
-        return self._with_shears(forces.reshape(-1, 6), np.zeros(len(self.frame.members)))
-
-    def _bending_factor(self, member: Member, compression_kn: float) -> float:
-        chosen, rules = self._building.modelling, self._rules
-        if member.kind == "column":
-            squash_kn = member.area_m2 * KPA_PER_MPA * self._building.materials.concrete_mpa
-            return chosen.column_stiffness_factor or rules.column_factor(compression_kn / squash_kn)
-        if member.kind == "wall":
-            return chosen.wall_stiffness_factor or rules.wall_factor
-        return chosen.beam_stiffness_factor or rules.beam_factor
-
-    def _member_forces_matrix(self, factors: Sequence[float], *, with_struts: bool) -> sparse.csr_array:
-        with_shear = self._building.modelling.shear_deformation
-        blocks = np.array(
-            [
-                member_stiffness(member, length_m, factor, self._rules, with_shear=with_shear)
-                * (with_struts or member.kind != "strut")
-                for member, length_m, factor in zip(
-                    self.frame.members, self._kinematics.lengths_m, factors, strict=True
-                )
-            ]
+        forces = self._forces(
+            self._linear_stiffness, self.floor_stiffness @ floor_movements @ self._movements
         )
-        diagonal = sparse.bsr_array((blocks, np.arange(len(blocks)), np.arange(len(blocks) + 1)))
-        return diagonal.tocsr() @ self._kinematics.deformation
+        return self.with_shears(forces, loaded=False)
 
-    def _gravity_forces(self, factors: Sequence[float]) -> Floats:
-        """Infills are built after the frame stands, so they carry none of its weight."""
-        kinematics, members, points = self._kinematics, self.frame.members, self.frame.point_loads
-        spread_kn = np.array([member.load_kn_m for member in members]) * kinematics.lengths_m
-        fixed_end = np.zeros((len(members), 6))
-        fixed_end[:, BENDING_Y] = np.outer(spread_kn * kinematics.lengths_m / 12, [-1, 1])
-
-        nodes = [*(m.nodes[0] for m in members), *(m.nodes[1] for m in members), *(p.node for p in points)]
-        positions = np.vstack([kinematics.starts, kinematics.ends, [point.position_m for point in points]])
-        weights_kn = np.concatenate([spread_kn / 2, spread_kn / 2, [point.weight_kn for point in points]])
-        loads = (
-            kinematics.translation(nodes, positions, np.tile([0, 0, -1.0], (len(nodes), 1))).T @ weights_kn
-        )
-        loads -= kinematics.deformation.T @ fixed_end.ravel()
-
-        forces = self._member_forces_matrix(factors, with_struts=False)
-        movements = _solve((kinematics.deformation.T @ forces).tocsc(), loads)
-        return self._with_shears((forces @ movements).reshape(-1, 6) + fixed_end, spread_kn)
-
-    def _with_shears(self, forces: Floats, spread_kn: Floats) -> Floats:
+    def with_shears(self, forces: Floats, *, loaded: bool = True) -> Floats:
+        """From the six forces that go with the deformations to all of `FORCE_NAMES`."""
         shear_y, shear_z = (
-            forces[:, ends].sum(axis=1) / self._kinematics.lengths_m for ends in (BENDING_Z, BENDING_Y)
+            forces[..., ends].sum(axis=-1) / self.frame.lengths_m for ends in (BENDING_Z, BENDING_Y)
         )
-        return np.column_stack(
-            [forces[:, : TORSION + 1], -shear_y, shear_z - spread_kn / 2, shear_z + spread_kn / 2]
+        half_kn = self.spread_kn * loaded / 2
+        return np.concatenate([forces, np.stack([-shear_y, shear_z - half_kn, shear_z + half_kn], -1)], -1)
+
+    def with_strut_share(self, share: float) -> Floats:
+        return self.member_stiffness * np.where(self.frame.kinds == "strut", share, 1)[:, None, None]
+
+    def factorised(self, stiffness: Floats) -> Skyline:
+        """`stiffness` has a block for each of the first rows of the kinematics."""
+        matrix, rows = Skyline(*(part.copy() for part in self._empty)), slice(len(stiffness))  # type: ignore[arg-type]
+        add_members(matrix, self.kinematics.freedoms[rows], self.kinematics.shapes[rows], stiffness)
+        factorise(matrix, 0)
+        return matrix
+
+    def _forces(self, stiffness: Floats, movement: Floats) -> Floats:
+        return (stiffness @ self.kinematics.deformations(movement)[: len(stiffness), :, None])[..., 0]
+
+    def _stiffness(self, factors: Floats) -> Floats:
+        with_shear = self.building.modelling.shear_deformation
+        return member_stiffness(
+            self.frame, rigidities(self.frame, factors, self.rules), with_shear=with_shear
         )
 
-    def _geometric_stiffness(self) -> sparse.csr_array:
-        """Each column's and wall's gravity load, leaning through its storey's drift."""
-        frame, total = self.frame, sparse.csr_array((self._kinematics.count,) * 2)
-        vertical = [index for index, member in enumerate(frame.members) if member.is_vertical]
-        members = [frame.members[index] for index in vertical]
-        heights_m = frame.storey_heights_m[[member.storey - 1 for member in members]]
-        leaning = sparse.diags_array(self.gravity_forces[vertical, AXIAL] / heights_m)
-        for direction in np.eye(3)[:2]:
-            ends = []
-            for end in (0, 1):
-                nodes = [member.nodes[end] for member in members]
-                points = np.array(
-                    [[*m.start_m[:2], frame.nodes[m.nodes[end]].position_m[2]] for m in members]
-                )
-                ends.append(self._kinematics.translation(nodes, points, np.tile(direction, (len(nodes), 1))))
-            total = total + (ends[1] - ends[0]).T @ leaning @ (ends[1] - ends[0])
-        return total
-
-    def _condense(self, stiffness: sparse.csc_array) -> Floats:
-        """Every freedom's movement for a unit movement of each floor freedom. Only floors have mass."""
-        floors = self._kinematics.floor_freedoms.ravel()
-        others = np.setdiff1d(np.arange(self._kinematics.count), floors)
-        movements = np.zeros((self._kinematics.count, len(floors)))
-        movements[floors] = np.eye(len(floors))
-        movements[others] = -_solve(
-            stiffness[others][:, others].tocsc(), stiffness[others][:, floors].toarray()
+    def _bending_factors(self, compression_kn: Floats) -> Floats:
+        chosen, rules, kinds = self.building.modelling, self.rules, self.frame.kinds
+        stresses_mpa = self.frame.axial_stresses_kpa(compression_kn) / KPA_PER_MPA
+        column = chosen.column_stiffness_factor or rules.column_factor(
+            stresses_mpa / self.building.materials.concrete_mpa
         )
-        return movements
+        wall = chosen.wall_stiffness_factor or rules.wall_factor
+        beam = chosen.beam_stiffness_factor or rules.beam_factor
+        return np.where(kinds == "column", column, np.where(kinds == "wall", wall, beam))
 
+    def _gravity_loads(self) -> Floats:
+        frame = self.frame
+        nodes, positions, weights_kn = zip(*frame.point_loads, strict=True)
+        return self.kinematics.weight_loads(
+            np.concatenate([frame.member_nodes.ravel(), nodes]),
+            np.vstack([frame.ends_m.reshape(-1, 3), np.array(positions)]),
+            np.concatenate([self.spread_kn.repeat(2) / 2, weights_kn]),
+        )
 
-def _solve(stiffness: sparse.csc_array, loads: Floats) -> Floats:
-    mechanism = InputError("The frame is a mechanism: part of it can move with nothing to resist it.")
-    try:
-        factors = splu(stiffness, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
-    except RuntimeError as error:
-        raise mechanism from error
-    movements: Floats = factors.solve(loads)
-    unbalanced = np.abs(stiffness @ movements - loads).max() > EQUILIBRIUM_TOLERANCE * np.abs(loads).max()
-    # A free movement shows as a pivot that elimination has worn down to rounding error.
-    pivots = factors.U.diagonal()[factors.perm_c]
-    if unbalanced or (pivots < LEAST_PIVOT_SHARE * stiffness.diagonal()).any():
-        raise mechanism
-    return movements
+    def _gravity_forces(self, stiffness: Floats) -> Floats:
+        """Infills are built after the frame stands, so they carry none of its weight."""
+        stiffness = stiffness * (self.frame.kinds != "strut")[:, None, None]
+        matrix = self.factorised(stiffness)
+        # A free movement shows as a pivot that elimination has worn down to rounding error.
+        diagonal = matrix.values[matrix.origin.astype(int) + np.arange(len(matrix.origin))]
+        if not (matrix.pivots > LEAST_PIVOT_SHARE * diagonal).all():
+            raise InputError("The frame is a mechanism: part of it can move with nothing to resist it.")
+        movement = np.zeros(len(matrix.pivots))
+        movement[: self.kinematics.count] = self.gravity_loads - self.kinematics.resistance(self.fixed_end)
+        solve(matrix, movement, False)
+        return self.with_shears(self._forces(stiffness, movement) + self.fixed_end)
+
+    def _leaning_stiffness(self) -> Floats:
+        """Of each storey: its columns' and walls' gravity loads, leaning through its drift."""
+        frame, vertical = self.frame, self.frame.is_vertical
+        storeys = frame.storeys[vertical] - 1
+        east, north = (frame.ends_m[vertical, 0, :2] - frame.mass_centre_m).T
+        sway = np.zeros((len(storeys), 2, 6))
+        sway[:, 0, 0], sway[:, 0, 2], sway[:, 1, 1], sway[:, 1, 2] = 1, -north, 1, east
+        leaning = self.gravity_forces[vertical, AXIAL] / frame.storey_heights_m[storeys]
+        stiffness = np.zeros((len(frame.storey_heights_m), 6, 6))
+        np.add.at(stiffness, storeys, leaning[:, None, None] * (sway.transpose(0, 2, 1) @ sway))
+        return stiffness

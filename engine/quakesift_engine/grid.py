@@ -1,21 +1,25 @@
 """Answers what a building file puts at each place of its grid."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import product
+from collections import defaultdict
+from itertools import accumulate, product
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from quakesift_engine.frame import Floats
-from quakesift_schemas.building_file import BuildingFile, Point
+from quakesift_engine.frame import Floats, Position, Steel
+from quakesift_schemas.building_file import BeamChange, BuildingFile, ColumnChange, Point, Wall
+from quakesift_schemas.documents import Strict
 
 Bay = tuple[Point, Point]
+MAIN_STEEL = {"steel_ratio", "top_steel_ratio", "bottom_steel_ratio"}
 
 
-@dataclass(frozen=True)
-class ColumnSection:
+class Section(NamedTuple):
     sizes_m: tuple[float, float]
-    clear_height_m: float | None
+    """Along x and y for a column; width and depth for a beam."""
+    steel: Steel
+    clear_height_m: float | None = None
+    is_wall: bool = False
 
 
 def axis_of(bay: Bay) -> int:
@@ -24,25 +28,52 @@ def axis_of(bay: Bay) -> int:
 
 
 def place_name(*points: Point) -> str:
-    return "-".join(f"[{x},{y}]" for x, y in points)
+    return "-".join([f"[{x},{y}]" for x, y in points])
 
 
-def _in_storey(value: float | Sequence[float], storey: int) -> float:
-    return value[storey - 1] if isinstance(value, Sequence) else value
+def _merged(storey: int, *tables: Strict) -> dict[str, Any]:
+    """Later tables win over earlier ones."""
+    values: dict[str, Any] = {}
+    for table in tables:
+        given = {name: value for name, value in vars(table).items() if value is not None}
+        if MAIN_STEEL & given.keys():
+            values.pop("yield_moment_knm", None)
+        values |= given
+    return {name: value[storey - 1] if isinstance(value, list) else value for name, value in values.items()}
+
+
+def _steel(values: dict[str, Any]) -> Steel:
+    return Steel(*map(values.get, Steel._fields))
 
 
 class Grid:
     def __init__(self, building: BuildingFile) -> None:
         self._building = building
         self._spans = building.bays_x_m, building.bays_y_m
-        self._lines = [np.cumsum([0.0, *spans]) for spans in (*self._spans, building.storey_heights_m)]
+        self._lines = [[0.0, *accumulate(spans)] for spans in (*self._spans, building.storey_heights_m)]
         self.plan_m: Floats = np.array([self._lines[0][-1], self._lines[1][-1]])
         self.points: list[Point] = list(product(range(len(self._lines[0])), range(len(self._lines[1]))))
+        self.bays_at = {point: self._bays_at(point) for point in self.points}
         self.bays: list[Bay] = [
-            bay for point in self.points for bay in self.bays_at(point) if bay[0] == point
+            bay for point in self.points for bay in self.bays_at[point] if bay[0] == point
         ]
+        self.load_shares = {bay: self._load_share(bay) for bay in self.bays}
+        """The part of a floor's weight on each bay's beam."""
+        self.columns = {storey: self._columns(storey) for storey in building.storeys}
+        self.beams = {storey: self._beams(storey) for storey in building.storeys}
+        """At the top of each storey."""
 
-    def bays_at(self, point: Point) -> list[Bay]:
+    def position(self, point: Point, level: int) -> Position:
+        return self._lines[0][point[0]], self._lines[1][point[1]], self._lines[2][level]
+
+    def span_m(self, bay: Bay) -> float:
+        axis = axis_of(bay)
+        return self._spans[axis][bay[0][axis]]
+
+    def wall_steel(self, wall: Wall) -> Steel:
+        return _steel(_merged(1, self._building.wall_steel, wall))
+
+    def _bays_at(self, point: Point) -> list[Bay]:
         x, y = point
         around = [((x - 1, y), point), ((x, y - 1), point), (point, (x + 1, y)), (point, (x, y + 1))]
         last_x, last_y = map(len, self._spans)
@@ -50,37 +81,45 @@ class Grid:
             (start, end) for start, end in around if min(start) >= 0 and end[0] <= last_x and end[1] <= last_y
         ]
 
-    def position(self, point: Point, level: int) -> Floats:
-        return np.array([lines[index] for lines, index in zip(self._lines, (*point, level), strict=True)])
-
-    def span_m(self, bay: Bay) -> float:
-        return self._spans[axis_of(bay)][bay[0][axis_of(bay)]]
-
-    def load_share(self, bay: Bay) -> float:
-        """The part of a floor's weight on this bay's beam. Slab panels split at 45 degrees."""
+    def _load_share(self, bay: Bay) -> float:
+        """Slab panels split at 45 degrees."""
         span, across = self.span_m(bay), 1 - axis_of(bay)
         if self._building.is_plane:
-            return float(span / self.plan_m[0])
+            return span / self._lines[0][-1]
         line = bay[0][across]
         reaches = [min(span, width) / 2 for width in self._spans[across][max(line - 1, 0) : line + 1]]
-        return float(sum(reach * (span - reach) for reach in reaches) / self.plan_m.prod())
+        return sum(reach * (span - reach) for reach in reaches) / (self._lines[0][-1] * self._lines[1][-1])
 
-    def column(self, point: Point, storey: int) -> ColumnSection | None:
-        """Later entries of the file win over earlier ones."""
+    def _columns(self, storey: int) -> dict[Point, Section]:
         columns = self._building.columns
-        x, y, clear_m = _in_storey(columns.size_x_m, storey), _in_storey(columns.size_y_m, storey), None
-        absent = False
-        for change in columns.members:
-            if change.at == point and change.is_in(storey):
-                x, y, clear_m = change.size_x_m or x, change.size_y_m or y, change.clear_height_m or clear_m
-                absent = change.absent
-        return None if absent else ColumnSection((x, y), clear_m)
 
-    def beam(self, bay: Bay, storey: int) -> tuple[float, float]:
-        """Width and depth of the beam at the top of the storey."""
+        def section(*changes: ColumnChange) -> Section:
+            values = _merged(storey, columns, *changes)
+            is_wall = values.get("is_wall", False)
+            steel = _merged(storey, self._building.wall_steel, *changes) if is_wall else values
+            sizes = values["size_x_m"], values["size_y_m"]
+            return Section(sizes, _steel(steel), values.get("clear_height_m"), is_wall)
+
+        changed: dict[Point, list[ColumnChange]] = defaultdict(list)
+        for change in columns.members:
+            if change.is_in(storey):
+                changed[change.at].append(change)
+        sections = dict.fromkeys(self.points, section())
+        for point, changes in changed.items():
+            sections[point] = section(*changes)
+            if changes[-1].absent:
+                del sections[point]
+        return sections
+
+    def _beams(self, storey: int) -> dict[Bay, Section]:
         beams = self._building.beams
-        width, depth = _in_storey(beams.width_m, storey), _in_storey(beams.depth_m, storey)
+
+        def section(*changes: BeamChange) -> Section:
+            values = _merged(storey, beams, *changes)
+            return Section((values["width_m"], values["depth_m"]), _steel(values))
+
+        changed: dict[Bay, list[BeamChange]] = defaultdict(list)
         for change in beams.members:
-            if change.is_in(storey) and bay in change.bays:
-                width, depth = change.width_m or width, change.depth_m or depth
-        return width, depth
+            for bay in change.bays if change.is_in(storey) else ():
+                changed[bay].append(change)
+        return dict.fromkeys(self.bays, section()) | {bay: section(*own) for bay, own in changed.items()}

@@ -1,18 +1,14 @@
 """From the building's degrees of freedom to the movement of points and the deformation of members.
 
 A floor has three freedoms at its centre of mass (x, y, twist), and each of its nodes three more (z, and
-rotation about x and y). They are numbered floor by floor, so the stiffness matrix is banded.
+rotation about x and y). They are numbered floor by floor from the roof down, so the stiffness is banded.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
-from scipy import sparse
 
-from quakesift_engine.frame import Floats, Frame
+from quakesift_engine.frame import Floats, Frame, Integers
 
 X, Y, TWIST, Z, ABOUT_X, ABOUT_Y = range(6)
-IN_PLANE = (X, Z, ABOUT_Y)
 FIXED = -1
 AXIAL, TORSION = 0, 5
 BENDING_Z, BENDING_Y = [1, 2], [3, 4]
@@ -20,78 +16,85 @@ BENDING_Z, BENDING_Y = [1, 2], [3, 4]
 
 
 class Kinematics:
+    """After the members' rows come the storeys', whose deformations are their slip in x, y and twist."""
+
     def __init__(self, frame: Frame) -> None:
         self._frame = frame
         self._positions = np.array([node.position_m for node in frame.nodes])
-        self._freedoms = np.full((len(frame.nodes), 6), FIXED)
-        self.count = 0
-        floors = [self._number_level(level) for level in range(len(frame.storey_heights_m) + 1)]
-        self.floor_freedoms = np.array(floors[1:])
+        floors = self._number_freedoms()
+        self.floor_freedoms = floors[1:, : 1 if frame.is_plane else 3]
         """One row a floor: x alone for a plane frame, else x, y and twist."""
 
-        members = frame.members
-        self.starts, self.ends = np.array([m.start_m for m in members]), np.array([m.end_m for m in members])
-        self.lengths_m: Floats = np.linalg.norm(self.ends - self.starts, axis=1)
-        self.deformation = self._deformation()
-        """Six rows a member."""
+        member_shapes, storey_shapes = self._member_shapes(), np.zeros((len(floors) - 1, 12, 6))
+        storey_shapes[:, :3, :3], storey_shapes[:, 6:9, :3] = -np.eye(3), np.eye(3)
+        freedoms = np.vstack(
+            [self._freedoms[frame.member_nodes].reshape(-1, 12), np.hstack([floors[:-1], floors[1:]])]
+        )
+        self.shapes: Floats = np.concatenate([member_shapes, storey_shapes]) * (freedoms != FIXED)[..., None]
+        """The six deformations for a unit movement of each of twelve freedoms."""
+        # A fixed freedom deforms nothing, so any free one may stand in its place.
+        self.freedoms = np.where(freedoms == FIXED, freedoms.max(axis=1)[:, None], freedoms).astype(np.uint64)
 
-    def _number_level(self, level: int) -> list[int]:
-        def new(kinds: Sequence[int]) -> tuple[list[int], list[int]]:
-            kinds = [kind for kind in kinds if kind in IN_PLANE or not self._frame.is_plane]
-            self.count += len(kinds)
-            return kinds, list(range(self.count - len(kinds), self.count))
+    def _number_freedoms(self) -> Integers:
+        frame = self._frame
+        levels = np.array([node.level for node in frame.nodes])
+        is_pinned = np.array([node.is_pinned for node in frame.nodes])
+        is_free = np.zeros((len(levels) + len(frame.storey_heights_m) + 1, 6), bool)
+        nodes, floors = is_free[: len(levels)], is_free[len(levels) :]
+        nodes[levels > 0, Z:], nodes[is_pinned, ABOUT_X:], floors[1:, :Z] = True, True, True
+        if frame.is_plane:
+            is_free[:, [Y, TWIST, ABOUT_X]] = False
+        order = np.argsort(-np.concatenate([levels, np.arange(len(floors))]), kind="stable")
+        numbers = np.empty(is_free.shape, np.int64)
+        numbers[order] = np.where(is_free[order], is_free[order].cumsum().reshape(-1, 6) - 1, FIXED)
+        self.count = int(is_free.sum())
+        self._freedoms, floor_numbers = numbers[: len(levels)], numbers[len(levels) :]
+        self._freedoms[:, :Z] = floor_numbers[levels, :Z]
+        return floor_numbers
 
-        floor_kinds, floor = new((X, Y, TWIST) if level else ())
-        for index, node in enumerate(self._frame.nodes):
-            if node.level == level:
-                kinds, own = new(
-                    (Z, ABOUT_X, ABOUT_Y) if level else (ABOUT_X, ABOUT_Y) if node.is_pinned else ()
-                )
-                self._freedoms[index, floor_kinds + kinds] = floor + own
-        return floor
+    def deformations(self, movement: Floats) -> Floats:
+        return (movement[self.freedoms][:, None] @ self.shapes)[:, 0]
 
-    def translation(self, nodes: Sequence[int], points_m: Floats, directions: Floats) -> sparse.csr_array:
-        """Movement along each direction of a point that is rigidly attached to each node."""
-        positions = self._positions[list(nodes)]
-        arms = np.cross(points_m - positions, directions)
-        from_centre = points_m[:, :2] - self._frame.mass_centre_m
-        twist = from_centre[:, 0] * directions[:, 1] - from_centre[:, 1] * directions[:, 0]
-        return self._rows(nodes, np.column_stack([directions[:, :2], twist, directions[:, 2], arms[:, :2]]))
-
-    def rotation(self, nodes: Sequence[int], axes: Floats) -> sparse.csr_array:
-        none = np.zeros(len(axes))
-        return self._rows(nodes, np.column_stack([none, none, axes[:, 2], none, axes[:, :2]]))
-
-    def _rows(self, nodes: Sequence[int], weights: Floats) -> sparse.csr_array:
-        freedoms = self._freedoms[list(nodes)]
-        rows, kinds = np.nonzero(freedoms != FIXED)
-        return sparse.csr_array(
-            (weights[rows, kinds], (rows, freedoms[rows, kinds])), (len(nodes), self.count)
+    def resistance(self, forces: Floats) -> Floats:
+        """On each freedom, from the forces that go with the first rows' deformations."""
+        rows = slice(len(forces))
+        on_freedoms = self.shapes[rows] @ forces[..., None]
+        return np.bincount(self.freedoms[rows].ravel().astype(int), on_freedoms.ravel(), self.count).astype(
+            float
         )
 
-    def _deformation(self) -> sparse.csr_array:
-        members = self._frame.members
-        first, second = ([member.nodes[end] for member in members] for end in (0, 1))
-        along = (self.ends - self.starts) / self.lengths_m[:, None]
-        is_vertical = np.array([member.is_vertical for member in members])
-        local_y = np.where(is_vertical[:, None], [1.0, 0, 0], np.cross([0, 0, 1.0], along))
+    def weight_loads(self, nodes: Integers, points_m: Floats, weights_kn: Floats) -> Floats:
+        """On each freedom, from weights at points that are rigidly attached to the nodes."""
+        loads = self._translation(nodes, points_m, np.outer(weights_kn, [0, 0, -1]))
+        is_free = self._freedoms[nodes] != FIXED
+        return np.bincount(self._freedoms[nodes][is_free], loads[is_free], self.count).astype(float)
+
+    def _translation(self, nodes: Integers, points_m: Floats, directions: Floats) -> Floats:
+        """Movement along each direction of a point attached to each node, for each of its six freedoms."""
+        (x, y, z), (along_x, along_y, up) = (points_m - self._positions[nodes]).T, directions.T
+        east, north = (points_m[:, :2] - self._frame.mass_centre_m).T
+        twist = east * along_y - north * along_x
+        return np.column_stack([along_x, along_y, twist, up, y * up - z * along_y, z * along_x - x * up])
+
+    def _member_shapes(self) -> Floats:
+        frame = self._frame
+        lengths_m = frame.lengths_m[:, None]
+        along = (frame.ends_m[:, 1] - frame.ends_m[:, 0]) / lengths_m
+        local_y = np.where(frame.is_vertical[:, None], [1.0, 0, 0], along[:, [1, 0, 2]] * [-1, 1, 0])
         local_y /= np.linalg.norm(local_y, axis=1)[:, None]
         local_z = np.cross(along, local_y)
 
-        def relative(direction: Floats) -> sparse.csr_array:
-            return self.translation(second, self.ends, direction) - self.translation(
-                first, self.starts, direction
-            )
+        def rotation(axes: Floats) -> Floats:
+            return axes[:, [0, 0, 2, 0, 0, 1]] * [0, 0, 1, 0, 1, 1]
 
-        chord_z, chord_y = (
-            relative(local_y / self.lengths_m[:, None]),
-            -relative(local_z / self.lengths_m[:, None]),
-        )
-        blocks = [
-            relative(along),
-            *(self.rotation(nodes, local_z) - chord_z for nodes in (first, second)),
-            *(self.rotation(nodes, local_y) - chord_y for nodes in (first, second)),
-            self.rotation(second, along) - self.rotation(first, along),
-        ]
-        member_by_member = np.arange(6 * len(members)).reshape(6, -1).T.ravel()
-        return sparse.vstack(blocks, format="csr")[member_by_member]
+        shapes = np.zeros((len(along), 2, 6, 6))
+        for end, sign in enumerate((-1, 1)):
+            at, shape = (frame.member_nodes[:, end], frame.ends_m[:, end]), shapes[:, end]
+            shape[..., AXIAL] = sign * self._translation(*at, along)
+            shape[..., BENDING_Z] = -sign * self._translation(*at, local_y / lengths_m)[..., None]
+            shape[..., BENDING_Y] = sign * self._translation(*at, local_z / lengths_m)[..., None]
+            shape[..., BENDING_Z[end]] += rotation(local_z)
+            shape[..., BENDING_Y[end]] += rotation(local_y)
+            shape[..., TORSION] = sign * rotation(along)
+        shapes[frame.kinds == "beam", :, :Z] = 0  # both ends are on one rigid floor
+        return shapes.reshape(-1, 12, 6)

@@ -4,19 +4,24 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from quakesift_engine.frame import Floats, Frame, Kind, Member, Node, PointLoad
-from quakesift_engine.grid import Bay, Grid, axis_of, place_name
+from quakesift_engine.frame import Flange, Floats, Frame, Kind, Member, Node, Panel, PointLoad, Position
+from quakesift_engine.grid import Bay, Grid, Section, axis_of, place_name
 from quakesift_rules.analysis.stiffness import StiffnessRules
 from quakesift_schemas.building_file import BuildingFile, Infill, Point, Wall
 from quakesift_schemas.constants import GRAVITY_M_S2, KPA_PER_MPA
 from quakesift_schemas.errors import InputError
 
-UNIT = np.eye(3)
 LEAST_FLEXIBLE_M = 0.05
+UP = 2
 
 
 def build_frame(building: BuildingFile, rules: StiffnessRules) -> Frame:
     return _Layout(building, rules).frame()
+
+
+def _moved(position: Position, axis: int, by_m: float) -> Position:
+    x, y, z = position
+    return (x + by_m, y, z) if axis == 0 else (x, y + by_m, z) if axis == 1 else (x, y, z + by_m)
 
 
 class _Layout:
@@ -29,18 +34,25 @@ class _Layout:
         self._nodes: list[Node] = []
         self._node_at: dict[tuple[Point, int], int] = {}
         self._point_loads: list[PointLoad] = []
+        self._hosts: dict[tuple[Point, int], int] = {}
         self._wall_bays: set[tuple[Bay, int]] = set()
 
     def frame(self) -> Frame:
         building, masses = self._building, self._floor_masses_t()
         # Walls first: they take over the grid points that they touch.
-        members = [self._wall(wall, s) for wall in building.walls for s in building.storeys if wall.is_in(s)]
+        walls = [
+            (wall, storey) for wall in building.walls for storey in building.storeys if wall.is_in(storey)
+        ]
+        members = [self._wall(wall, storey) for wall, storey in walls]
+        self._hosts = {
+            (point, storey): index for index, (wall, storey) in enumerate(walls) for point in wall.points
+        }
         for storey in building.storeys:
-            members += self._columns(storey)
-            members += self._beams(storey, masses[storey - 1] * GRAVITY_M_S2)
-            members += self._struts(storey)
-            if not any(member.is_vertical and member.storey == storey for member in members):
+            if not self._grid.columns[storey] and not any(wall.is_in(storey) for wall in building.walls):
                 raise InputError(f"Storey {storey} has no column or wall.")
+            members += self._columns(storey)
+            members += self._beams(storey, float(masses[storey - 1]) * GRAVITY_M_S2)
+            members += self._struts(storey)
         return Frame(
             nodes=self._nodes,
             members=members,
@@ -58,21 +70,21 @@ class _Layout:
         return np.full(len(self._building.storeys), weight_kn / GRAVITY_M_S2)
 
     def _node(self, point: Point, level: int) -> int:
-        if (point, level) not in self._node_at:
-            self._node_at[point, level] = len(self._nodes)
+        node = self._node_at.setdefault((point, level), len(self._nodes))
+        if node == len(self._nodes):
             is_pinned = level == 0 and self._building.base == "pinned"
             self._nodes.append(Node(self._grid.position(point, level), level, is_pinned))
-        return self._node_at[point, level]
+        return node
 
-    def _wall_node(self, wall: Wall, level: int) -> int:
+    def _wall_node(self, wall: Wall, level: int, axis: int, length_m: float) -> int:
         """One node at the wall's centre carries all its grid points, so that its section stays plane."""
-        centre = (self._grid.position(wall.start, level) + self._grid.position(wall.end, level)) / 2
+        centre = _moved(self._grid.position(wall.points[0], level), axis, length_m / 2)
         taken = {self._node_at.get((point, level)) for point in wall.points}
         if taken == {None}:
             self._nodes.append(Node(centre, level))
             self._node_at |= {(point, level): len(self._nodes) - 1 for point in wall.points}
         node = self._node_at.get((wall.start, level))
-        if len(taken) > 1 or node is None or not np.allclose(self._nodes[node].position_m, centre):
+        if len(taken) > 1 or node is None or self._nodes[node].position_m != centre:
             raise _touching(wall)
         return node
 
@@ -81,73 +93,86 @@ class _Layout:
         if bays & self._wall_bays:
             raise _touching(wall)
         self._wall_bays |= bays
-        nodes = self._wall_node(wall, storey - 1), self._wall_node(wall, storey)
-        sizes = [wall.thickness_m] * 2
-        sizes[axis_of(wall.bays[0])] = sum(map(self._grid.span_m, wall.bays))
-        start, end = (self._nodes[node].position_m for node in nodes)
-        name = f"wall {place_name(wall.points[0], wall.points[-1])}"
-        return Member(name, "wall", storey, nodes, start, end, sizes[0], sizes[1], self._modulus_kpa)
+        axis, length_m = axis_of(wall.bays[0]), sum(map(self._grid.span_m, wall.bays))
+        foot, head = (self._wall_node(wall, level, axis, length_m) for level in (storey - 1, storey))
+        sizes = (wall.thickness_m, length_m) if axis else (length_m, wall.thickness_m)
+        flanges = []
+        for point in wall.points:
+            if (column := self._grid.columns[storey].get(point)) and not column.is_wall:
+                offset_m = self._grid.position(point, 0)[axis] - self._nodes[foot].position_m[axis]
+                along_m, across_m = column.sizes_m[axis], column.sizes_m[1 - axis]
+                flanges.append(
+                    Flange(offset_m, along_m, across_m, along_m * across_m * (column.steel.steel_ratio or 0))
+                )
+        return self._member(
+            "wall",
+            place_name(wall.points[0], wall.points[-1]),
+            storey,
+            (foot, head),
+            (self._nodes[foot].position_m, self._nodes[head].position_m),
+            Section(sizes, self._grid.wall_steel(wall)),
+        )._replace(flanges=tuple(flanges))
 
     def _member(
         self,
         kind: Kind,
-        name: str,
+        place: str,
         storey: int,
         nodes: tuple[int, int],
-        ends: tuple[Floats, Floats],
-        sizes: tuple[float, float],
+        ends: tuple[Position, Position],
+        section: Section,
         load_kn_m: float = 0.0,
     ) -> Member:
-        # Members run up or along a positive axis, so the sum of the differences is the signed length.
-        if (ends[1] - ends[0]).sum() < LEAST_FLEXIBLE_M:
-            raise InputError(f"The {kind} at {name} in storey {storey} has no length between its joints.")
-        return Member(f"{kind} {name}", kind, storey, nodes, *ends, *sizes, self._modulus_kpa, load_kn_m)
+        # Members run up or along a positive axis, so the difference of the sums is the signed length.
+        if sum(ends[1]) - sum(ends[0]) < LEAST_FLEXIBLE_M:
+            raise InputError(f"The {kind} at {place} in storey {storey} has no length between its joints.")
+        name, modulus_kpa = f"{kind} {place}", self._modulus_kpa
+        return Member(name, kind, storey, nodes, ends, section.sizes_m, modulus_kpa, section.steel, load_kn_m)
 
     def _joint_half_depth_m(self, point: Point, level: int) -> float:
         if level == 0 or not self._building.modelling.rigid_joints:
             return 0.0
-        return max(self._grid.beam(bay, level)[1] for bay in self._grid.bays_at(point)) / 2
-
-    def _column_size_m(self, point: Point, storey: int, axis: int) -> float:
-        column = self._grid.column(point, storey)
-        return column.sizes_m[axis] if column else 0.0
+        beams = self._grid.beams[level]
+        return max([beams[bay].sizes_m[1] for bay in self._grid.bays_at[point]]) / 2
 
     def _columns(self, storey: int) -> Iterator[Member]:
-        for point in self._grid.points:
-            if (column := self._grid.column(point, storey)) is None:
-                continue
-            foot, head = (self._grid.position(point, level) for level in (storey - 1, storey))
-            foot[2] += self._joint_half_depth_m(point, storey - 1)
-            head[2] -= self._joint_half_depth_m(point, storey)
+        for point, column in self._grid.columns[storey].items():
+            foot, head = self._grid.position(point, storey - 1), self._grid.position(point, storey)
+            if not column.is_wall:  # a beam's depth does not stiffen a wall
+                foot = _moved(foot, UP, self._joint_half_depth_m(point, storey - 1))
+                head = _moved(head, UP, -self._joint_half_depth_m(point, storey))
             if column.clear_height_m:
-                if column.clear_height_m > head[2] - foot[2] + 1e-9:
+                if column.clear_height_m > head[UP] - foot[UP] + 1e-9:
                     raise InputError(
                         f"clear_height_m at {place_name(point)} is more than storey {storey} has."
                     )
                 # What shortens a column is a parapet or a part-height infill, which holds its lower part.
-                foot[2] = head[2] - column.clear_height_m
+                foot = _moved(head, UP, -column.clear_height_m)
             nodes = self._node(point, storey - 1), self._node(point, storey)
-            yield self._member("column", place_name(point), storey, nodes, (foot, head), column.sizes_m)
+            kind: Kind = "wall" if column.is_wall else "column"
+            member = self._member(kind, place_name(point), storey, nodes, (foot, head), column)
+            host = None if column.is_wall else self._hosts.get((point, storey))
+            yield member if host is None else member._replace(host=host)
 
     def _beams(self, storey: int, weight_kn: float) -> Iterator[Member]:
-        for bay in self._grid.bays:
+        columns, rigid_joints = self._grid.columns[storey], self._building.modelling.rigid_joints
+        for bay, beam in self._grid.beams[storey].items():
             axis, span = axis_of(bay), self._grid.span_m(bay)
             nodes = self._node(bay[0], storey), self._node(bay[1], storey)
-            load_kn_m = weight_kn * self._grid.load_share(bay) / span
+            load_kn_m = weight_kn * self._grid.load_shares[bay] / span
             is_in_wall = nodes[0] == nodes[1]
             ends = []
-            for point, node, inward in zip(bay, nodes, (UNIT[axis], -UNIT[axis]), strict=True):
-                joint_m = self._column_size_m(point, storey, axis) / 2 * self._building.modelling.rigid_joints
+            for point, node, inward in zip(bay, nodes, (1, -1), strict=True):
+                column, position = columns.get(point), self._grid.position(point, storey)
+                joint_m = column.sizes_m[axis] / 2 if column and (rigid_joints or column.is_wall) else 0.0
                 rigid_m = span / 2 if is_in_wall else joint_m
-                position = self._grid.position(point, storey)
                 self._point_loads.append(
-                    PointLoad(node, position + inward * rigid_m / 2, load_kn_m * rigid_m)
+                    PointLoad(node, _moved(position, axis, inward * rigid_m / 2), load_kn_m * rigid_m)
                 )
-                ends.append(position + inward * rigid_m)
+                ends.append(_moved(position, axis, inward * rigid_m))
             if not is_in_wall:
-                sizes = self._grid.beam(bay, storey)
                 yield self._member(
-                    "beam", place_name(*bay), storey, nodes, (ends[0], ends[1]), sizes, load_kn_m
+                    "beam", place_name(*bay), storey, nodes, (ends[0], ends[1]), beam, load_kn_m
                 )
 
     def _struts(self, storey: int) -> Iterator[Member]:
@@ -158,29 +183,28 @@ class _Layout:
                     raise InputError(f"The bay {place_name(*bay)} of storey {storey} is filled twice.")
                 filled.add(bay)
                 modulus_kpa = KPA_PER_MPA * self._rules.masonry_modulus_ratio * infill.masonry_mpa
-                # Only one diagonal is in compression at a time, so in a linear model each takes half.
-                sizes = infill.thickness_m, self._strut_width_m(infill, bay, storey, modulus_kpa) / 2
+                panel, width_m = self._panel(infill, bay, storey, modulus_kpa)
                 for foot, head in (bay, bay[::-1]):
                     nodes = self._node(foot, storey - 1), self._node(head, storey)
                     ends = self._grid.position(foot, storey - 1), self._grid.position(head, storey)
-                    yield Member(
-                        f"strut {place_name(foot, head)}", "strut", storey, nodes, *ends, *sizes, modulus_kpa
-                    )
+                    name, sizes = f"strut {place_name(foot, head)}", (infill.thickness_m, width_m)
+                    yield Member(name, "strut", storey, nodes, ends, sizes, modulus_kpa, panel=panel)
 
-    def _strut_width_m(self, infill: Infill, bay: Bay, storey: int, modulus_kpa: float) -> float:
-        axis, height_m = axis_of(bay), self._building.storey_heights_m[storey - 1]
-        depths, widths = (
-            np.array([self._column_size_m(point, storey, side) for point in bay]) for side in (axis, 1 - axis)
-        )
-        panel_m = self._grid.span_m(bay) - depths.mean(), height_m - self._grid.beam(bay, storey)[1]
-        if not depths.all() or min(panel_m) <= 0:
+    def _panel(self, infill: Infill, bay: Bay, storey: int, modulus_kpa: float) -> tuple[Panel, float]:
+        """With the width of its strut."""
+        axis, storey_m = axis_of(bay), self._building.storey_heights_m[storey - 1]
+        sizes = [column.sizes_m for point in bay if (column := self._grid.columns[storey].get(point))]
+        length_m = self._grid.span_m(bay) - sum(size[axis] for size in sizes) / 2
+        height_m = storey_m - self._grid.beams[storey][bay].sizes_m[1]
+        if len(sizes) < 2 or min(length_m, height_m) <= 0:
             raise InputError(
                 f"The infill at {place_name(*bay)} in storey {storey} needs a column at each end, "
                 "and room between them."
             )
-        column_knm2 = self._modulus_kpa * (widths * depths**3 / 12).mean()
-        width_m = self._rules.strut_width_m(panel_m, height_m, modulus_kpa * infill.thickness_m, column_knm2)
-        return infill.width_factor * width_m
+        column_knm2 = self._modulus_kpa * sum(size[1 - axis] * size[axis] ** 3 / 12 for size in sizes) / 2
+        masonry_kn_m = modulus_kpa * infill.thickness_m
+        width_m = self._rules.strut_width_m((length_m, height_m), storey_m, masonry_kn_m, column_knm2)
+        return Panel(infill, length_m, height_m), infill.width_factor * width_m
 
 
 def _touching(wall: Wall) -> InputError:

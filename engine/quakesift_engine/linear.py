@@ -32,9 +32,12 @@ class Response:
 
     @property
     def eta(self) -> float:
-        """The torsion factor: the largest ratio of a floor's edge displacement to the mean of its two."""
-        edges = self.edge_displacements_m
-        return float((np.abs(edges).max(axis=1) / np.abs(edges.mean(axis=1))).max())
+        return torsion_factor(self.edge_displacements_m)
+
+
+def torsion_factor(edges_m: Floats) -> float:
+    """Eta: the largest ratio of a floor's edge displacement to the mean of its two."""
+    return float((np.abs(edges_m).max(axis=1) / np.abs(edges_m.mean(axis=1))).max())
 
 
 class LinearAnalysis:
@@ -120,11 +123,9 @@ class LinearAnalysis:
         return forces[::-1, self._axis].cumsum()[::-1]
 
     def _response(self, movements: Floats) -> Response:
-        frame, across = self._model.frame, 1 - self._axis
+        frame = self._model.frame
         floors = movements.reshape(len(frame.floor_masses_t), -1)
-        centre, twist = floors[:, self._axis], np.zeros(len(floors)) if frame.is_plane else floors[:, TWIST]
-        arms_m = np.array([0, frame.plan_m[across]]) - frame.mass_centre_m[across]
-        edges = centre[:, None] + np.outer(twist, arms_m if self._axis else -arms_m)
+        centre, edges = floors[:, self._axis], frame.edge_movements(floors, self._axis)
         return Response(
             storey_shears_kn=self._storey_shears(movements),
             displacements_m=centre,

@@ -1,34 +1,75 @@
-"""The elastic stiffness of a rectangular Timoshenko member, against its six deformations."""
+"""The elastic stiffness of Timoshenko members, against their six deformations."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from quakesift_engine.frame import Floats, Member
+from quakesift_engine.frame import Floats, Frame
 from quakesift_engine.kinematics import AXIAL, BENDING_Y, BENDING_Z, TORSION
 from quakesift_rules.analysis.stiffness import StiffnessRules
 
 SHEAR_AREA_SHARE = 5 / 6
+GAUSS_POINTS, GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)
+LEFT_TO_A_FLANGE = 1e-4
+"""A column in a wall has given its axial and in-plane stiffness to the wall. It still bends across it."""
 
 
-def torsion_constant_m4(member: Member) -> float:
-    """The usual series approximation for a solid rectangle."""
-    thin, wide = sorted([member.size_y_m, member.size_z_m])
-    return wide * thin**3 * (1 / 3 - 0.21 * thin / wide * (1 - (thin / wide) ** 4 / 12))
+class Rigidities(NamedTuple):
+    axial_kn: Floats
+    bending_z_knm2: Floats
+    bending_y_knm2: Floats
+    shear_y_kn: Floats
+    shear_z_kn: Floats
+    torsion_knm2: Floats
 
 
-def member_stiffness(
-    member: Member, length_m: float, bending_factor: float, rules: StiffnessRules, *, with_shear: bool
-) -> Floats:
-    stiffness = np.zeros((6, 6))
-    stiffness[AXIAL, AXIAL] = member.modulus_kpa * member.area_m2 / length_m
-    if member.kind == "strut":
-        return stiffness
-    shear_modulus = rules.shear_modulus_share * member.modulus_kpa
-    stiffness[TORSION, TORSION] = (
-        rules.torsion_factor * shear_modulus * torsion_constant_m4(member) / length_m
+def rigidities(frame: Frame, factors: Floats, rules: StiffnessRules) -> Rigidities:
+    """`factors` scale the bending stiffness. A strut has its full width."""
+    thin, wide = np.sort(frame.sizes_m, axis=1).T
+    areas_m2, inertias_m4 = frame.areas_m2.copy(), (thin * wide)[:, None] * frame.sizes_m**2 / 12
+    shear_areas_m2 = np.outer(thin * wide, [SHEAR_AREA_SHARE] * 2)
+    for wall, outline in frame.outlines.items():
+        inertias_m4[wall, frame.axes[wall]], shear_areas_m2[wall, frame.axes[wall]] = _flanged(*outline)
+    flanges = frame.flanges
+    areas_m2[flanges] *= LEFT_TO_A_FLANGE
+    inertias_m4[flanges, frame.axes[frame.hosts[flanges]]] *= LEFT_TO_A_FLANGE
+    shear_kpa = rules.shear_modulus_share * frame.moduli_kpa
+    # The usual series approximation for a solid rectangle.
+    torsion_m4 = wide * thin**3 * (1 / 3 - 0.21 * thin / wide * (1 - (thin / wide) ** 4 / 12))
+    return Rigidities(
+        frame.moduli_kpa * areas_m2,
+        factors * frame.moduli_kpa * inertias_m4[:, 0],
+        factors * frame.moduli_kpa * inertias_m4[:, 1],
+        shear_kpa * shear_areas_m2[:, 0],
+        shear_kpa * shear_areas_m2[:, 1],
+        rules.torsion_factor * shear_kpa * torsion_m4,
     )
-    for ends, depth_m in [(BENDING_Z, member.size_y_m), (BENDING_Y, member.size_z_m)]:
-        rigidity = bending_factor * member.modulus_kpa * member.area_m2 * depth_m**2 / 12
-        phi = with_shear * 12 * rigidity / (shear_modulus * SHEAR_AREA_SHARE * member.area_m2 * length_m**2)
-        terms = np.array([[4 + phi, 2 - phi], [2 - phi, 4 + phi]])
-        stiffness[np.ix_(ends, ends)] = rigidity / (length_m * (1 + phi)) * terms
+
+
+def _flanged(edges_m: Floats, widths_m: Floats) -> tuple[float, float]:
+    """Inertia, and the shear area that stores the same energy as the shear stresses V Q/(I b)."""
+    edges_m = edges_m - widths_m @ np.diff(edges_m**2) / 2 / (widths_m @ np.diff(edges_m))
+    inertia_m4, starts_m, halves_m = widths_m @ np.diff(edges_m**3) / 3, edges_m[:-1], np.diff(edges_m) / 2
+    points_m = starts_m + halves_m * (1 + GAUSS_POINTS[:, None])
+    strips_m3 = widths_m * np.diff(edges_m**2) / 2
+    first_moments_m3 = strips_m3.cumsum() - strips_m3 + widths_m * (points_m**2 - starts_m**2) / 2
+    return float(inertia_m4), float(
+        inertia_m4**2 / (GAUSS_WEIGHTS @ first_moments_m3**2 @ (halves_m / widths_m))
+    )
+
+
+def member_stiffness(frame: Frame, section: Rigidities, *, with_shear: bool) -> Floats:
+    lengths_m = frame.lengths_m
+    stiffness = np.zeros((len(lengths_m), 6, 6))
+    stiffness[:, TORSION, TORSION] = section.torsion_knm2 / lengths_m
+    for (start, end), bending, shear in [
+        (BENDING_Z, section.bending_z_knm2, section.shear_y_kn),
+        (BENDING_Y, section.bending_y_knm2, section.shear_z_kn),
+    ]:
+        phi = with_shear * 12 * bending / (shear * lengths_m**2)
+        scale = bending / (lengths_m * (1 + phi))
+        stiffness[:, start, start] = stiffness[:, end, end] = scale * (4 + phi)
+        stiffness[:, start, end] = stiffness[:, end, start] = scale * (2 - phi)
+    stiffness[frame.kinds == "strut"] = 0
+    stiffness[:, AXIAL, AXIAL] = section.axial_kn / lengths_m
     return stiffness

@@ -22,13 +22,12 @@ def add_member(tag, member):
     is_vertical = member["kind"] in ("column", "wall")
     geometry = "PDelta" if is_vertical and frame["p_delta"] else "Linear"
     ops.geomTransf(geometry, tag, *([0, 1, 0] if is_vertical else [0, 0, 1]), "-jntOffset", *offsets)
-    (y, z), modulus = member["sizes"], member["modulus"]
+    axial, bending_z, bending_y, shear_y, shear_z, torsion = member["rigidities"]
     if member["kind"] == "strut":
-        ops.element("elasticBeamColumn", tag, first, second, y * z, modulus, 1.0, 1e-14, 1e-14, 1e-14, tag)
+        ops.element("elasticBeamColumn", tag, first, second, axial / 2, 1.0, 1.0, 1e-8, 1e-8, 1e-8, tag)
         return
-    inertias = [member["factor"] * y * z * depth**2 / 12 for depth in (y, z)]
     ops.section(
-        "Elastic", tag, modulus, y * z, *inertias, 0.4 * modulus, 0.1 * member["torsion"], 5 / 6, 5 / 6
+        "Elastic", tag, 1.0, axial, bending_z, bending_y, 1.0, torsion, shear_y / axial, shear_z / axial
     )
     ops.beamIntegration("Lobatto", tag, tag, 4)
     ops.element("forceBeamColumn", tag, first, second, tag, tag)

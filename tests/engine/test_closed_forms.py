@@ -86,21 +86,23 @@ def test_an_infill_is_the_strut_of_fema_356():
 
 def test_sizes_by_storey_and_by_member():
     grid = Grid(building(BLOCK))
-    assert [grid.column((0, 0), storey).sizes_m for storey in (2, 3)] == [(0.5, 0.3), (0.4, 0.3)]
-    assert [grid.beam(((1, y), (2, y)), 1) for y in (0, 1)] == [(0.25, 0.5), (0.25, 0.6)]
-    assert [grid.column((3, 2), storey).clear_height_m for storey in (1, 2)] == [1.2, None]
+    assert [grid.columns[storey][0, 0].sizes_m for storey in (2, 3)] == [(0.5, 0.3), (0.4, 0.3)]
+    assert [grid.beams[1][(1, y), (2, y)].sizes_m for y in (0, 1)] == [(0.25, 0.5), (0.25, 0.6)]
+    assert [grid.columns[storey][3, 2].clear_height_m for storey in (1, 2)] == [1.2, None]
     assert {member.storey for member in model(BLOCK).frame.members if member.kind == "strut"} == {2, 3, 4}
 
 
 def test_slab_panels_split_at_45_degrees():
     grid = Grid(building(changed(POSTS, bays_y_m=[4.0])))
-    assert [grid.load_share(bay) for bay in [((0, 0), (1, 0)), ((0, 0), (0, 1))]] == approx([12 / 32, 4 / 32])
+    assert [grid.load_shares[bay] for bay in [((0, 0), (1, 0)), ((0, 0), (0, 1))]] == approx(
+        [12 / 32, 4 / 32]
+    )
 
 
 def test_each_storey_carries_the_weight_above_it():
     block = model(BLOCK)
     for storey in (1, 2, 3, 4):
-        vertical = [m.is_vertical and m.storey == storey for m in block.frame.members]
+        vertical = block.frame.is_vertical & (block.frame.storeys == storey)
         assert block.gravity_forces[vertical, 0].sum() == approx(-(5 - storey) * (9.5 + 0.3 * 2) * 11.5 * 9)
     assert not block.gravity_forces[[m.kind == "strut" for m in block.frame.members]].any()
 

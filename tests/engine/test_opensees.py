@@ -12,7 +12,7 @@ import pytest
 from pytest import approx
 
 from frames import BLOCK, analysis, changed, model
-from quakesift_engine.member_stiffness import torsion_constant_m4
+from quakesift_engine.member_stiffness import rigidities
 
 PACKAGE = find_spec("openseespylinux")
 pytestmark = pytest.mark.skipif(PACKAGE is None, reason="OpenSeesPy is installed only on x86-64 Linux")
@@ -48,14 +48,13 @@ def opensees(document, forces_kn, axis, folder):
             {
                 "kind": m.kind,
                 "nodes": m.nodes,
-                "ends": [m.start_m, m.end_m],
-                "sizes": [m.size_y_m, m.size_z_m],
-                "modulus": m.modulus_kpa,
-                "factor": factor,
-                "torsion": torsion_constant_m4(m),
+                "ends": m.ends_m,
+                "rigidities": section,
                 "load": m.load_kn_m,
             }
-            for m, factor in zip(frame.members, ours.bending_factors, strict=True)
+            for m, *section in zip(
+                frame.members, *rigidities(frame, ours.bending_factors, ours.rules), strict=True
+            )
         ],
         "point_loads": [(load.node, load.position_m, load.weight_kn) for load in frame.point_loads],
         "masses": frame.floor_masses_t,

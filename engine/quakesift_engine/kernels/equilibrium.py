@@ -1,0 +1,206 @@
+"""Finds equilibrium at one step of a pushover.
+
+A step prescribes the displacement on which the load pattern does work. With the hinges' strengths held,
+equilibrium is then a minimum of the energy, which Newton's method with a line search reaches from any
+start, past a peak too. The strengths are then brought up to date and the search goes on, until they
+agree with the forces.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from quakesift_engine.frame import Floats
+from quakesift_engine.kernels import kernel
+from quakesift_engine.kernels.members import Members, State, resist, update_strengths
+from quakesift_engine.kernels.skyline import Indices, Skyline, add_member, factorise, solve
+
+BALANCED, RAN_AWAY, STALLED = range(3)
+STRENGTH_TOLERANCE = 0.005
+NEARLY = 300
+"""While strengths still change, this many times the tolerance is near enough to update them."""
+FREE_PASSES = 8
+"""After these, strengths may only fall within the step, so that they cannot swing for ever."""
+MOST_ITERATIONS = 3000
+LEAST_STIFFENING, MOST_STIFFENING = 1e-7, 0.1
+"""The share of its elastic stiffness that is added to a yielded member's tangent, not to its forces."""
+MOST_DRIFT_AN_ITERATION = 0.01
+RUNAWAY_DRIFT = 0.2
+
+
+class Problem(NamedTuple):
+    gravity: Floats
+    pattern: Floats
+    """Sums to 1 kN. All zero for the gravity step."""
+    tolerance_kn: float
+    floor_freedoms: Indices
+    drift_scales: Floats
+    """Drift ratio for a unit difference of each floor freedom from the one below."""
+
+
+class Solver(NamedTuple):
+    matrix: Skyline
+    assembled: Floats
+    """Each member's stiffness, as it stands in the matrix."""
+    is_softened: NDArray[np.bool_]
+    movement: Floats
+    unbalanced: Floats
+    direction: Floats
+    under_pattern: Floats
+
+
+@kernel
+def _dot(a: Floats, b: Floats) -> float:
+    total = 0.0
+    for i in range(len(a)):
+        total += a[i] * b[i]
+    return total
+
+
+@kernel
+def _add(target: Floats, scale: float, source: Floats) -> None:
+    for i in range(len(target)):
+        target[i] += scale * source[i]
+
+
+@kernel
+def _copy(target: Floats, source: Floats) -> None:
+    for i in range(len(target)):
+        target[i] = source[i]
+
+
+@kernel
+def _largest_drift(problem: Problem, movement: Floats) -> float:
+    largest, floors = 0.0, problem.floor_freedoms
+    for floor in range(floors.shape[0]):
+        for kind in range(floors.shape[1]):
+            below = movement[floors[floor - 1, kind]] if floor else 0.0
+            drift = (movement[floors[floor, kind]] - below) * problem.drift_scales[floor, kind]
+            largest = max(largest, abs(drift))
+    return largest
+
+
+@kernel
+def _balance(members: Members, state: State, problem: Problem, solver: Solver) -> tuple[float, bool]:
+    """Sets the unbalanced forces, with the base shear that makes them least. Returns that base shear."""
+    _copy(solver.unbalanced, problem.gravity)
+    is_admissible = resist(members, state, solver.movement, solver.unbalanced)
+    size = _dot(problem.pattern, problem.pattern)
+    shear_kn = -_dot(problem.pattern, solver.unbalanced) / size if size else 0.0
+    _add(solver.unbalanced, shear_kn, problem.pattern)
+    return shear_kn, is_admissible
+
+
+@kernel
+def _refactorise(members: Members, state: State, solver: Solver, stiffening: float) -> bool:
+    """Returns whether anything changed. Freedoms run from the roof down, and hinges gather low."""
+    first_changed, change = len(solver.movement), state.work
+    for m in range(len(members.behaviour)):
+        if not (state.is_inelastic[m] or solver.is_softened[m]):
+            continue
+        solver.is_softened[m], size = state.is_inelastic[m], 0.0
+        for i in range(6):
+            for j in range(6):
+                wanted = members.stiffness[m, i, j]
+                if state.is_inelastic[m]:
+                    wanted = state.tangent[m, i, j] + stiffening * (wanted - state.tangent[m, i, j])
+                change[i, j] = wanted - solver.assembled[m, i, j]
+                solver.assembled[m, i, j] = wanted
+                size += abs(change[i, j])
+        if size:
+            add_member(solver.matrix, members.freedoms[m], members.shapes[m], change)
+            for freedom in members.freedoms[m]:
+                first_changed = min(first_changed, np.int64(freedom))  # type: ignore[assignment]
+    factorise(solver.matrix, first_changed)
+    return first_changed < len(solver.movement)
+
+
+@kernel
+def _solve_for_pattern(problem: Problem, solver: Solver) -> bool:
+    """Returns whether the tangent is unstable even with the controlled displacement held."""
+    negative = 0
+    for pivot in solver.matrix.pivots:
+        negative += pivot < 0
+    _copy(solver.under_pattern, problem.pattern)
+    solve(solver.matrix, solver.under_pattern, negative > 1)
+    if negative == 1 and _dot(problem.pattern, solver.under_pattern) >= 0:
+        _copy(solver.under_pattern, problem.pattern)
+        solve(solver.matrix, solver.under_pattern, True)
+        return True
+    return negative > 1
+
+
+@kernel
+def _search_line(
+    members: Members, state: State, problem: Problem, solver: Solver
+) -> tuple[float, float, bool]:
+    """Moves along the direction until the energy has about stopped falling."""
+    longest = MOST_DRIFT_AN_ITERATION / max(_largest_drift(problem, solver.direction), 1e-9)
+    initial = _dot(solver.unbalanced, solver.direction)
+    low, low_slope, high, high_slope = 0.0, initial, math.inf, 0.0
+    length, moved = min(1.0, longest), 0.0
+    for attempt in range(40):
+        _add(solver.movement, length - moved, solver.direction)
+        moved = length
+        shear_kn, is_admissible = _balance(members, state, problem, solver)
+        slope = _dot(solver.unbalanced, solver.direction)
+        if -0.25 * initial <= slope <= 0.6 * initial or (slope > 0 and length >= longest):
+            break
+        if slope > 0:
+            low, low_slope = length, slope
+        else:
+            high, high_slope = length, slope
+        if high == math.inf:
+            length = min(3 * length, longest)
+        elif attempt % 3 == 2:
+            length = math.sqrt(low * high) if low else high / 10
+        else:
+            length = low + (high - low) * low_slope / (low_slope - high_slope)
+    return moved, shear_kn, is_admissible
+
+
+@kernel
+def take_step(
+    members: Members, state: State, problem: Problem, solver: Solver, advance_m: float
+) -> tuple[int, float, float, int]:
+    """Returns the outcome, the base shear, the size of the unbalanced forces and the iterations used."""
+    is_unstable = _solve_for_pattern(problem, solver)
+    if advance_m:
+        _add(solver.movement, advance_m / _dot(problem.pattern, solver.under_pattern), solver.under_pattern)
+    shear_kn, is_admissible = _balance(members, state, problem, solver)
+    stiffening, passes, error_before = LEAST_STIFFENING, 0, 0.0
+    is_settling = True
+    for iteration in range(MOST_ITERATIONS):
+        error_kn = math.sqrt(_dot(solver.unbalanced, solver.unbalanced))
+        if not math.isfinite(error_kn):
+            break
+        is_balanced = error_kn <= problem.tolerance_kn and is_admissible
+        if is_balanced or (is_settling and error_kn <= NEARLY * problem.tolerance_kn):
+            is_settling = update_strengths(members, state, passes < FREE_PASSES) > STRENGTH_TOLERANCE
+            if is_balanced and not is_settling:
+                return BALANCED, shear_kn, error_kn, iteration
+            passes += 1
+            shear_kn, is_admissible = _balance(members, state, problem, solver)
+            error_before = math.inf
+            continue
+        if _largest_drift(problem, solver.movement) > RUNAWAY_DRIFT:
+            return RAN_AWAY, shear_kn, error_kn, iteration
+        # The old factors serve for as long as they bring the error down fast.
+        if error_kn > 0.1 * error_before and _refactorise(members, state, solver, stiffening):
+            is_unstable = _solve_for_pattern(problem, solver)
+        error_before = error_kn
+        _copy(solver.direction, solver.unbalanced)
+        solve(solver.matrix, solver.direction, is_unstable)
+        flexibility = _dot(problem.pattern, solver.under_pattern)
+        if flexibility:
+            _add(
+                solver.direction, -_dot(problem.pattern, solver.direction) / flexibility, solver.under_pattern
+            )
+        length, shear_kn, is_admissible = _search_line(members, state, problem, solver)
+        if length < 0.3:
+            stiffening = min(max(10 * stiffening, 1e-4), MOST_STIFFENING)
+        elif length >= 1:
+            stiffening = max(stiffening / 10, LEAST_STIFFENING)
+    return STALLED, shear_kn, error_kn, iteration

@@ -1,0 +1,226 @@
+"""Reads a finished push: its target, the damage there, and the building's level."""
+
+import math
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from quakesift_engine.frame import Floats
+from quakesift_engine.pushover.damage import (
+    ACCEPTANCE_RANGES,
+    AT_STRENGTH,
+    BACKBONE_RANGES,
+    ELASTIC,
+    END,
+    FAILED,
+    PLACES,
+    SHEAR,
+    START,
+    STATES,
+    Damage,
+)
+from quakesift_engine.pushover.push import COLLAPSES, NUMERICAL, Push
+from quakesift_engine.pushover.result import Hinge, Mechanism, PushResult, ShearCheck
+from quakesift_engine.pushover.stepper import Step
+from quakesift_rules.acceptance import LEVELS
+from quakesift_rules.target.coefficients import coefficient_method, most_strength_ratio
+from quakesift_rules.target.problem import Capacity, Demand
+from quakesift_rules.target.rules import TARGET_METHODS, TargetMethod
+
+MOST_OF_A_STOREY = 0.75
+NEAR_PEAK = 0.95
+KIND_NAMES = {"column": "columns", "wall": "walls", "beam": "beams", "strut": "infills"}
+
+
+def assess(push: Push, stop_reason: str, demand: Demand | None, method: TargetMethod) -> PushResult:
+    result = PushResult(push.direction, push.pattern, stop_reason, method)
+    if len(push.steps) < 2 or (capacity := push.capacity()).shear_kn.max() <= 0:
+        # With no curve to read, an instability at the first step is one under gravity alone.
+        return result if stop_reason in NUMERICAL else replace(result, stop_reason="gravity_failure")
+    if stop_reason in NUMERICAL:
+        # A curve that was cut short gives neither a peak nor a target that could be trusted.
+        return replace(result, curve=_curve(push, push.steps))
+
+    targets = {name: push.target_m(demand, name, capacity) for name in TARGET_METHODS} if demand else {}
+    target_m = targets.get(method)
+    steps, at = _with_step_at(push, target_m)
+    damage, roof_m = Damage(push.model, steps, at), _roof_m(push, steps)
+    kept_m = {level: _last_m(roof_m, damage.building <= STATES.index(level)) for level in LEVELS[:-1]}
+    result = replace(
+        result,
+        peak_base_shear_kn=float(capacity.shear_kn.max()),
+        period_s=capacity.period_s,
+        eta=push.eta,
+        curve=_curve(push, steps),
+        hinge_counts={
+            "acceptance": dict(
+                zip(ACCEPTANCE_RANGES, damage.hinge_counts(damage.acceptance).T.tolist(), strict=True)
+            ),
+            "backbone": dict(
+                zip(BACKBONE_RANGES, damage.hinge_counts(damage.backbone).T.tolist(), strict=True)
+            ),
+        },
+        level_displacements_m=dict(kept_m.items()),
+        mechanism=_mechanism(push, damage),
+        assessed_at_m=float(roof_m[at]),
+        **_state(push, damage, steps[at], at),
+    )
+    if demand is None:
+        return result
+    collapses = stop_reason in COLLAPSES and (target_m is None or target_m > roof_m.max())
+    reach_m = roof_m.max() if kept_m["CP"] is None else kept_m["CP"]
+    coefficients, doubts = _coefficients(push, capacity, demand, method)
+    if not collapses and target_m and roof_m.max() < push.model.standards.target.push_to * target_m:
+        doubts.append("It collapses soon after the target, short of the margin that the standard asks.")
+    return replace(
+        result,
+        performance_level=LEVELS[-1] if collapses else LEVELS[max(damage.building[at] - 1, 0)],
+        ems98_grade=5 if collapses else _grade(push, damage, steps, at),
+        target_displacement_m=target_m,
+        collapses_before_target=collapses,
+        capacity_over_target=float(reach_m / target_m) if target_m else None,
+        targets_m=dict(targets.items()),
+        coefficients=coefficients,
+        doubts=doubts,
+    )
+
+
+def _resists(push: Push) -> np.ndarray:
+    """The columns, and the walls that run along the push."""
+    resists: np.ndarray = push.model.frame.is_vertical & push.model.strengths.is_checked[:, push.axis]
+    return resists
+
+
+def _roof_m(push: Push, steps: list[Step]) -> Floats:
+    return np.array([push.sign * step.floors[-1, push.axis] + 0.0 for step in steps])
+
+
+def _curve(push: Push, steps: list[Step]) -> dict[str, list[float]]:
+    return {
+        "roof_displacement_m": _roof_m(push, steps).tolist(),
+        "base_shear_kn": [step.base_shear_kn for step in steps],
+        "unbalanced_kn": [step.unbalanced_kn for step in steps],
+    }
+
+
+def _with_step_at(push: Push, target_m: float | None) -> tuple[list[Step], int]:
+    """Puts in a step at the target, between its neighbours. Past the curve's end, the last step serves."""
+    steps, roof_m = push.steps, _roof_m(push, push.steps)
+    if target_m is None or target_m > roof_m.max():
+        return steps, len(steps) - 1
+    at = int((roof_m >= target_m).argmax())
+    share = float((target_m - roof_m[at - 1]) / (roof_m[at] - roof_m[at - 1]))
+    between: list[Any] = [a + share * (b - a) for a, b in zip(steps[at - 1], steps[at], strict=True)]  # type: ignore[operator]
+    return [*steps[:at], Step(*between), *steps[at:]], at
+
+
+def _last_m(roof_m: Floats, holds: np.ndarray) -> float | None:
+    """None if it holds to the end."""
+    return None if holds.all() else float(roof_m[holds].max(initial=0))
+
+
+def _coefficients(
+    push: Push, capacity: Capacity, demand: Demand, method: TargetMethod
+) -> tuple[dict[str, Any], list[str]]:
+    rules = push.model.standards.target
+    asce41 = coefficient_method("asce41", capacity, demand, rules)
+    shown = coefficient_method("fema356", capacity, demand, rules) if method == "fema356" else asce41
+    most = most_strength_ratio(capacity, asce41, demand, rules)
+    doubt = (
+        f"Its strength ratio, {asce41.strength_ratio:.1f}, is above the {most:.1f} at which it may become "
+        "dynamically unstable, so the target may be too small."
+    )
+    coefficients = asdict(shown) | {"most_strength_ratio": most if math.isfinite(most) else None}
+    return coefficients, [doubt] if asce41.strength_ratio > most else []
+
+
+def _state(push: Push, damage: Damage, step: Step, at: int) -> dict[str, Any]:
+    frame, states = push.model.frame, damage.members[at]
+    edges_m = frame.edge_movements(step.floors, push.axis)
+    # As in Akalp et al., a beam, wall or infill counts only if it runs along the push.
+    along = _resists(push) | (~frame.is_vertical & (frame.axes == push.axis))
+    groups = {name: states[along & (frame.kinds == kind)] for kind, name in KIND_NAMES.items()}
+    if len(groups["infills"]):
+        groups["infills"] = groups["infills"].reshape(-1, 2).max(axis=1)
+    shown = damage.acceptance[at].copy()
+    shown[shown.max(axis=1) < states, SHEAR] = FAILED
+    notes = []
+    if crushed := int(damage.is_crushed[at].sum()):
+        notes.append(f"Columns and walls crushed by axial load: {crushed}.")
+    if sagging := damage.beams_past_span_strength():
+        notes.append(
+            f"Beams that need more bottom steel in the span than at their ends: {sagging}. They are taken "
+            "to have it. If they do not, the building is weaker than its curve."
+        )
+    return {
+        "storey_drifts": (
+            push.sign * np.diff(step.floors[:, push.axis], prepend=0) / frame.storey_heights_m
+        ).tolist(),
+        "largest_storey_drifts": (
+            np.abs(np.diff(edges_m, axis=0, prepend=0)).max(axis=1) / frame.storey_heights_m
+        ).tolist(),
+        "member_shares": {
+            name: dict(
+                zip(STATES, (np.bincount(own, minlength=len(STATES)) / len(own)).tolist(), strict=True)
+            )
+            for name, own in groups.items()
+            if len(own)
+        },
+        "shear": _shear_checks(push, damage, at),
+        "hinges": [
+            Hinge(m, frame.members[m].name, frame.members[m].storey, PLACES[place], STATES[shown[m, place]])
+            for m, place in np.argwhere(shown).tolist()
+        ],
+        "notes": notes,
+    }
+
+
+def _shear_checks(push: Push, damage: Damage, at: int) -> dict[str, ShearCheck]:
+    frame, ratios = push.model.frame, damage.shear_capacity_over_demand()
+    groups = {
+        KIND_NAMES[kind]: (np.flatnonzero(frame.kinds == kind), ratios[frame.kinds == kind])
+        for kind in ("column", "wall", "beam")
+    }
+    groups["joints"] = np.array(push.model.joints.columns, int), 1 / damage.joint_usage[at].clip(min=1e-9)
+    checks = {}
+    for name, (members, own) in groups.items():
+        if len(members):
+            worst = frame.members[members[own.argmin()]]
+            where = f"{'above ' * (name == 'joints')}{worst.name}, storey {worst.storey}"
+            # A shear hinge holds its member at a ratio of 1.
+            limit = 1 + AT_STRENGTH * (push.model.is_degrading and name != "joints")
+            checks[name] = ShearCheck(float(own.min()), where, int((own < limit).sum()), len(own))
+    return checks
+
+
+def _mechanism(push: Push, damage: Damage) -> Mechanism:
+    """At the end of the push."""
+    frame, hinged = push.model.frame, damage.acceptance[-1] > ELASTIC
+    if not hinged[frame.kinds != "strut"].any():
+        return Mechanism("none")
+    resists = _resists(push)
+    sways = hinged[:, SHEAR] | (hinged[:, END] & (hinged[:, START] | frame.has_pinned_foot))
+    slips = np.abs(np.diff(push.steps[-1].floors[:, push.axis], prepend=0)) / frame.storey_heights_m
+    storey = int(slips.argmax()) + 1
+    if (own := resists & (frame.storeys == storey)).any():
+        weights_kn = push.model.strengths.lateral_kn[own, push.axis]
+        if np.average(sways[own], weights=weights_kn) >= MOST_OF_A_STOREY:
+            is_shear = np.average(hinged[own, SHEAR], weights=weights_kn) >= 0.5
+            return Mechanism("shear" if is_shear else "storey", storey)
+    # A beam mechanism needs hinges at the columns' feet, and may have them under the roof.
+    hinged[frame.storeys == 1, START] = hinged[frame.storeys == frame.storeys.max(), END] = False
+    return Mechanism("mixed" if hinged[resists].any() else "beam")
+
+
+def _grade(push: Push, damage: Damage, steps: list[Step], at: int) -> int:
+    """EMS-98, from the hinges' history as in Mafi's Table 11. Grade 5 is a collapse before the target."""
+    solid = push.model.frame.kinds != "strut"
+    worst = damage.members[at, solid].max()
+    if worst == FAILED or damage.backbone[at, solid].max() > BACKBONE_RANGES.index("B-C"):
+        return 4
+    shears_kn = [step.base_shear_kn for step in steps]
+    has_levelled = max(shears_kn[: at + 1]) >= NEAR_PEAK * max(shears_kn)
+    if damage.building[at] >= STATES.index("CP") or (worst > ELASTIC and has_levelled):
+        return 3
+    return 2 if damage.members[at].any() else 1

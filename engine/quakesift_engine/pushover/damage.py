@@ -1,0 +1,126 @@
+"""The state of every hinge, member and joint at each step of a push."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from quakesift_engine.frame import Floats, Integers
+from quakesift_engine.kernels.members import FAILS_AT, FALL_FROM, FALL_OVER
+from quakesift_engine.kernels.plasticity import (
+    AXIAL,
+    HINGES,
+    TWIST,
+    Y_END,
+    Y_SHEAR,
+    Y_START,
+    Z_END,
+    Z_SHEAR,
+    Z_START,
+)
+from quakesift_engine.pushover.model import NonlinearModel
+from quakesift_engine.pushover.stepper import Step
+from quakesift_rules.acceptance import LEVELS
+from quakesift_rules.acceptance.tables import CP, IO, LS
+
+STATES = ("elastic", *LEVELS)
+ELASTIC, FAILED = 0, len(LEVELS)
+ACCEPTANCE_RANGES = ("A-B", "B-IO", "IO-LS", "LS-CP", "beyond CP")
+BACKBONE_RANGES = ("A-B", "B-C", "C-D", "D-E", "beyond E")
+PLACES = ("start", "end", "shear")
+START, END, SHEAR = range(3)
+"""Where a member can hinge. A strut's crushing counts as its shear."""
+PLACE_OF_HINGE = np.zeros(HINGES, int)
+PLACE_OF_HINGE[[Z_END, Y_END]], PLACE_OF_HINGE[[AXIAL, Z_SHEAR, Y_SHEAR]] = END, SHEAR
+OTHER_PLANE = np.array([AXIAL, Y_START, Y_END, Z_START, Z_END, TWIST, Z_SHEAR, Y_SHEAR])
+LEAST_PLASTIC = 1e-6
+MINOR_PLANE_SHARE = 0.1
+"""A hinge turns a little across the push too. That much is not held against a brittle plane's zero limit."""
+AT_STRENGTH = 0.01
+
+
+class Damage:
+    """Arrays go by step and member, and damage never heals. The limits are those of step `at`.
+
+    They depend on the largest compression and shear that each member has carried by then.
+    """
+
+    def __init__(self, model: NonlinearModel, steps: Sequence[Step], at: int) -> None:
+        self._model, self._at = model, at
+        frame = model.frame
+        self.forces = forces = np.array([step.forces for step in steps])
+        self.plastic = np.array([step.plastic for step in steps])
+        moment_sums = forces[..., [Z_START, Y_START]] + forces[..., [Z_END, Y_END]]
+        self.shears_kn = np.abs(moment_sums) / frame.lengths_m[:, None] + model.elastic.spread_kn[:, None] / 2
+        """In each plane, at the worse end."""
+        so_far = slice(at + 1)
+        figures = model.figures(-forces[so_far, :, AXIAL].min(axis=0), self.shears_kn[so_far].max(axis=0))
+        self.acceptance, self.backbone = self._hinge_ranges(figures)
+        """Indices of `ACCEPTANCE_RANGES` and `BACKBONE_RANGES`, by step, member and place."""
+
+        # What the hinges do not model is force-controlled: past its strength, it fails every level.
+        shear_usage = self.shears_kn / model.strengths.shear_kn
+        self._has_sheared = _ever(shear_usage.max(axis=2) > 1 + AT_STRENGTH * model.is_degrading)
+        self.is_crushed = _ever(self.plastic[..., AXIAL] < -LEAST_PLASTIC) & frame.is_vertical
+        self.members: Integers = np.where(
+            self._has_sheared | self.is_crushed, FAILED, self.acceptance.max(axis=2)
+        )
+        """Indices of `STATES`."""
+        self.joint_usage = np.maximum.accumulate(model.joints.shears_kn(forces) / model.joints.strengths_kn)
+        joint_state = STATES.index(model.standards.acceptance.joint_failure_level)
+        self.building: Integers = np.maximum(
+            self.members.max(axis=1), joint_state * (self.joint_usage > 1).any(axis=1)
+        )
+
+    def _hinge_ranges(self, figures: Floats) -> tuple[np.ndarray, np.ndarray]:
+        model, has_flowed = self._model, np.array(self.plastic.any(axis=0))
+        has_flowed[model.frame.is_vertical, AXIAL] = has_flowed[:, TWIST] = False
+        members, hinges = np.nonzero(has_flowed)
+        plastic = self.plastic[:, members, hinges]
+        size, signs = np.abs(plastic), (plastic > 0).astype(int)
+        counts = (size > LEAST_PLASTIC) & (
+            size >= MINOR_PLANE_SHARE * np.abs(self.plastic[:, members, OTHER_PLANE[hinges]])
+        )
+        backbone = model.members.backbone[members, hinges]
+        corners = backbone[..., [FALL_FROM, FALL_FROM, FAILS_AT]]
+        corners[..., 1] = np.minimum(corners[..., 1] + backbone[..., FALL_OVER], corners[..., 2])
+        ranges = []
+        for limits in (figures[members, hinges][..., [IO, LS, CP]], corners):
+            passed = sum(size > np.where(signs, limits[:, 1, i], limits[:, 0, i]) for i in range(3))
+            reached = np.maximum.accumulate(counts * (1 + passed)).astype(np.int8)
+            by_place = np.zeros((*self.plastic.shape[:2], len(PLACES)), np.int8)
+            for hinge in np.unique(hinges):
+                own, place = hinges == hinge, by_place[..., PLACE_OF_HINGE[hinge]]
+                place[:, members[own]] = np.maximum(place[:, members[own]], reached[:, own])
+            ranges.append(by_place)
+        return ranges[0], ranges[1]
+
+    def hinge_counts(self, ranges: Integers) -> Integers:
+        """By step and range, of every beam's, column's and wall's two ends and shear hinge."""
+        solid = ranges[:, self._model.frame.kinds != "strut", : 2 + self._model.is_degrading]
+        return np.column_stack([(solid == index).sum(axis=(1, 2)) for index in range(len(ACCEPTANCE_RANGES))])
+
+    def shear_capacity_over_demand(self) -> Floats:
+        """Each member's least by step `at`. A column's capacity falls with its ductility, by Eq. 10-3's k."""
+        model, so_far = self._model, slice(self._at + 1)
+        ratios = model.strengths.shear_kn / self.shears_kn[so_far].clip(min=1e-9)
+        columns, starts = model.frame.kinds == "column", [Z_START, Y_START]
+        stiffness = model.elastic.member_stiffness[columns][:, starts, 1:5].sum(axis=2)
+        yield_rotations = model.strengths.hinges[columns][:, starts, 0] / stiffness
+        rotations = np.abs(self.plastic[so_far, columns, Z_START : Y_END + 1])
+        ductility = 1 + np.maximum(rotations[..., ::2], rotations[..., 1::2]) / yield_rotations
+        ratios[:, columns] *= model.standards.strength.shear.ductility_factor(ductility)
+        least: Floats = ratios.min(axis=(0, 2))
+        return least
+
+    def beams_past_span_strength(self) -> int:
+        """At step `at`: those that sag more in the span than their ends' bottom bars could carry."""
+        model, beams = self._model, self._model.frame.kinds == "beam"
+        start, end = self.forces[self._at, beams, Y_START], -self.forces[self._at, beams, Y_END]
+        free = (model.elastic.spread_kn * model.frame.lengths_m)[beams]
+        place = (0.5 + (end - start) / free).clip(0, 1)
+        sagging = start + (end - start) * place + free * place * (1 - place) / 2
+        return int((sagging > 1.1 * model.strengths.hinges[beams, Y_START, 1]).sum())
+
+
+def _ever(by_step: np.ndarray) -> np.ndarray:
+    return np.logical_or.accumulate(by_step)

@@ -1,0 +1,86 @@
+"""Looks up each hinge's backbone and acceptance limits in the chosen standard."""
+
+import numpy as np
+
+from quakesift_engine.elastic import ElasticModel
+from quakesift_engine.frame import Floats
+from quakesift_engine.kernels.plasticity import AXIAL, HINGES, NEGATIVE, POSITIVE
+from quakesift_engine.pushover.strengths import PLANES, Strengths
+from quakesift_rules.acceptance.demands import Demands
+from quakesift_rules.acceptance.tables import CP, IO, LS, A, B, C
+from quakesift_rules.analysis.standards import Standards
+from quakesift_schemas.constants import KPA_PER_MPA
+
+NEVER = np.array([np.inf, np.inf, 1, np.inf, np.inf, np.inf])
+
+
+def hinge_figures(
+    model: ElasticModel, strengths: Strengths, standards: Standards, compression_kn: Floats, shear_kn: Floats
+) -> Floats:
+    """By member, hinge and sign of its plastic deformation: a, b, c, IO, LS and CP."""
+    frame, figures = model.frame, np.tile(NEVER, (len(compression_kn), HINGES, 2, 1))
+    materials, detailing, steel = model.building.materials, model.building.detailing, strengths.steel
+    balanced = standards.strength.flexure.balanced_steel_ratio(materials.concrete_mpa, materials.steel_mpa)
+    flexural_kn = strengths.flexural_shear_kn
+    for kind in ("column", "wall", "beam"):
+        members, planes = np.nonzero(strengths.is_checked & (frame.kinds == kind)[:, None])
+        if not len(members):
+            continue
+        at, (start, end, slip) = (members, planes), np.array(PLANES)[planes].T
+        hogging = (steel["top_steel_ratio"] - steel["bottom_steel_ratio"])[members] / balanced
+        for sign, balance in [(NEGATIVE, hogging), (POSITIVE, -hogging)]:
+            demands = Demands(
+                axial_ratio=frame.axial_stresses_kpa(compression_kn)[members]
+                / (KPA_PER_MPA * materials.concrete_mpa),
+                shear_stress=shear_kn[at]
+                / strengths.webs_m2[at]
+                / (KPA_PER_MPA * materials.concrete_mpa**0.5),
+                steel_balance=balance,
+                shear_ratio=flexural_kn[at] / strengths.shear_kn[at],
+                tie_share=strengths.tie_shear_kn[at] / shear_kn[at].clip(min=1e-9),
+                steel_ratio=steel["steel_ratio"][members],
+                tie_ratio=steel["tie_ratio"][members],
+                spacing_ratio=steel["tie_spacing_m"][members] / strengths.depths_m[at],
+                concrete_mpa=materials.concrete_mpa,
+                steel_mpa=materials.steel_mpa,
+                tie_steel_mpa=strengths.tie_steel_mpa,
+                has_seismic_hooks=bool(detailing.seismic_hooks),
+                has_short_laps=strengths.lapped_share < 1,
+                has_confined_wall_ends=bool(detailing.confined_wall_ends),
+            )
+            flexure, figures[members, slip, sign] = standards.acceptance.figures(kind, demands)
+            figures[members, start, sign] = figures[members, end, 1 - sign] = flexure
+    _set_infills(figures, model, strengths, standards)
+    return figures
+
+
+def shortening_per_drift_m(model: ElasticModel) -> Floats:
+    """How much each strut shortens for a unit drift ratio. Zero for other members."""
+    run_m = np.abs(model.frame.ends_m[:, 1] - model.frame.ends_m[:, 0])
+    shortening: Floats = run_m[:, :2].sum(axis=1) * run_m[:, 2] / model.frame.lengths_m
+    return shortening
+
+
+def _set_infills(figures: Floats, model: ElasticModel, strengths: Strengths, standards: Standards) -> None:
+    """In metres of crushing. An infill leaves IO as soon as it reaches its strength, and has no CP limit."""
+    frame = model.frame
+    panels = {index: member.panel for index, member in enumerate(frame.members) if member.panel}
+    if not (struts := list(panels)):
+        return
+    column_at = {(m.ends_m[0][:2], m.storey): i for i, m in enumerate(frame.members) if frame.is_vertical[i]}
+    beside = [
+        [column_at[end[:2], frame.members[s].storey] for end in frame.members[s].ends_m] for s in struts
+    ]
+    frame_kn = strengths.lateral_kn[np.array(beside), frame.axes[struts, None]].sum(axis=1)
+    strength_kn, per_drift_m = (
+        strengths.hinges[struts, AXIAL, NEGATIVE],
+        shortening_per_drift_m(model)[struts],
+    )
+    infill_kn = strength_kn * per_drift_m / frame.storey_heights_m[frame.storeys[struts] - 1]
+    aspects = np.array([panel.length_m / panel.height_m for panel in panels.values()])
+    failure, limit = (
+        (drift * per_drift_m - strength_kn / model.member_stiffness[struts, AXIAL, AXIAL]).clip(min=0)
+        for drift in standards.strength.infills.drifts(frame_kn / infill_kn, aspects)
+    )
+    for figure, value in {A: failure, B: failure, C: 0, IO: 0, LS: limit, CP: np.inf}.items():
+        figures[struts, AXIAL, NEGATIVE, figure] = value

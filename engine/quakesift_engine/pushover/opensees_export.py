@@ -1,0 +1,88 @@
+"""Writes a nonlinear model as an OpenSeesPy script that needs nothing of Quakesift."""
+
+import json
+import math
+from importlib.resources import files
+from string import Template
+from typing import Any
+
+import numpy as np
+
+from quakesift_engine.kernels.members import retained_share
+from quakesift_engine.kernels.plasticity import AXIAL, TWIST, Y_END, Y_SHEAR, Y_START, Z_END, Z_SHEAR, Z_START
+from quakesift_engine.member_stiffness import rigidities
+from quakesift_engine.pushover.model import NonlinearModel
+from quakesift_engine.pushover.push import Direction, Pattern, load_pattern, sign_and_axis
+from quakesift_engine.pushover.stepper import tolerance_kn
+
+FAR = 10.0
+"""A plastic deformation that no analysis reaches."""
+POINTS = (
+    {"Mz": (Z_START, -1), "My": (Y_START, -1)},
+    {"P": (AXIAL, 1), "T": (TWIST, 1), "Vy": (Z_SHEAR, 1), "Vz": (Y_SHEAR, 1)},
+    {"Mz": (Z_END, 1), "My": (Y_END, 1)},
+)
+"""At each integration point: our hinge for OpenSees' section force, and the sign between them."""
+
+
+def opensees_script(model: NonlinearModel, direction: Direction, pattern: Pattern, roof_m: float) -> str:
+    frame = model.frame
+    sign, axis = sign_and_axis(direction, is_plane=frame.is_plane)
+    description = {
+        "id": model.building.id,
+        "is_plane": frame.is_plane,
+        "p_delta": model.building.modelling.p_delta,
+        "sign": sign,
+        "axis": axis,
+        "pattern": load_pattern(model, axis, pattern),
+        "roof_m": roof_m,
+        "tolerance_kn": tolerance_kn(frame),
+        "masses_t": frame.floor_masses_t,
+        "inertias_t_m2": frame.floor_inertias_t_m2,
+        "mass_centre_m": frame.mass_centre_m,
+        "nodes": frame.nodes,
+        "point_loads": frame.point_loads,
+        "members": _members(model),
+    }
+    template = Template(files(__package__).joinpath("opensees_script.py.in").read_text(encoding="utf-8"))
+    # As one quoted string, so that a building's id can never become code.
+    return template.substitute(model=repr(json.dumps(description, default=np.ndarray.tolist)))
+
+
+def _members(model: NonlinearModel) -> list[dict[str, Any]]:
+    frame = model.frame
+    section = rigidities(frame, model.elastic.bending_factors, model.elastic.rules)
+    by_code = dict(zip(("P", "Mz", "My", "Vy", "Vz", "T"), section, strict=True))
+    if not model.building.modelling.shear_deformation:
+        by_code |= {code: 1e3 * by_code[code] for code in ("Vy", "Vz")}
+    return [
+        {
+            "name": f"{member.name}, storey {member.storey}",
+            "kind": member.kind,
+            "nodes": member.nodes,
+            "ends_m": member.ends_m,
+            "load_kn_m": member.load_kn_m,
+            "rigidities": {code: values[index] for code, values in by_code.items()},
+            "hinges": [
+                {
+                    code: [_side(model, index, hinge, side) for side in (0, 1)][::sign]
+                    for code, (hinge, sign) in point.items()
+                    if math.isfinite(model.members.strength[index, hinge, 0])
+                }
+                for point in POINTS
+            ],
+        }
+        for index, member in enumerate(frame.members)
+    ]
+
+
+def _side(
+    model: NonlinearModel, member: int, hinge: int, sign: int
+) -> tuple[float, list[tuple[float, float]]]:
+    """Its strength, and the corners of its backbone. A shear hinge is turned into force and slip."""
+    backbone = model.members.backbone[member, hinge, sign]
+    a, b, _, width = backbone
+    corners = sorted({0.0, FAR, *(float(corner) for corner in (a, a + width, b, b + width) if corner < FAR)})
+    length_m = model.frame.lengths_m[member] if hinge >= Z_SHEAR else 1
+    shares = [(corner * length_m, retained_share(backbone, corner)) for corner in corners]
+    return model.members.strength[member, hinge, sign] / length_m, shares

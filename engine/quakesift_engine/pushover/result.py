@@ -1,0 +1,69 @@
+"""What one push reports. The field names are the keys of its JSON."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from quakesift_engine.pushover.push import Direction, Pattern
+from quakesift_rules.acceptance import Level
+from quakesift_rules.target.rules import TargetMethod
+
+
+@dataclass(frozen=True)
+class Hinge:
+    member: int
+    """Its row in the frame."""
+    name: str
+    storey: int
+    place: str
+    state: str
+
+
+@dataclass(frozen=True)
+class ShearCheck:
+    least_capacity_over_demand: float
+    where: str
+    failures: int
+    checked: int
+
+
+@dataclass(frozen=True)
+class Mechanism:
+    kind: str
+    """none, beam, mixed, storey or shear."""
+    storey: int | None = None
+
+
+@dataclass(frozen=True)
+class PushResult:
+    """From `storey_drifts` on, it describes the building at `assessed_at_m`."""
+
+    direction: Direction
+    pattern: Pattern
+    stop_reason: str
+    target_method: TargetMethod
+    performance_level: Level | None = None
+    ems98_grade: int | None = None
+    peak_base_shear_kn: float | None = None
+    target_displacement_m: float | None = None
+    collapses_before_target: bool | None = None
+    capacity_over_target: float | None = None
+    """The displacement up to which it keeps CP, or else the curve's end, over the target."""
+    targets_m: dict[str, float | None] = field(default_factory=dict)
+    coefficients: dict[str, Any] = field(default_factory=dict)
+    period_s: float | None = None
+    eta: float | None = None
+    higher_mode_ratio: float | None = None
+    doubts: list[str] = field(default_factory=list)
+    """Why the standard would not accept this procedure alone."""
+    notes: list[str] = field(default_factory=list)
+    curve: dict[str, list[float]] = field(default_factory=dict)
+    hinge_counts: dict[str, dict[str, list[int]]] = field(default_factory=dict)
+    level_displacements_m: dict[str, float | None] = field(default_factory=dict)
+    mechanism: Mechanism | None = None
+    assessed_at_m: float | None = None
+    """The target, or the curve's end if that comes first."""
+    storey_drifts: list[float] = field(default_factory=list)
+    largest_storey_drifts: list[float] = field(default_factory=list)
+    member_shares: dict[str, dict[str, float]] = field(default_factory=dict)
+    shear: dict[str, ShearCheck] = field(default_factory=dict)
+    hinges: list[Hinge] = field(default_factory=list)

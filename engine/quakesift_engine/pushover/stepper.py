@@ -1,0 +1,103 @@
+"""Takes a nonlinear model through gravity and then one lateral step after another."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from quakesift_engine.frame import Floats, Frame
+from quakesift_engine.kernels.equilibrium import BALANCED, Problem, Solver, take_step
+from quakesift_engine.kernels.members import STRUT, State
+from quakesift_engine.kernels.plasticity import AXIAL, HINGES
+from quakesift_engine.pushover.model import NonlinearModel
+from quakesift_schemas.constants import GRAVITY_M_S2
+
+TOLERANCE = 1e-7
+"""Of the building's weight: the most that the unbalanced forces may come to, as a root sum of squares."""
+
+
+def tolerance_kn(frame: Frame) -> float:
+    return TOLERANCE * GRAVITY_M_S2 * float(frame.floor_masses_t.sum())
+
+
+class Step(NamedTuple):
+    base_shear_kn: float
+    unbalanced_kn: float
+    floors: Floats
+    """By floor and freedom, from where gravity left them."""
+    forces: Floats
+    plastic: Floats
+
+
+class Stepper:
+    def __init__(self, model: NonlinearModel) -> None:
+        self._members = members = model.members
+        elastic, frame, count = model.elastic, model.frame, len(members.behaviour)
+        self._floors, self._real = elastic.kinematics.floor_freedoms, slice(len(frame.members))
+        self._deformations = elastic.kinematics.deformations
+        matrix = elastic.factorised(members.stiffness)
+        self._solver = Solver(
+            matrix, members.stiffness.copy(), np.zeros(count, bool), *np.zeros((4, len(matrix.pivots)))
+        )
+        self._state = State(
+            plastic_before=np.zeros((count, HINGES)),
+            retained_before=np.ones((count, HINGES)),
+            plastic=np.zeros((count, HINGES)),
+            retained=np.ones((count, HINGES)),
+            limits=members.strength.copy(),
+            forces=np.zeros((count, 6)),
+            tangent=np.zeros((count, 6, 6)),
+            is_inelastic=np.zeros(count, bool),
+            multipliers=np.zeros((count, 4)),
+            work=np.zeros((7, 6)),
+        )
+        gravity, pattern = np.zeros((2, len(matrix.pivots)))
+        gravity[: len(elastic.gravity_loads)] = elastic.gravity_loads
+        arms_m = np.array([1, 1, np.hypot(*frame.plan_m) / 2])[: self._floors.shape[1]]
+        self._problem = Problem(
+            gravity=gravity,
+            pattern=pattern,
+            tolerance_kn=tolerance_kn(frame),
+            floor_freedoms=np.ascontiguousarray(self._floors, np.uint64),
+            drift_scales=arms_m / frame.storey_heights_m[:, None],
+        )
+        self._origin = np.zeros(self._floors.shape)
+        self.steps: list[Step] = []
+        self.iterations = 0
+
+    def settle(self) -> int:
+        """Applies gravity, and then fits the infills. Returns the kernel's outcome."""
+        state, is_strut = self._state, self._members.behaviour == STRUT
+        state.plastic_before[is_strut, AXIAL] = -1e3  # a gap that nothing closes
+        if (outcome := self.advance(0)) == BALANCED:
+            state.plastic_before[is_strut, AXIAL] = self._deformations(self._solver.movement)[is_strut, AXIAL]
+            self._origin = self.steps[0].floors.copy()
+            self.steps[0].floors[:] = self.steps[0].plastic[is_strut[self._real]] = 0
+        return outcome
+
+    def load(self, axis: int, forces: Floats) -> None:
+        """`forces` are each floor's signed share of the base shear."""
+        self._problem.pattern[self._floors[:, axis]] = forces
+
+    def advance(self, by_m: float) -> int:
+        """Of the displacement that the load works on. A step that fails leaves nothing behind."""
+        state, solver = self._state, self._solver
+        movement, limits = solver.movement.copy(), state.limits.copy()
+        outcome, shear_kn, unbalanced_kn, iterations = take_step(
+            self._members, state, self._problem, solver, by_m
+        )
+        self.iterations += iterations
+        if outcome != BALANCED:
+            solver.movement[:], state.limits[:], state.multipliers[:] = movement, limits, 0
+            return outcome
+        state.plastic_before[:], state.retained_before[:] = state.plastic, state.retained
+        floors = solver.movement[self._floors] - self._origin
+        self.steps.append(
+            Step(
+                shear_kn,
+                unbalanced_kn,
+                floors,
+                state.forces[self._real].copy(),
+                state.plastic[self._real].copy(),
+            )
+        )
+        return outcome

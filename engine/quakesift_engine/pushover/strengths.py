@@ -1,0 +1,167 @@
+"""Each member's strength, from its section and steel."""
+
+from collections import defaultdict
+from collections.abc import Hashable
+
+import numpy as np
+
+from quakesift_engine.elastic import ElasticModel
+from quakesift_engine.frame import Floats, Integers, Steel
+from quakesift_engine.kernels.plasticity import (
+    AXIAL,
+    HINGES,
+    NEGATIVE,
+    POSITIVE,
+    TWIST,
+    Y_END,
+    Y_SHEAR,
+    Y_START,
+    Z_END,
+    Z_SHEAR,
+    Z_START,
+)
+from quakesift_engine.sections import INTERACTION_POINTS, SectionSolver
+from quakesift_rules.analysis.standards import Standards
+from quakesift_schemas.constants import KPA_PER_MPA
+
+PLANES = ((Z_START, Z_END, Z_SHEAR), (Y_START, Y_END, Y_SHEAR))
+"""A plane's hinges. In the first a column's depth is its size along x. A beam bends in the second."""
+LEAST_SHARE = 0.02
+"""Left to a hinge that gravity alone would exhaust. The checks still report it as failed."""
+
+
+class Strengths:
+    """Arrays have a row for each member, and most a column for each plane. The building has its defaults."""
+
+    def __init__(self, model: ElasticModel, standards: Standards) -> None:
+        self._model, self._standards, self._frame = model, standards, model.frame
+        frame, materials, detailing = model.frame, model.building.materials, model.building.detailing
+        count = len(frame.members)
+        self.tie_steel_mpa = materials.tie_steel_mpa or materials.steel_mpa
+        self.lapped_share = standards.acceptance.lapped_stress_share(detailing.lap_ratio or 1)
+        self._solvers = {
+            kind: SectionSolver(
+                materials.concrete_mpa,
+                materials.steel_mpa * (self.lapped_share if kind == "column" else 1),
+                detailing.cover_m or 0,
+                standards.strength.flexure,
+            )
+            for kind in ("column", "wall", "beam")
+        }
+        self.steel = dict(zip(Steel._fields, np.zeros((len(Steel._fields), count)), strict=True))
+        self.depths_m = self._solvers["beam"].effective_depth_m(frame.sizes_m)
+        self.depths_m[frame.kinds == "wall"] = frame.sizes_m[frame.kinds == "wall"]
+        for wall, (edges_m, _) in frame.outlines.items():
+            self.depths_m[wall, frame.axes[wall]] = np.ptp(edges_m)
+        self.webs_m2: Floats = self.depths_m * frame.sizes_m[:, ::-1]
+        self.is_checked = np.zeros((count, 2), bool)
+        """The planes with hinges that can fail. Across its thickness a wall only yields."""
+        self.is_checked[frame.kinds == "column"], self.is_checked[frame.kinds == "beam", 1] = True, True
+        self.is_checked[frame.kinds == "wall", frame.axes[frame.kinds == "wall"]] = True
+        self.is_checked[frame.flanges, frame.axes[frame.hosts[frame.flanges]]] = False
+
+        self._gravity_kpa = frame.axial_stresses_kpa(model.gravity_forces[:, AXIAL])
+        self.hinges = np.full((count, HINGES, 2), np.inf)
+        """As `kernels.members.Members.strength`."""
+        self.section = np.full(count, -1)
+        self.interaction = self._set_flexure()
+        self.tie_shear_kn, self.shear_kn = self._shear()
+        if model.building.modelling.hinges == "degrading":
+            self._set_shear_hinges()
+        self._set_struts()
+        torques_knm = standards.strength.shear.cracking_torque_knm(materials.concrete_mpa, frame.sizes_m)
+        self.hinges[frame.kinds != "strut", TWIST] = torques_knm[frame.kinds != "strut", None]
+
+    def _set_flexure(self) -> Floats:
+        alike: dict[Hashable, list[int]] = defaultdict(list)
+        for index, m in enumerate(self._frame.members):
+            if m.kind != "strut":
+                alike[m.kind, m.sizes_m, m.steel, m.flanges, m.host is None].append(index)
+        curves: list[Floats] = []
+        for members in map(np.array, alike.values()):
+            member = self._frame.members[members[0]]
+            solver, steel, (size_y, size_z) = self._solvers[member.kind], member.steel, member.sizes_m
+            for name, value in zip(Steel._fields, steel, strict=True):
+                self.steel[name][members] = value or 0
+            if member.kind == "beam":
+                top, bottom = steel.top_steel_ratio or 0, steel.bottom_steel_ratio or 0
+                hogging = steel.yield_moment_knm or solver.beam_knm(size_z, size_y, top, bottom)
+                sagging = steel.yield_moment_knm or solver.beam_knm(size_z, size_y, bottom, top)
+                self.hinges[members, Y_START : Y_END + 1] = [hogging, sagging], [sagging, hogging]
+            elif steel.yield_moment_knm:
+                for (start, end, _), depth_m in zip(PLANES, member.sizes_m, strict=True):
+                    lever = depth_m / max(member.sizes_m) if member.kind == "wall" else 1
+                    self.hinges[members, start : end + 1] = lever * steel.yield_moment_knm
+            else:
+                curves.append(self._set_interacting(members, len(curves)))
+        return np.reshape(curves, (-1, 2, INTERACTION_POINTS))
+
+    def _set_interacting(self, members: Integers, row: int) -> Floats:
+        member = self._frame.members[members[0]]
+        solver = self._solvers[member.kind]
+        planes = [solver.layers(member, plane) for plane in (0, 1)]
+        crushing_kn, tension_kn = solver.axial_strengths_kn(planes[self._frame.axes[members[0]]])
+        if member.host is None:  # a flange bends across its wall at its share of the wall's gravity load
+            self.section[members], self.hinges[members, AXIAL] = row, (crushing_kn, tension_kn)
+        axial_kn = (self._gravity_kpa * self._frame.areas_m2)[members]
+        curves = np.array([solver.interaction_knm(layers) for layers in planes])
+        for (start, end, _), curve in zip(PLANES, curves, strict=True):
+            moments = np.interp(axial_kn, np.linspace(-crushing_kn, tension_kn, len(curve)), curve)
+            self.hinges[members, start : end + 1] = moments.clip(LEAST_SHARE * curve.max())[:, None, None]
+        return curves
+
+    def _shear(self) -> tuple[Floats, Floats]:
+        """Of the ties alone, and in all. Infinite where a plane is not checked."""
+        frame, rules, steel = self._frame, self._standards.strength.shear, self.steel
+        concrete_mpa = self._model.building.materials.concrete_mpa
+        is_column = (frame.kinds == "column")[:, None]
+        effective = self._standards.acceptance.effective_ties(steel["tie_spacing_m"][:, None] / self.depths_m)
+        ties_mpa = steel["tie_ratio"][:, None] * self.tie_steel_mpa * effective
+        axial_mpa = -self._gravity_kpa / KPA_PER_MPA
+        column_mpa = rules.column_concrete_mpa(
+            concrete_mpa, axial_mpa[:, None], self.shear_spans_m[:, None] / self.depths_m
+        )
+        total = np.where(
+            is_column,
+            column_mpa * frame.areas_m2[:, None] + ties_mpa * self.webs_m2,
+            rules.web_mpa(concrete_mpa, ties_mpa) * self.webs_m2,
+        )
+        return KPA_PER_MPA * ties_mpa * self.webs_m2, np.where(self.is_checked, KPA_PER_MPA * total, np.inf)
+
+    @property
+    def shear_spans_m(self) -> Floats:
+        """Moment over shear when a member yields. For a wall, half the building above its foot."""
+        frame = self._frame
+        above_m = frame.storey_heights_m.sum() - frame.ends_m[:, 0, 2]
+        return np.where(frame.kinds == "wall", above_m / 2, frame.lengths_m * (1 + frame.has_pinned_foot) / 2)
+
+    @property
+    def flexural_shear_kn(self) -> Floats:
+        """The shear at which each plane's flexural hinges form."""
+        moments = self.hinges[:, [Z_START, Y_START]].mean(axis=2)
+        shear_kn: Floats = moments / self.shear_spans_m[:, None] + self._model.spread_kn[:, None] / 2
+        return shear_kn
+
+    @property
+    def lateral_kn(self) -> Floats:
+        """The shear that a member can reach, by flexure or by shear."""
+        return np.minimum(self.flexural_shear_kn, self.shear_kn)
+
+    def _set_shear_hinges(self) -> None:
+        spare_kn = np.maximum(self.shear_kn - self._model.spread_kn[:, None] / 2, LEAST_SHARE * self.shear_kn)
+        self.hinges[:, [Z_SHEAR, Y_SHEAR]] = (spare_kn * self._frame.lengths_m[:, None])[..., None]
+
+    def _set_struts(self) -> None:
+        """An infill slides along a bed joint, unless its strut is crushed first."""
+        frame, rules = self._frame, self._standards.strength.infills
+        for index in np.flatnonzero(frame.kinds == "strut").tolist():
+            member = frame.members[index]
+            assert member.panel
+            infill, (foot, head) = member.panel.infill, member.ends_m
+            stress_mpa = infill.shear_mpa or rules.default_shear_mpa(infill.masonry_mpa)
+            sliding = stress_mpa * infill.thickness_m * member.panel.length_m * infill.width_factor
+            run_m = abs(head[0] - foot[0]) + abs(head[1] - foot[1])
+            strength = min(
+                sliding * frame.lengths_m[index] / run_m, infill.masonry_mpa * frame.areas_m2[index]
+            )
+            self.hinges[index, AXIAL, [NEGATIVE, POSITIVE]] = KPA_PER_MPA * strength, 0

@@ -1,0 +1,101 @@
+"""Flexural strength of a section, by strain compatibility with a rectangular stress block."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from quakesift_engine.frame import Floats, Member, wall_outline
+from quakesift_rules.analysis.strength import StressBlock
+from quakesift_schemas.constants import KPA_PER_MPA
+
+NEUTRAL_DEPTHS = np.geomspace(1e-3, 30, 300)
+"""As shares of the section's depth."""
+INTERACTION_POINTS = 129
+COLUMN_LAYERS = np.array([3, 2, 3]) / 8
+"""Eight bars, at the corners and the middle of each face."""
+WALL_LAYERS = 16
+
+
+class Layers(NamedTuple):
+    """A section in one plane: concrete of each width between the edges, and bars. 0 is the member's axis."""
+
+    edges_m: Floats
+    widths_m: Floats
+    places_m: Floats
+    bars_m2: Floats
+
+    def mirrored(self) -> "Layers":
+        return Layers(-self.edges_m[::-1], self.widths_m[::-1], -self.places_m, self.bars_m2)
+
+
+@dataclass(frozen=True)
+class SectionSolver:
+    concrete_mpa: float
+    steel_mpa: float
+    cover_m: float
+    block: StressBlock
+
+    def effective_depth_m(self, depth_m: Floats | float) -> Floats:
+        return np.asarray(depth_m - np.minimum(self.cover_m, depth_m / 3))
+
+    def layers(self, member: Member, plane: int) -> Layers:
+        """Of a column or wall. A wall's flanges count only in its own plane."""
+        depth_m, width_m = member.sizes_m[plane], member.sizes_m[1 - plane]
+        area_m2, ratio, ends = (
+            depth_m * width_m,
+            member.steel.steel_ratio or 0,
+            member.steel.end_steel_ratio or 0,
+        )
+        if member.kind == "column" or depth_m < width_m:
+            return self._rectangle(depth_m, width_m, area_m2 * (ratio + 2 * ends) * COLUMN_LAYERS)
+        end_m = depth_m * (0.5 - self.block.wall_end_share)
+        bars = [
+            (depth_m * ((i + 0.5) / WALL_LAYERS - 0.5), area_m2 * ratio / WALL_LAYERS)
+            for i in range(WALL_LAYERS)
+        ]
+        bars += [
+            (-end_m, area_m2 * ends),
+            (end_m, area_m2 * ends),
+            *((f.offset_m, f.bars_m2) for f in member.flanges),
+        ]
+        return Layers(*wall_outline(member), *np.transpose(bars))
+
+    def _rectangle(self, depth_m: float, width_m: float, bars_m2: Floats) -> Layers:
+        reach_m = float(self.effective_depth_m(depth_m)) - depth_m / 2
+        return Layers(
+            depth_m * np.array([-0.5, 0.5]), np.array([width_m]), reach_m * np.array([-1, 0, 1]), bars_m2
+        )
+
+    def axial_strengths_kn(self, layers: Layers) -> tuple[float, float]:
+        """In compression and in tension."""
+        area_m2, bars_m2 = float(layers.widths_m @ np.diff(layers.edges_m)), float(layers.bars_m2.sum())
+        crushing_mpa = min(self.steel_mpa, self.block.crushing_strain * self.block.steel_modulus_mpa)
+        compression = self.block.stress_share * self.concrete_mpa * area_m2 + crushing_mpa * bars_m2
+        return KPA_PER_MPA * compression, KPA_PER_MPA * self.steel_mpa * bars_m2
+
+    def interaction_knm(self, layers: Layers) -> Floats:
+        """At even steps of axial force from crushing to yield in tension; the lesser of the two senses."""
+        crushing_kn, tension_kn = self.axial_strengths_kn(layers)
+        steps_kn = np.linspace(crushing_kn, -tension_kn, INTERACTION_POINTS)
+        senses = [np.interp(steps_kn, *self.sweep(side), left=0) for side in (layers, layers.mirrored())]
+        moments: Floats = np.minimum(*senses).clip(min=0)
+        return moments
+
+    def beam_knm(self, depth_m: float, width_m: float, pulled_ratio: float, pressed_ratio: float) -> float:
+        """The ratios are over b d."""
+        bars_m2 = width_m * self.effective_depth_m(depth_m) * np.array([pressed_ratio, 0, pulled_ratio])
+        return float(np.interp(0, *self.sweep(self._rectangle(depth_m, width_m, bars_m2))))
+
+    def sweep(self, layers: Layers) -> tuple[Floats, Floats]:
+        """Compression and moment as the first edge crushes, and the neutral axis moves away from it."""
+        block, face_m = self.block, layers.edges_m[0]
+        neutral_m = (layers.edges_m[-1] - face_m) * NEUTRAL_DEPTHS[:, None]
+        pressed_m = np.minimum(layers.edges_m, face_m + block.depth_share(self.concrete_mpa) * neutral_m)
+        concrete = block.stress_share * self.concrete_mpa * layers.widths_m * np.diff(pressed_m)
+        stresses = (
+            block.steel_modulus_mpa * block.crushing_strain * (1 - (layers.places_m - face_m) / neutral_m)
+        )
+        bars = stresses.clip(-self.steel_mpa, self.steel_mpa) * layers.bars_m2
+        moment = (concrete * (pressed_m[:, 1:] + pressed_m[:, :-1]) / 2).sum(axis=1) + bars @ layers.places_m
+        return KPA_PER_MPA * (concrete.sum(axis=1) + bars.sum(axis=1)), -KPA_PER_MPA * moment
