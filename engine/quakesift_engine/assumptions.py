@@ -11,6 +11,12 @@ class Assumption(NamedTuple):
     value: Any
     basis: str
 
+    @property
+    def shown(self) -> str:
+        if isinstance(self.value, bool):
+            return "yes" if self.value else "no"
+        return f"{self.value:.4g}" if isinstance(self.value, float) else str(self.value)
+
 
 def era_basis(year_built: int | None, eras: Eras) -> str:
     if year_built is None:

@@ -98,8 +98,13 @@ class Frame:
     point_loads: Sequence[PointLoad]
     storey_heights_m: Floats
     floor_masses_t: Floats
-    plan_m: Floats
+    grid_lines_m: Sequence[Sequence[float]]
+    """Their x, and their y."""
     mass_centre_m: Floats
+
+    @cached_property
+    def plan_m(self) -> Floats:
+        return np.array([lines[-1] for lines in self.grid_lines_m])
 
     @property
     def is_plane(self) -> bool:

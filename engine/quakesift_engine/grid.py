@@ -50,9 +50,9 @@ class Grid:
     def __init__(self, building: BuildingFile) -> None:
         self._building = building
         self._spans = building.bays_x_m, building.bays_y_m
-        self._lines = [[0.0, *accumulate(spans)] for spans in (*self._spans, building.storey_heights_m)]
-        self.plan_m: Floats = np.array([self._lines[0][-1], self._lines[1][-1]])
-        self.points: list[Point] = list(product(range(len(self._lines[0])), range(len(self._lines[1]))))
+        self.lines_m = [[0.0, *accumulate(spans)] for spans in (*self._spans, building.storey_heights_m)]
+        self.plan_m: Floats = np.array([self.lines_m[0][-1], self.lines_m[1][-1]])
+        self.points: list[Point] = list(product(range(len(self.lines_m[0])), range(len(self.lines_m[1]))))
         self.bays_at = {point: self._bays_at(point) for point in self.points}
         self.bays: list[Bay] = [
             bay for point in self.points for bay in self.bays_at[point] if bay[0] == point
@@ -64,7 +64,7 @@ class Grid:
         """At the top of each storey."""
 
     def position(self, point: Point, level: int) -> Position:
-        return self._lines[0][point[0]], self._lines[1][point[1]], self._lines[2][level]
+        return self.lines_m[0][point[0]], self.lines_m[1][point[1]], self.lines_m[2][level]
 
     def span_m(self, bay: Bay) -> float:
         axis = axis_of(bay)
@@ -85,10 +85,10 @@ class Grid:
         """Slab panels split at 45 degrees."""
         span, across = self.span_m(bay), 1 - axis_of(bay)
         if self._building.is_plane:
-            return span / self._lines[0][-1]
+            return span / self.lines_m[0][-1]
         line = bay[0][across]
         reaches = [min(span, width) / 2 for width in self._spans[across][max(line - 1, 0) : line + 1]]
-        return sum(reach * (span - reach) for reach in reaches) / (self._lines[0][-1] * self._lines[1][-1])
+        return sum(reach * (span - reach) for reach in reaches) / (self.lines_m[0][-1] * self.lines_m[1][-1])
 
     def _columns(self, storey: int) -> dict[Point, Section]:
         columns = self._building.columns

@@ -59,7 +59,7 @@ class _Layout:
             point_loads=self._point_loads,
             storey_heights_m=np.array(building.storey_heights_m),
             floor_masses_t=masses,
-            plan_m=self._grid.plan_m,
+            grid_lines_m=self._grid.lines_m[:2],
             mass_centre_m=self._grid.plan_m / 2 + building.mass_offset_m,
         )
 

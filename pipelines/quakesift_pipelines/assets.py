@@ -9,8 +9,10 @@ import dagster as dg
 from quakesift_pipelines import checks, history, scoring
 from quakesift_pipelines.intake.surveys import load_surveys
 from quakesift_pipelines.publishing import gis, lists, manifest, map_page
+from quakesift_pipelines.pushover.analysis import analyse_flagged
 from quakesift_pipelines.resources import Screening
 from quakesift_rules.catalogue import METHODS
+from quakesift_schemas import pushover_tables
 from quakesift_schemas import warehouse as tables
 from quakesift_schemas.tables import Table
 
@@ -87,7 +89,32 @@ def _method_assets(method: str) -> list[dg.AssetsDefinition]:
     return [scores, no_calculation_failed]
 
 
-@_table_asset(tables.PRIORITY_LIST, "priority", [f"{method}_results" for method in METHODS])
+@_table_asset(tables.SCREENING_LIST, "priority", [f"{method}_results" for method in METHODS])
+def screening_list(screening: Screening) -> Result:
+    scoring.screen_buildings(screening.run)
+    return _made(screening, tables.SCREENING_LIST)
+
+
+@dg.multi_asset(
+    specs=[
+        dg.AssetSpec(
+            t.name, description=t.comment, group_name="pushover", kinds={"duckdb"}, deps=["screening_list"]
+        )
+        for t in pushover_tables.TABLES
+    ]
+)
+def pushover(context: dg.AssetExecutionContext, screening: Screening) -> Iterator[Result]:
+    analyse_flagged(screening.run, context.log.info)
+    for table in pushover_tables.TABLES:
+        yield _made(screening, table)
+
+
+@dg.asset_check(asset="pushover_results")
+def every_pushover_gave_a_level(screening: Screening) -> dg.AssetCheckResult:
+    return checks.pushovers_gave_levels(screening.run)
+
+
+@_table_asset(tables.PRIORITY_LIST, "priority", ["screening_list", "pushover_results"])
 def priority_list(screening: Screening) -> Result:
     scoring.rank_buildings(screening.run)
     return _made(screening, tables.PRIORITY_LIST)
@@ -157,6 +184,9 @@ ASSETS = [
     sites,
     every_site_has_a_hazard,
     *(definition for method in METHODS for definition in _method_assets(method)),
+    screening_list,
+    pushover,
+    every_pushover_gave_a_level,
     priority_list,
     every_building_has_one_rank_and_a_reason,
     district_totals,

@@ -43,6 +43,21 @@ def no_failures(run: Run, method: str) -> dg.AssetCheckResult:
     return dg.AssetCheckResult(passed=not failed, severity=dg.AssetCheckSeverity.WARN, metadata=statuses)
 
 
+def pushovers_gave_levels(run: Run) -> dg.AssetCheckResult:
+    gaps = run.warehouse.query(
+        """SELECT status, count(*), min(building_id), arg_min(message, building_id)
+           FROM pushover_results WHERE status <> 'analysed' GROUP BY 1 ORDER BY 1"""
+    )
+    for status, count, example, message in gaps.iter_rows():
+        problem = "whose pushover failed" if status == "failed" else "that could not be modelled"
+        run.warn(
+            f"Buildings {problem}, which keep their screening class: {count:,}. One is {example}: {message}"
+        )
+    return dg.AssetCheckResult(
+        passed=gaps.is_empty(), severity=dg.AssetCheckSeverity.WARN, metadata=run.pushover_counts
+    )
+
+
 def ranks_are_complete(run: Run) -> dg.AssetCheckResult:
     counts = run.warehouse.query(
         """SELECT count(*) AS listed, count(DISTINCT building_id) AS ids, count(reason) AS reasons,

@@ -10,6 +10,7 @@ import duckdb
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from quakesift_pipelines.definitions import JOB, defs
+from quakesift_pipelines.pushover.analysis import PROGRESS
 from quakesift_pipelines.resources import WAITING
 from quakesift_schemas.errors import InputError
 
@@ -26,6 +27,8 @@ def run_screening(request: Mapping[str, Any], progress: Progress) -> Path:
         nonlocal done
         if entry.user_message == WAITING:
             progress(WAITING, done, total)
+        elif entry.user_message.startswith(PROGRESS):
+            progress(entry.user_message, done - 1, total)
         elif entry.dagster_event_type == dg.DagsterEventType.STEP_START:
             progress(entry.step_key or "", done, total)
             done += 1

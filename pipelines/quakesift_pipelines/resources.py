@@ -23,6 +23,8 @@ class Screening(dg.ConfigurableResource):  # type: ignore[type-arg]
     mapping: str | None = Field(default=None, description="A built-in mapping's name, or a TOML file.")
     hazard: str | None = Field(default=None, description="A CSV point grid of Ss and S1.")
     members: str | None = Field(default=None, description="A CSV table of columns, walls and infills.")
+    buildings: str | None = Field(default=None, description="A folder of building files.")
+    pushover: bool = Field(default=True, description="Whether flagged buildings go to the pushover.")
     _run: Run = PrivateAttr()
 
     @property
@@ -35,7 +37,9 @@ class Screening(dg.ConfigurableResource):  # type: ignore[type-arg]
             if context.log:
                 context.log.info(WAITING)
 
-        settings = resolve_settings(self.surveys, self.config, self.mapping, self.hazard, self.members)
+        settings = resolve_settings(
+            self.surveys, self.config, self.mapping, self.hazard, self.members, self.buildings, self.pushover
+        )
         dagster_id = context.run.run_id if context.run else ""
         with open_run(settings, Path(self.out).absolute(), dagster_id[:8], report_wait) as run:
             self._run = run

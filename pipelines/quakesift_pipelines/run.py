@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 
+import polars as pl
+
 from quakesift_pipelines.published import read_manifest
 from quakesift_pipelines.run_folders import build_folder, latest_run
 from quakesift_pipelines.settings import Settings
@@ -25,6 +27,9 @@ class Run:
     """Size and time of change of each input, from before it was read."""
     rows_read: int = 0
     hazard_columns: dict[str, str] = field(default_factory=dict)
+    screened: pl.DataFrame = field(default_factory=pl.DataFrame)
+    """The priority list before the pushover, in the order of the buildings table."""
+    pushover_counts: dict[str, int] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
     def warn(self, message: str) -> None:

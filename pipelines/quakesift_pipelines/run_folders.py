@@ -4,6 +4,7 @@ import os
 import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -55,7 +56,7 @@ def latest_run(out: Path) -> Path | None:
 
 
 def publish(folder: Path, out: Path, run_id: str) -> Path:
-    for path in [*folder.iterdir(), folder]:
+    for path in chain(folder.rglob("*"), [folder]):
         _flush(path)
     published = folder.rename(out / RUNS / run_id)
     _flush(published.parent)

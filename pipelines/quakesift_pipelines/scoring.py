@@ -8,8 +8,10 @@ from quakesift_pipelines.warehouse import BATCH_ROWS
 from quakesift_rules.catalogue import METHODS, Rules
 from quakesift_rules.evaluation import evaluate, input_columns
 from quakesift_rules.priority.findings import CLASSES
+from quakesift_rules.priority.pushover import RESULT_COLUMNS, with_pushover
 from quakesift_rules.priority.ranking import POLICY_INPUTS, classify, ranks
 from quakesift_rules.spectra.site import DEMAND_COLUMNS, SITE_INPUTS, no_grid, site_demand, with_demand
+from quakesift_schemas import pushover_tables
 from quakesift_schemas import warehouse as tables
 from quakesift_schemas.tables import Table
 
@@ -50,7 +52,7 @@ def score_method(run: Run, method: str) -> None:
     warehouse.finish(results, terms)
 
 
-def rank_buildings(run: Run) -> None:
+def screen_buildings(run: Run) -> None:
     warehouse, rules = run.warehouse, run.settings.rules
     results = [
         (table, [name for name in table.column_names if name not in NOT_READ_BY_POLICY])
@@ -63,7 +65,15 @@ def rank_buildings(run: Run) -> None:
         classify(rules.policy, buildings, sites, dict(zip(METHODS, answers, strict=True)))
         for buildings, sites, *answers in sources
     )
-    rank = ranks(classified)
+    run.screened = classified.with_columns(screening_rank=ranks(classified))
+    warehouse.write(tables.SCREENING_LIST, [run.screened.with_columns(rank="screening_rank")])
+
+
+def rank_buildings(run: Run) -> None:
+    warehouse = run.warehouse
+    results = warehouse.read(pushover_tables.RESULTS, RESULT_COLUMNS)
+    classified, run.screened = with_pushover(run.settings.rules.policy, run.screened, results), pl.DataFrame()
+    rank = classified["screening_rank"].alias("rank") if results.is_empty() else ranks(classified)
     order = rank.arg_sort()
     ranked = classified.with_columns(rank)
     warehouse.write(

@@ -108,11 +108,14 @@ class Rules:
         rules: dict[str, Any] = {role: self.files[role].rule for role in ANALYSIS_DEFAULTS}
         return Standards(**rules, spectrum_shape=cast(TwoPeriodSpectrum, load_rule(SPECTRUM_SHAPE).rule))
 
+    def hashes(self, *roles: str) -> dict[str, str]:
+        return {self.files[role].rule.identity: self.files[role].sha256 for role in roles}
+
     def method(self, name: str) -> ScoringRuleSet:
         return cast(ScoringRuleSet, self.files[name].rule)
 
 
-def _parse(content: bytes, origin: str) -> RuleFile:
+def parse_rule(content: bytes, origin: str) -> RuleFile:
     document = parse_toml(content, origin)
     method = document.get("method")
     if not isinstance(method, str) or method not in MODELS:
@@ -122,7 +125,9 @@ def _parse(content: bytes, origin: str) -> RuleFile:
 
 @cache
 def built_in() -> Mapping[str, RuleFile]:
-    files = (_parse(path.read_bytes(), path.name) for path in sorted(Path(__file__).parent.glob("*/*.toml")))
+    files = (
+        parse_rule(path.read_bytes(), path.name) for path in sorted(Path(__file__).parent.glob("*/*.toml"))
+    )
     return {file.rule.identity: file for file in files}
 
 
@@ -136,7 +141,7 @@ def load_rule(reference: str, folder: Path = Path()) -> RuleFile:
             )
         return built_in()[reference]
     path = folder / reference
-    own = _parse(read_document(path), str(path))
+    own = parse_rule(read_document(path), str(path))
     if built_in().get(own.rule.identity, own).rule != own.rule:
         raise InputError(
             f"{path}: it differs from the built-in {own.rule.identity}. Give it its own name or version."

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, NonNegativeInt, PositiveInt, model_validator
 
@@ -18,6 +18,7 @@ Factor = Annotated[float, Field(gt=0, le=1)]
 SteelRatio = Annotated[float, Field(gt=0, le=0.08)]
 AreaLoad = Annotated[float, Field(ge=0, le=50)]
 SiteClass = Literal["ZA", "ZB", "ZC", "ZD", "ZE"]
+SITE_CLASSES: tuple[str, ...] = get_args(SiteClass)
 LongSize = Annotated[float, Field(ge=0.05, le=15)]
 TieRatio = Annotated[float, Field(ge=0, le=0.04)]
 TieSpacing = Annotated[float, Field(ge=0.02, le=1)]

@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import polars as pl
 from pydantic import BaseModel
 
 from quakesift_schemas.contracts import contracts
 
 SQL_TYPES = {"string": "VARCHAR", "number": "DOUBLE", "integer": "BIGINT", "boolean": "BOOLEAN"}
+FRAME_TYPES = {"VARCHAR": pl.String(), "DOUBLE": pl.Float64(), "BIGINT": pl.Int64(), "BOOLEAN": pl.Boolean()}
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,10 @@ class Table:
     @property
     def column_names(self) -> list[str]:
         return [column.name for column in self.columns]
+
+    @property
+    def frame_schema(self) -> pl.Schema:
+        return pl.Schema({column.name: FRAME_TYPES[column.sql_type] for column in self.columns})
 
     def ddl(self) -> list[str]:
         table = identifier(self.name)

@@ -101,7 +101,7 @@ PRIORITY_LIST = Table(
         number("flat_rate_si_pct", "Flat-rate SI, weaker direction. Null unless the survey settles it."),
         number("flat_rate_cp_pct", "Flat-rate Cp, which SI should reach. Null unless the survey settles it."),
         number("p25_score", "P25 score. Null unless the survey settles it."),
-        text("pushover_level", "Performance level from a pushover analysis. Null where none was run."),
+        text("pushover_level", "IO, LS, CP or beyond_CP, from a pushover. Null where none gave a level."),
         boolean("class_could_change", "Filling this building's blanks could give another class."),
         number("demand_over_capacity", "SDS over the worst-case PI, which orders each class."),
         text("decided_by", "The finding that the reason reports."),
@@ -115,7 +115,17 @@ PRIORITY_LIST = Table(
         text("p25_key_missing_field", "The blank field that can lower the P25 score most."),
         *figure("akalp_ratio", "Provided over required area, after Akalp et al."),
         *figure("asce41_tier1_ratio", "Limit over stress in the ASCE 41 Tier 1 quick checks."),
+        integer("screening_rank", "Its rank before the pushover."),
+        text("pushover_status", "analysed, not_modelled or failed. Null if it was not sent to the pushover."),
+        text("pushover_model", "building_file, or equivalent: an assumed frame with the survey's areas."),
+        integer("pushover_ems98_grade", "EMS-98 damage grade that the pushover expects, from 1 to 5."),
+        text("pushover_report", "Its report page, from the run's folder."),
     ],
+)
+SCREENING_LIST = Table(
+    "screening_list",
+    "Each building's place by the rule sets alone, which decides what goes to the pushover, and when.",
+    [BUILDING_ID, RANK, PRIORITY_CLASS],
 )
 DISTRICT_TOTALS = Table(
     "district_totals",
@@ -151,7 +161,7 @@ INPUT_FILES = Table(
     "input_files",
     "The files that this run read.",
     [
-        text("role", "survey, members, hazard, mapping or config."),
+        text("role", "survey, members, hazard, mapping, config or building."),
         text("file", "Its name."),
         text("sha256", "Hash of its bytes."),
     ],

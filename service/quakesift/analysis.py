@@ -1,7 +1,7 @@
 """Runs one linear analysis of a building file, and gives its results as plain data."""
 
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -9,39 +9,44 @@ from quakesift_engine.elastic import FORCE_NAMES, ElasticModel
 from quakesift_engine.frame import Floats
 from quakesift_engine.linear import Combination, LinearAnalysis, Response
 from quakesift_engine.modes import natural_modes
-from quakesift_rules.analysis.linear import LinearRules
-from quakesift_rules.analysis.stiffness import StiffnessRules
-from quakesift_rules.catalogue import load_rule
-from quakesift_rules.spectra.two_period import TwoPeriodSpectrum
+from quakesift_engine.pushover.options import Direction, sign_and_axis
+from quakesift_pipelines.settings import Config
+from quakesift_rules.analysis.standards import Standards
+from quakesift_rules.catalogue import Rules, select_rules
 from quakesift_schemas.building_file import BuildingFile
 from quakesift_schemas.documents import load_document
 from quakesift_schemas.errors import InputError
 
-STIFFNESS, SPECTRUM, LINEAR = "asce41_17_stiffness@1", "tbdy2018@1", "tbdy2018_linear@1"
 FREEDOMS = ("x", "y", "twist")
 
 
-def analyse(kind: str, path: Path, direction: str, combination: Combination) -> dict[str, Any]:
-    """`direction` is +x, -x, +y or -y."""
+def analysis_rules(config: Path | None, standard: str | None) -> Rules:
+    choices = load_document(Config, config).rules if config else {}
+    if standard:
+        choices = choices | {"acceptance": f"{standard.replace('-', '_')}_acceptance@1"}
+    return select_rules(choices, config.parent if config else Path())
+
+
+def analyse(
+    kind: str, path: Path, rules: Rules, direction: Direction, combination: Combination
+) -> dict[str, Any]:
     building = load_document(BuildingFile, path)
-    sign, axis = -1 if direction[0] == "-" else 1, FREEDOMS.index(direction[1])
     try:
-        if axis and building.is_plane:
-            raise InputError("A plane frame has no y direction.")
-        model = ElasticModel(building, cast(StiffnessRules, load_rule(STIFFNESS).rule))
+        sign, axis = sign_and_axis(direction, is_plane=building.is_plane)
+        model = ElasticModel(building, rules.standards.stiffness)
         results = (
             _modal(model, axis)
             if kind == "modal"
-            else _loaded(kind, building, model, sign, axis, combination)
+            else _loaded(kind, rules.standards, model, sign, axis, combination)
         )
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
-    used = [STIFFNESS] if kind == "modal" else [STIFFNESS, SPECTRUM, LINEAR]
+    used = ["stiffness"] if kind == "modal" else ["stiffness", "linear_analysis"]
     return {
         "id": building.id,
         "analysis": kind,
         "direction": direction,
-        "rule_sets": {identity: load_rule(identity).sha256 for identity in used},
+        "rule_sets": rules.hashes(*used),
         "modelling": building.modelling.model_dump(exclude={"hinges"}),
         **results,
     }
@@ -65,12 +70,12 @@ def _modal(model: ElasticModel, axis: int) -> dict[str, Any]:
 
 
 def _loaded(
-    kind: str, building: BuildingFile, model: ElasticModel, sign: int, axis: int, combination: Combination
+    kind: str, standards: Standards, model: ElasticModel, sign: int, axis: int, combination: Combination
 ) -> dict[str, Any]:
+    building, rules = model.building, standards.linear_analysis
     if (site := building.site) is None:
         raise InputError(f"A {kind} analysis needs a [site] table.")
-    rules = cast(LinearRules, load_rule(LINEAR).rule)
-    analysis = LinearAnalysis(model, axis, site, cast(TwoPeriodSpectrum, load_rule(SPECTRUM).rule), rules)
+    analysis = LinearAnalysis(model, axis, site, standards.spectrum_shape, rules)
     forces_kn, mode = sign * analysis.lateral_forces_kn(), analysis.modes.dominant(axis)
     response = analysis.static(forces_kn) if kind == "lateral" else analysis.spectrum(combination)
     capped_s = min(analysis.period_s, rules.longest_design_period_s(sum(building.storey_heights_m)))

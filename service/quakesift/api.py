@@ -16,6 +16,8 @@ def screen(
     mapping: PathLike | None = None,
     hazard: PathLike | None = None,
     members: PathLike | None = None,
+    buildings: PathLike | None = None,
+    pushover: bool = True,
     progress: Callable[[str, int, int], None] | None = None,
 ) -> Path:
     """Screens the surveys, publishes the run as `out/latest`, and returns the run's own folder.
@@ -25,10 +27,18 @@ def screen(
     from quakesift_pipelines.execution import run_screening
 
     paths = [surveys] if isinstance(surveys, str | os.PathLike) else surveys
-    options = {"out": out, "config": config, "mapping": mapping, "hazard": hazard, "members": members}
+    options = {
+        "out": out,
+        "config": config,
+        "mapping": mapping,
+        "hazard": hazard,
+        "members": members,
+        "buildings": buildings,
+    }
     request = {name: os.fspath(value) for name, value in options.items() if value is not None}
     return run_screening(
-        {"surveys": [os.fspath(path) for path in paths], **request}, progress or (lambda *_: None)
+        {"surveys": [os.fspath(path) for path in paths], "pushover": pushover, **request},
+        progress or (lambda *_: None),
     )
 
 

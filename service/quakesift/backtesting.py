@@ -8,6 +8,7 @@ from polars import col
 
 from quakesift.auc import LEAST_FOR_AN_INTERVAL, Placements, auc_interval, difference_interval
 from quakesift.text import Page
+from quakesift_rules.acceptance import LEVELS
 from quakesift_rules.catalogue import METHODS
 from quakesift_schemas.errors import InputError
 from quakesift_schemas.tables import identifier
@@ -26,7 +27,8 @@ def backtest_report(database: DuckDBPyConnection) -> dict[str, Any]:
     by_height = dict(buildings.group_by("height"))
     return {
         **overall,
-        "final_rank_minus_hassan_sozen": _gain(buildings),
+        "final_rank_minus_hassan_sozen": _gain(buildings, "final_rank", "hassan_sozen"),
+        "pushover": _pushover(database, buildings),
         "by_town": {
             town: _group(rows, predictors)
             for (town,), rows in buildings.sort("district").group_by("district", maintain_order=True)
@@ -59,6 +61,13 @@ def _observed(database: DuckDBPyConnection) -> pl.DataFrame:
         if not buildings["best"].equals(buildings[method]):
             buildings = buildings.with_columns(col("best").alias(f"{method}_best"))
         buildings = buildings.drop("best")
+    pushed = database.sql(
+        """SELECT building_id, -screening_rank AS screening_rank, -capacity_over_target AS pushover_capacity,
+                  ems98_grade AS pushover_ems98_grade
+           FROM priority_list LEFT JOIN pushover_results USING (building_id)"""
+    ).pl()
+    if pushed["pushover_ems98_grade"].count():
+        buildings = buildings.join(pushed, on="building_id")
     height = pl.coalesce(
         *(pl.when(col("storeys") <= most).then(pl.lit(name)) for name, most in HEIGHTS.items()),
         pl.lit(NOT_GIVEN),
@@ -83,9 +92,34 @@ def _group(buildings: pl.DataFrame, predictors: list[str]) -> dict[str, Any]:
     return {"buildings": buildings.height, "severe": buildings["severe"].sum(), "auc": estimates}
 
 
-def _gain(buildings: pl.DataFrame) -> dict[str, Any] | None:
-    scored = buildings.drop_nulls("hassan_sozen")
-    final, index = _placements(scored, "final_rank"), _placements(scored, "hassan_sozen")
+def _pushover(database: DuckDBPyConnection, buildings: pl.DataFrame) -> dict[str, Any] | None:
+    """What it adds or takes away."""
+    if "screening_rank" not in buildings:
+        return None
+    listed = database.sql(
+        """SELECT building_id, pushover_level AS level,
+                  s.priority_class || ' to ' || p.priority_class AS move,
+                  s.priority_class <> p.priority_class AS is_moved
+           FROM priority_list p JOIN screening_list s USING (building_id)"""
+    ).pl()
+    observed = buildings.join(listed, on="building_id")
+
+    def counts(rows: pl.DataFrame, by: str) -> dict[str, Any]:
+        groups = rows.drop_nulls(by).group_by(by).agg(buildings=pl.len(), severe=col("severe").sum()).sort(by)
+        return {row.pop(by): row for row in groups.to_dicts()}
+
+    levels = counts(observed, "level")
+    return {
+        "final_rank_minus_screening_rank": _gain(buildings, "final_rank", "screening_rank"),
+        "capacity_minus_screening_rank": _gain(buildings, "pushover_capacity", "screening_rank"),
+        "by_level": {level: levels[level] for level in LEVELS if level in levels},
+        "class_changes": counts(observed.filter("is_moved"), "move"),
+    }
+
+
+def _gain(buildings: pl.DataFrame, predictor: str, baseline: str) -> dict[str, Any] | None:
+    scored = buildings.drop_nulls([predictor, baseline])
+    final, index = _placements(scored, predictor), _placements(scored, baseline)
     if final is None or index is None:
         return None
     low, high = difference_interval(final - index)
@@ -98,10 +132,25 @@ def report_text(report: dict[str, Any]) -> str:
     page.line("0.5 is chance and 1 is perfect; the 95% interval is in brackets.")
     page.line("Where the survey has blanks, a method is taken at its worst case, and _best is its best case.")
     _table(page, {"all": report}, with_counts=True)
-    if gain := report["final_rank_minus_hassan_sozen"]:
-        interval = "" if gain["low"] is None else f" ({gain['low']:+.3f} to {gain['high']:+.3f})"
-        page.line()
-        page.line(f"The final rank less Hassan–Sözen alone: {gain['difference']:+.3f}{interval}.")
+    page.line()
+    _gain_line(page, "The final rank less Hassan–Sözen alone", report["final_rank_minus_hassan_sozen"])
+    if pushover := report["pushover"]:
+        page.heading("What the pushover adds or takes away")
+        _gain_line(
+            page, "The final rank less the rank before it", pushover["final_rank_minus_screening_rank"]
+        )
+        _gain_line(
+            page,
+            "Its capacity over target less the rank before it",
+            pushover["capacity_minus_screening_rank"],
+        )
+        for header, key in [("level", "by_level"), ("class changed", "class_changes")]:
+            if pushover[key]:
+                page.line()
+                page.table(
+                    [header, "buildings", "severe"],
+                    [[name, *row.values()] for name, row in pushover[key].items()],
+                )
     for title, key in [("By height", "by_height"), ("By town", "by_town")]:
         page.heading(title)
         groups = list(report[key].items())
@@ -114,6 +163,12 @@ def report_text(report: dict[str, Any]) -> str:
         "are wider."
     )
     return str(page)
+
+
+def _gain_line(page: Page, subject: str, gain: dict[str, Any] | None) -> None:
+    if gain:
+        interval = "" if gain["low"] is None else f" ({gain['low']:+.3f} to {gain['high']:+.3f})"
+        page.line(f"{subject}: {gain['difference']:+.3f}{interval}.")
 
 
 def _table(page: Page, groups: dict[str, Any], *, with_counts: bool = False) -> None:

@@ -42,9 +42,10 @@ def screen(
     members: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A CSV table of columns, walls and infills.")
     ] = None,
-    no_pushover: Annotated[
-        bool, typer.Option("--no-pushover", help="Rule sets only, which is all that this version runs.")
-    ] = False,
+    buildings: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="A folder of building files, matched by their id.")
+    ] = None,
+    no_pushover: Annotated[bool, typer.Option("--no-pushover", help="Rule sets only.")] = False,
 ) -> None:
     """Turn surveys into a ranked list, a DuckDB file, GIS files and a map."""
     from quakesift.summary import summary
@@ -60,7 +61,15 @@ def screen(
                 typer.echo(f"[{done + 1}/{total}] {step}", err=True)
 
         folder = api.screen(
-            surveys, out, config=config, mapping=mapping, hazard=hazard, members=members, progress=report
+            surveys,
+            out,
+            config=config,
+            mapping=mapping,
+            hazard=hazard,
+            members=members,
+            buildings=buildings,
+            pushover=not no_pushover,
+            progress=report,
         )
     typer.echo(summary(folder, out / "latest"))
 
@@ -82,18 +91,56 @@ def backtest(out: Out, as_json: AsJson = False) -> None:
 
 @app.command()
 def analyse(
-    kind: Annotated[Literal["modal", "lateral", "spectrum"], typer.Argument()],
+    kind: Annotated[Literal["modal", "lateral", "spectrum", "pushover"], typer.Argument()],
     building: Annotated[Path, typer.Argument(metavar="BUILDING.toml")],
-    direction: Annotated[Literal["+x", "-x", "+y", "-y"], typer.Option()] = "+x",
+    direction: Annotated[
+        Literal["+x", "-x", "+y", "-y", "all"], typer.Option(help="all: every one, in a pushover.")
+    ] = "+x",
     combination: Annotated[Literal["cqc", "srss"], typer.Option(help="Of the modes, in spectrum.")] = "cqc",
+    pattern: Annotated[
+        Literal["modal", "triangular", "uniform"], typer.Option(help="Of a pushover's loads.")
+    ] = "modal",
+    target: Annotated[
+        Literal["asce41", "fema356", "atc40", "fema440", "n2"] | None,
+        typer.Option(help="The method that sets a pushover's target; by default, the standard's own."),
+    ] = None,
+    standard: Annotated[
+        Literal["asce41-17", "asce41-13", "fema356"] | None,
+        typer.Option(help="Of stiffness, hinges and acceptance; by default, asce41-17."),
+    ] = None,
+    config: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Its [rules] pick the rule sets.")
+    ] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a pushover's report page.")
+    ] = None,
+    opensees: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a pushover's model as an OpenSeesPy script.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Run a linear analysis of one building file."""
-    from quakesift.analysis import analyse
+    """Analyse one building file."""
+    from quakesift.analysis import analyse, analysis_rules
     from quakesift.analysis_text import analysis_text
 
-    results = analyse(kind, building, direction, combination)
-    typer.echo(json.dumps(results, indent=2) if as_json else analysis_text(results))
+    rules = analysis_rules(config, standard)
+    if kind != "pushover":
+        if direction == "all" or report or opensees:
+            raise InputError("--direction all, --report and --opensees are only for a pushover.")
+        results = analyse(kind, building, rules, direction, combination)
+        typer.echo(json.dumps(results, indent=2) if as_json else analysis_text(results))
+        return
+
+    from quakesift.pushover import push_file, pushover_results, write_files
+    from quakesift.pushover_text import pushover_text
+    from quakesift_engine.pushover.options import Procedure
+
+    procedure = Procedure(patterns=(pattern,), target_method=target)
+    pushover = push_file(building, rules, procedure, None if direction == "all" else direction)
+    write_files(pushover, building, report=report, opensees=opensees)
+    typer.echo(
+        json.dumps(pushover_results(pushover, rules), indent=2) if as_json else pushover_text(pushover)
+    )
 
 
 @app.command()

@@ -45,8 +45,22 @@ def explanation(database: DuckDBPyConnection, building_id: str) -> str:
     for method in METHODS:
         _rule_heading(page, rule_sets[method])
         _method(page, building, method)
+    if building.rows("pushover_results"):
+        _rule_heading(page, rule_sets["acceptance"])
+        _described_values(page, building, "pushover_results")
+        if assumed := building.rows("pushover_assumptions"):
+            page.line()
+            page.table(["assumed", "value", "basis"], [list(row.values())[1:] for row in assumed])
     _rule_heading(page, rule_sets["priority"])
-    decision = ["demand_over_capacity", "flags", "decided_by", "priority_class", "class_could_change", "rank"]
+    decision = [
+        "demand_over_capacity",
+        "flags",
+        "decided_by",
+        "priority_class",
+        "class_could_change",
+        "screening_rank",
+        "rank",
+    ]
     comments = building.comments("priority_list")
     page.table(["term", "value", "meaning"], [(name, listed[0][name], comments[name]) for name in decision])
     _provenance(page, building)
@@ -137,9 +151,9 @@ def _outcome(result: Row) -> str:
 
 def _provenance(page: Page, building: _Building) -> None:
     page.heading("Input files")
-    page.table(
-        ["role", "file", "SHA-256"], [list(row.values()) for row in building.query("FROM input_files")]
-    )
+    # A city's building files would fill pages. The pushover's own hash covers this building's.
+    inputs = building.query("FROM input_files WHERE role <> 'building'")
+    page.table(["role", "file", "SHA-256"], [list(row.values()) for row in inputs])
     page.heading("Rank in each run")
     columns = ["run_id", "rank", "priority_class"]
     page.table(columns, [[row[name] for name in columns] for row in building.rows("rank_history")])

@@ -27,6 +27,15 @@ def summary(folder: Path, latest: Path) -> str:
     )
     if any("insufficient_data" in tally for tally in manifest["methods"].values()):
         page.line("With insufficient data a method still gives its worst and best score where it can.")
+    if pushover := manifest["pushover"]:
+        page.line()
+        page.line(
+            "Pushover: analysed {analysed:,}, not modelled {not_modelled:,}, failed {failed:,}; "
+            "{from_cache:,} came from the cache. Classes changed: {classes_changed:,}.".format(**pushover)
+        )
+        page.line(
+            "Levels: " + ", ".join(f"{name} {count:,}" for name, count in pushover["levels"].items()) + "."
+        )
     page.line()
     top = pl.scan_parquet(folder / GEOPARQUET_FILE, glob=False).head(MOST_URGENT_SHOWN)
     top = top.select("rank", "building_id", "priority_class", "reason")

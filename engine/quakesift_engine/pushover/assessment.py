@@ -68,7 +68,7 @@ def assess(push: Push, stop_reason: str, demand: Demand | None, method: TargetMe
     )
     if demand is None:
         return result
-    collapses = stop_reason in COLLAPSES and (target_m is None or target_m > roof_m.max())
+    collapses = stop_reason in COLLAPSES and (target_m is None or target_m > float(roof_m.max()))
     reach_m = roof_m.max() if kept_m["CP"] is None else kept_m["CP"]
     coefficients, doubts = _coefficients(push, capacity, demand, method)
     if not collapses and target_m and roof_m.max() < push.model.standards.target.push_to * target_m:
@@ -131,7 +131,10 @@ def _coefficients(
         f"Its strength ratio, {asce41.strength_ratio:.1f}, is above the {most:.1f} at which it may become "
         "dynamically unstable, so the target may be too small."
     )
-    coefficients = asdict(shown) | {"most_strength_ratio": most if math.isfinite(most) else None}
+    coefficients = asdict(shown) | {
+        "most_strength_ratio": most if math.isfinite(most) else None,
+        "modal_mass_t": math.prod(capacity.oscillator(capacity.shape)),
+    }
     return coefficients, [doubt] if asce41.strength_ratio > most else []
 
 

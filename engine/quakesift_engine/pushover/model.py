@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from quakesift_engine.assumptions import with_defaults
+from quakesift_engine.assumptions import Assumption, with_defaults
 from quakesift_engine.elastic import ElasticModel
 from quakesift_engine.frame import Floats
 from quakesift_engine.kernels.members import BEAM, COLUMN, LEANING, STRUT, Members
@@ -29,6 +29,12 @@ class NonlinearModel:
                 f"It has {joints:,} grid points on its floors; a pushover takes {MOST_JOINTS:,}."
             )
         self.building, self.assumptions = with_defaults(building, standards.eras)
+        for masonry_mpa in sorted(
+            {infill.masonry_mpa for infill in building.infills if not infill.shear_mpa}
+        ):
+            basis = f"usual for masonry of {masonry_mpa:g} MPa, by {standards.strength.identity}"
+            shear_mpa = standards.strength.infills.default_shear_mpa(masonry_mpa)
+            self.assumptions.append(Assumption("infills.shear_mpa", shear_mpa, basis))
         self.standards, self.is_degrading = standards, building.modelling.hinges == "degrading"
         self.elastic = ElasticModel(self.building, standards.stiffness)
         self.frame = self.elastic.frame

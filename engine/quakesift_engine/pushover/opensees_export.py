@@ -12,7 +12,8 @@ from quakesift_engine.kernels.members import retained_share
 from quakesift_engine.kernels.plasticity import AXIAL, TWIST, Y_END, Y_SHEAR, Y_START, Z_END, Z_SHEAR, Z_START
 from quakesift_engine.member_stiffness import rigidities
 from quakesift_engine.pushover.model import NonlinearModel
-from quakesift_engine.pushover.push import Direction, Pattern, load_pattern, sign_and_axis
+from quakesift_engine.pushover.options import Direction, Pattern, sign_and_axis
+from quakesift_engine.pushover.push import load_pattern
 from quakesift_engine.pushover.stepper import tolerance_kn
 
 FAR = 10.0

@@ -1,7 +1,5 @@
 """One push: its load pattern, its steps, its target, and why it stopped."""
 
-from typing import Literal, get_args
-
 import numpy as np
 
 from quakesift_engine.frame import Floats
@@ -9,16 +7,12 @@ from quakesift_engine.kernels.equilibrium import BALANCED, RAN_AWAY
 from quakesift_engine.kernels.plasticity import AXIAL
 from quakesift_engine.linear import torsion_factor
 from quakesift_engine.pushover.model import NonlinearModel
+from quakesift_engine.pushover.options import Direction, Pattern, sign_and_axis
 from quakesift_engine.pushover.stepper import Stepper
 from quakesift_rules.target.methods import target_m
 from quakesift_rules.target.problem import Capacity, Demand
 from quakesift_rules.target.rules import TargetMethod
 from quakesift_schemas.constants import GRAVITY_M_S2
-from quakesift_schemas.errors import InputError
-
-Direction = Literal["+x", "-x", "+y", "-y"]
-Pattern = Literal["modal", "triangular", "uniform"]
-DIRECTIONS: tuple[Direction, ...] = get_args(Direction)
 
 STOP_REASONS = {
     "target_passed": "It was pushed past its peak, and as far beyond its target as the standard asks.",
@@ -38,12 +32,6 @@ FIRST_STEP_DRIFT, FIRST_STEP_WEIGHT_SHARE, STEP_GROWTH, MOST_STEP_DRIFT = 1e-4, 
 MOST_STEPS, MOST_HALVINGS = 2_000, 5
 FLAT = 1e-5
 """The slope of a plateau, over the elastic stiffness."""
-
-
-def sign_and_axis(direction: Direction, *, is_plane: bool) -> tuple[int, int]:
-    if is_plane and direction[1] == "y":
-        raise InputError("A plane frame has no y direction.")
-    return -1 if direction[0] == "-" else 1, "xy".index(direction[1])
 
 
 def load_pattern(model: NonlinearModel, axis: int, pattern: Pattern) -> Floats:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from quakesift_engine.pushover.push import Direction, Pattern
+from quakesift_engine.pushover.options import Direction, Pattern
 from quakesift_rules.acceptance import Level
 from quakesift_rules.target.rules import TargetMethod
 

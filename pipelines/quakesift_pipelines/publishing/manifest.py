@@ -13,7 +13,10 @@ from quakesift_pipelines.publishing.lists import LIST_FILE
 from quakesift_pipelines.run import Run, stamp
 from quakesift_pipelines.run_folders import publish
 from quakesift_pipelines.scoring import class_counts, method_tables
+from quakesift_rules.acceptance import LEVELS
 from quakesift_rules.catalogue import METHODS
+from quakesift_rules.priority.pushover import FINDING
+from quakesift_schemas import pushover_tables
 from quakesift_schemas import warehouse as tables
 from quakesift_schemas.errors import InputError
 
@@ -88,6 +91,22 @@ def _warn_of_edited_rules(run: Run, rule_sets: list[dict[str, Any]]) -> None:
             run.warn(f"{row['rule_set']} changed since the last run but kept its version. Give it a new one.")
 
 
+def _pushover(run: Run) -> dict[str, Any] | None:
+    if run.settings.pushover is None:
+        return None
+    levels = run.warehouse.tally(pushover_tables.RESULTS, "performance_level")
+    counts = {
+        name: run.pushover_counts.get(name, 0)
+        for name in ("analysed", "not_modelled", "failed", "from_cache")
+    }
+    moved = run.warehouse.query("SELECT count(*) FROM priority_list WHERE decided_by = ?", [FINDING]).item()
+    return counts | {
+        "levels": {level: levels.get(level, 0) for level in LEVELS},
+        "classes_changed": moved,
+        "settings": run.settings.pushover.model_dump(),
+    }
+
+
 def _counts(run: Run) -> dict[str, Any]:
     warehouse = run.warehouse
     listed = warehouse.read(tables.PRIORITY_LIST, ["priority_class", "class_could_change"])
@@ -105,4 +124,5 @@ def _counts(run: Run) -> dict[str, Any]:
         "class_could_change": listed["class_could_change"].sum(),
         "hazard": warehouse.tally(tables.SITES, "hazard_status"),
         "methods": statuses,
+        "pushover": _pushover(run),
     }

@@ -11,6 +11,8 @@ from polars import col
 from quakesift_pipelines.publishing.palette import CLASS_COLOURS, CLASS_LABELS
 from quakesift_pipelines.run import Run
 from quakesift_pipelines.scoring import class_counts
+from quakesift_rules.acceptance import LEVEL_NAMES
+from quakesift_rules.priority import pushover
 from quakesift_rules.priority.findings import CLASSES, findings
 from quakesift_schemas import warehouse as tables
 
@@ -19,7 +21,7 @@ ASSETS = Path(__file__).parent / "map_assets"
 CELL_SIZES_DEGREES = (0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0)
 MOST_CELLS = 3_000
 MOST_DISTRICTS = 2_000
-LEFT_OUT = ("decided_by", "pushover_level")
+LEFT_OUT = ("decided_by", "screening_rank")
 
 
 def write_map(run: Run) -> None:
@@ -33,7 +35,9 @@ def write_map(run: Run) -> None:
         "classes": [
             {"name": name, "label": CLASS_LABELS[name], "colour": CLASS_COLOURS[name]} for name in CLASSES
         ],
-        "flags": {finding.name: finding.label for finding in findings(run.settings.rules.policy)},
+        "flags": {finding.name: finding.label for finding in findings(run.settings.rules.policy)}
+        | {pushover.FINDING: pushover.LABEL},
+        "levels": LEVEL_NAMES,
         "areas": _area_totals(everything) if is_partial else None,
     }
     page = render_page(

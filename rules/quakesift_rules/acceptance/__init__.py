@@ -16,6 +16,12 @@ from quakesift_schemas.documents import Strict
 Level = Literal["IO", "LS", "CP", "beyond_CP"]
 LEVELS: tuple[Level, ...] = get_args(Level)
 """Best first."""
+LEVEL_NAMES = {
+    "IO": "Immediate occupancy",
+    "LS": "Life safety",
+    "CP": "Collapse prevention",
+    "beyond_CP": "Fails collapse prevention",
+}
 
 
 class Beams(Strict):

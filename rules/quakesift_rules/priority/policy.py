@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self, get_args
 from pydantic import PositiveFloat, model_validator
 
 from quakesift_rules import akalp, asce41_tier1, flat_rate, hassan_sozen, p25
+from quakesift_rules.acceptance import LEVELS, Level
 from quakesift_rules.rule_set import PositiveRange, RuleSet, Share, covering
 from quakesift_schemas.documents import Strict
 
@@ -31,18 +32,33 @@ class Vote(Strict):
     worst_case_from_share: Share
 
 
+class PushoverVote(Strict):
+    flagged_classes: tuple[PriorityClass, ...]
+    classes: Annotated[dict[str, Literal["high", "detailed_study", "low"]], covering(Level)]
+    cannot_overrule: tuple[Method, ...]
+
+    @model_validator(mode="after")
+    def _a_worse_level_is_no_less_urgent(self) -> Self:
+        _require_order("pushover", [self.classes[level] for level in reversed(LEVELS)])
+        return self
+
+
+def _require_order(table: str, classes: list[str]) -> None:
+    if classes != sorted(classes, key=get_args(PriorityClass).index):
+        raise ValueError(f"{table}.classes gives a better band a more urgent class")
+
+
 class PriorityPolicy(RuleSet):
     order: Order
     defects: tuple[Literal["soft_storey", "short_columns"], ...]
     unsurveyed_defects_need_study: bool
     methods: Annotated[dict[str, Vote], covering(Method)]
+    pushover: PushoverVote
 
     @model_validator(mode="after")
     def _every_band_has_a_class(self) -> Self:
         for method, vote in self.methods.items():
             if set(vote.classes) != set(BANDS[method]):
                 raise ValueError(f"methods.{method}.classes must have the keys {', '.join(BANDS[method])}")
-            classes = [vote.classes[band] for band in BANDS[method]]
-            if classes != sorted(classes, key=get_args(PriorityClass).index):
-                raise ValueError(f"methods.{method}.classes gives a better band a more urgent class")
+            _require_order(f"methods.{method}", [vote.classes[band] for band in BANDS[method]])
         return self

@@ -77,7 +77,6 @@ def _list_columns() -> list[pl.Expr]:
         col("p25_key_missing_field"),
         *figure("akalp_score", "akalp_ratio"),
         *figure("asce41_tier1_score", "asce41_tier1_ratio"),
-        pl.lit(None, pl.String).alias("pushover_level"),
     ]
 
 

@@ -32,6 +32,24 @@ function factTable(rows) {
   return element("table", "", ...lines);
 }
 
+function pushoverPanel(value) {
+  if (!value("pushover_status")) return [];
+  const parts = [
+    element("h3", "", "Pushover analysis"),
+    factTable([
+      ["Level", data.levels[value("pushover_level")] ?? "no result"],
+      ["EMS-98 damage grade", value("pushover_ems98_grade") ?? "no result"],
+      ["Model", value("pushover_model") === "equivalent" ? "assumed from the survey" : "its own file"],
+    ]),
+  ];
+  if (value("pushover_report")) {
+    const link = element("a", "", "Open its report");
+    link.href = value("pushover_report");
+    parts.push(element("p", "", link));
+  }
+  return parts;
+}
+
 function showBuilding(index) {
   const value = (name) => buildings[name][index];
   const flags = value("flags")?.split(", ") ?? [];
@@ -46,6 +64,7 @@ function showBuilding(index) {
   if (flags.length) {
     parts.push(element("h3", "", "All findings"), element("ul", "", ...flags.map((flag) => element("li", "", data.flags[flag]))));
   }
+  parts.push(...pushoverPanel(value));
   parts.push(
     element("h3", "", "Scores (higher is better; a range means blanks in the survey)"),
     factTable([

@@ -1,0 +1,179 @@
+"""Lays a survey's column, wall and infill areas on an even grid, in pairs that face across its centre."""
+
+import math
+from collections.abc import Iterable
+from itertools import product
+from typing import Any
+
+from quakesift_engine.equivalent.row import Row
+from quakesift_schemas.building_file import Point
+from quakesift_schemas.errors import InputError
+
+LAYOUT = "a regular layout with the surveyed area"
+LEAST_SPAN_M, LEAST_WALL_M, LEAST_PANEL_M, THINNEST_PANEL_M = 2.5, 0.15, 0.5, 0.05
+MOST_WALL_SHARE_OF_SPAN = 0.8
+
+
+class Plan:
+    def __init__(self, row: Row, floor_m2: float) -> None:
+        self._row, self._typical, self.floor_m2 = row, row.eras.typical, floor_m2
+        self._part = min(1, self._typical.most_floor_area_m2 / floor_m2)
+        if self._part < 1:
+            row.assume(
+                "share of the building modelled", self._part, "its floors are too large to model whole"
+            )
+        columns_m2 = self._part * row.record["column_area_m2"]
+        walls_m2 = [self._part * row.value(f"wall_area_{axis}_m2", 0.0) for axis in "xy"]
+        if columns_m2 + sum(walls_m2) <= 0:
+            raise InputError("The survey gives it no column and no wall.")
+        most_columns = int(columns_m2 / self._typical.least_column_m**2)
+        sides_m = self._sides_m(self._part * floor_m2)
+        self.bays = self._bays(sides_m, walls_m2, math.inf if any(walls_m2) else most_columns)
+        self.spans_m = [side_m / bays for side_m, bays in zip(sides_m, self.bays, strict=True)]
+        row.assume(
+            "grid",
+            f"{self.bays[0]} x {self.bays[1]} bays of {self.spans_m[0]:.2f} x {self.spans_m[1]:.2f} m",
+            LAYOUT,
+        )
+
+        points = list(product(range(self.bays[0] + 1), range(self.bays[1] + 1)))
+        self._wall_sizes_m: dict[Point, tuple[float, float]] = {}
+        self._place_walls(points, walls_m2, min(most_columns, len(points)), has_columns=columns_m2 > 0)
+        self.column_points = self._paired(
+            p for p in self._outermost(points, 0) if p not in self._wall_sizes_m
+        )
+        self.column_sizes_m = self._column_sizes_m(columns_m2)
+        upper_m2 = row.value(
+            "upper_column_area_m2", row.record["column_area_m2"], "as in the critical storey"
+        )
+        self.upper_column_sizes_m = self._column_sizes_m(self._part * upper_m2)
+        if self.column_points:
+            x, y = self.column_sizes_m
+            row.assume("columns", f"{len(self.column_points)} of {x:.2f} x {y:.2f} m", LAYOUT)
+
+    @property
+    def walls(self) -> list[dict[str, Any]]:
+        sizes = self._wall_sizes_m.items()
+        return [{"at": point, "size_x_m": x, "size_y_m": y, "is_wall": True} for point, (x, y) in sizes]
+
+    def infills(self, axis: int, area_m2: float, storeys: Iterable[int]) -> list[dict[str, Any]]:
+        storeys, area_m2 = list(storeys), self._part * area_m2
+        sizes_m = self.column_sizes_m if storeys == [1] else self.upper_column_sizes_m
+        starts = product(range(self.bays[0] + axis), range(self.bays[1] + 1 - axis))
+        bays = [(start, (start[0] + 1 - axis, start[1] + axis)) for start in self._outermost(starts, axis)]
+        chosen: dict[tuple[Point, Point], float] = {}
+        for start, end in bays:
+            if sum(chosen.values()) * self._typical.infill_thickness_m >= area_m2:
+                break
+            for bay in [(start, end), (self._facing(end), self._facing(start))]:
+                clear_m = self.spans_m[axis] - sum(self._wall_sizes_m.get(p, sizes_m)[axis] for p in bay) / 2
+                if clear_m >= LEAST_PANEL_M:
+                    chosen[bay] = clear_m
+        if not chosen:
+            if area_m2:
+                raise InputError("Its columns and walls leave no room for its infills.")
+            return []
+        thickness_m = area_m2 / sum(chosen.values())
+        panel = {
+            "storeys": storeys,
+            "thickness_m": max(thickness_m, THINNEST_PANEL_M),
+            "width_factor": min(thickness_m / THINNEST_PANEL_M, 1),
+            "masonry_mpa": self._typical.masonry_mpa,
+        }
+        return [{"from": start, "to": end, **panel} for start, end in chosen]
+
+    def _sides_m(self, floor_m2: float) -> list[float]:
+        length_x_m, length_y_m = (self._row.record[f"plan_length_{axis}_m"] for axis in "xy")
+        is_surveyed = length_x_m and length_y_m
+        aspect = (
+            length_x_m / length_y_m
+            if is_surveyed
+            else self._row.assume("plan x over y", self._typical.plan_aspect)
+        )
+        return [math.sqrt(floor_m2 * aspect), math.sqrt(floor_m2 / aspect)]
+
+    def _bays(self, sides_m: list[float], walls_m2: list[float], most_points: float) -> tuple[int, int]:
+        """By the frames or the columns counted, or else by the typical span."""
+        record, typical = self._row.record, self._typical
+        span_m = typical.span_m
+        if record["column_count"]:
+            points = (
+                self._part * record["column_count"]
+                + sum(walls_m2) / typical.wall_length_m / typical.wall_thickness_m
+            )
+            # (Lx/s + 1)(Ly/s + 1) = points
+            half_m, area_m2 = sum(sides_m) / 2, math.prod(sides_m)
+            span_m = area_m2 / (math.sqrt(half_m**2 + area_m2 * (max(points, 4) - 1)) - half_m)
+        counted = record["frame_count_y"], record["frame_count_x"]
+        bays = [
+            max(
+                1,
+                min(
+                    frames - 1 if frames and self._part == 1 else round(side_m / span_m),
+                    typical.most_bays,
+                    int(side_m / LEAST_SPAN_M),
+                ),
+            )
+            for side_m, frames in zip(sides_m, counted, strict=True)
+        ]
+        while (bays[0] + 1) * (bays[1] + 1) > most_points and max(bays) > 1:
+            bays[bays.index(max(bays))] -= 1
+        return bays[0], bays[1]
+
+    def _place_walls(
+        self, points: list[Point], areas_m2: list[float], most_columns: int, *, has_columns: bool
+    ) -> None:
+        typical, axes = self._typical, [axis for axis in (0, 1) if areas_m2[axis]]
+        lengths_m = {
+            axis: min(
+                self._row.record[f"wall_length_{'xy'[axis]}_m"] or typical.wall_length_m,
+                MOST_WALL_SHARE_OF_SPAN * self.spans_m[axis],
+            )
+            for axis in axes
+        }
+        wanted = {axis: max(areas_m2[axis] / lengths_m[axis] / typical.wall_thickness_m, 2) for axis in axes}
+        # Every grid point carries something, and the columns keep a pair of points or more.
+        room = len(points) - (2 + len(points) % 2) * has_columns
+        total = min(max(sum(wanted.values()), len(points) - most_columns), room)
+        placed: dict[int, list[Point]] = {axis: [] for axis in axes}
+        free = {axis: self._outermost(points, axis) for axis in axes}
+        while axes and sum(map(len, placed.values())) < total - 0.5:
+            axis = min(axes, key=lambda a: len(placed[a]) / wanted[a])
+            spare = [p for p in free[axis] if not any(p in own for own in placed.values())]
+            point = next((p for p in spare if p != self._facing(p)), spare[0])
+            placed[axis] += self._paired([point])
+        for axis, own in placed.items():
+            if not own:
+                raise InputError("Its plan is too small for its columns and its walls both ways.")
+            each_m2 = areas_m2[axis] / len(own)
+            length_m = max(min(lengths_m[axis], each_m2 / LEAST_WALL_M), 1.01 * math.sqrt(each_m2))
+            sizes_m = length_m, each_m2 / length_m
+            self._wall_sizes_m |= dict.fromkeys(own, sizes_m[::-1] if axis else sizes_m)
+            self._row.assume(
+                f"walls along {'xy'[axis]}",
+                f"{len(own)} of {length_m:.2f} x {sizes_m[1]:.2f} m, full height",
+                LAYOUT,
+            )
+
+    def _column_sizes_m(self, area_m2: float) -> tuple[float, float]:
+        if not self.column_points:
+            return self._typical.least_column_m, self._typical.least_column_m  # every point has a wall
+        side_m = math.sqrt(area_m2 / len(self.column_points))
+        inertia_x, inertia_y = (self._row.record[f"column_inertia_{axis}_m4"] for axis in "xy")
+        stretch = (inertia_x / inertia_y) ** 0.25 if inertia_x and inertia_y else 1
+        return side_m * stretch, side_m / stretch
+
+    def _facing(self, point: Point) -> Point:
+        return self.bays[0] - point[0], self.bays[1] - point[1]
+
+    def _paired(self, points: Iterable[Point]) -> list[Point]:
+        return list(dict.fromkeys(each for point in points for each in (point, self._facing(point))))
+
+    def _outermost(self, points: Iterable[Point], axis: int) -> list[Point]:
+        """First those on the outer frames along the axis, but a frame's two ends last."""
+
+        def order(point: Point) -> tuple[bool, float, float]:
+            along, across = (abs(point[side] - self.bays[side] / 2) for side in (axis, 1 - axis))
+            return point[axis] in (0, self.bays[axis]), -across, along
+
+        return sorted(points, key=order)

@@ -1,0 +1,45 @@
+"""A pushover's results in words, for the terminal and the report alike."""
+
+from quakesift_engine.pushover.result import Mechanism, PushResult
+
+CAVEAT = (
+    "A pushover is an estimate, and does not certify a building. The model has a rigid base and rigid "
+    "joints, and leaves out the ground, the neighbours, stairs, corrosion and infills' shear on columns."
+)
+VERDICTS = {
+    "IO": "Meets immediate occupancy (IO).",
+    "LS": "Meets life safety (LS), but not immediate occupancy.",
+    "CP": "Fails life safety. Meets collapse prevention (CP).",
+    "beyond_CP": "Fails collapse prevention.",
+}
+EMS98_GRADES = {
+    1: "negligible to slight damage",
+    2: "moderate damage",
+    3: "substantial to heavy damage",
+    4: "very heavy damage",
+    5: "destruction",
+}
+METHOD_NAMES = {
+    "asce41": "ASCE 41",
+    "fema356": "FEMA 356",
+    "atc40": "ATC-40",
+    "fema440": "FEMA 440",
+    "n2": "N2",
+}
+MECHANISMS = {
+    "none": "none; no beam, column or wall yields",
+    "beam": "beams yield, and columns stay whole above their feet",
+    "mixed": "mixed, in beams and columns or walls",
+    "storey": "storey {} sways on hinges at both ends of its columns",
+    "shear": "storey {} fails in shear",
+}
+
+
+def verdict(push: PushResult) -> str:
+    if push.collapses_before_target:
+        return "Collapses before it reaches the target displacement."
+    return VERDICTS[push.performance_level] if push.performance_level else "No performance level was found."
+
+
+def mechanism_words(mechanism: Mechanism | None) -> str:
+    return MECHANISMS[mechanism.kind].format(mechanism.storey) if mechanism else "unknown"

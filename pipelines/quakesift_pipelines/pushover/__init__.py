@@ -1,0 +1,1 @@
+"""Sends flagged buildings to the engine, and keeps what comes back."""

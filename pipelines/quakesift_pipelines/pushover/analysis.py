@@ -1,0 +1,153 @@
+"""Analyses the flagged buildings, most urgent first, and fills the pushover tables and reports/."""
+
+import hashlib
+import re
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from quakesift_engine.equivalent import FIELDS
+from quakesift_pipelines.pushover.building_files import file_job, files_by_id
+from quakesift_pipelines.pushover.cache import Cache
+from quakesift_pipelines.pushover.pool import Pool, usable_cores
+from quakesift_pipelines.run import Run
+from quakesift_rules.catalogue import ANALYSIS_DEFAULTS
+from quakesift_schemas.pushover_tables import ASSUMPTIONS, CURVES, PUSHES, RESULTS, TABLES
+from quakesift_schemas.tables import Table, identifier
+
+REPORTS_FOLDER = "reports"
+PROGRESS = "Pushover: building"
+SECONDS_BETWEEN_REPORTS = 2
+READ_BATCH, WRITE_BATCH = 5_000, 100
+SITE_FIELDS = ("sds_g", "sd1_g", "site_class")
+Plain = dict[str, Any]
+
+
+def analyse_flagged(run: Run, report: Callable[[str], None]) -> None:
+    for table in TABLES:
+        run.warehouse.create(table)
+    if (chosen := run.settings.pushover) is None:
+        return
+    files = files_by_id(run.settings.building_files, run.warn)
+    ids = _chosen_ids(run, files, chosen.most_buildings)
+    setup = {
+        "rules": {
+            role: run.settings.rules.files[role].content.decode("utf-8-sig") for role in ANALYSIS_DEFAULTS
+        },
+        "procedure": chosen.model_dump(include={"patterns", "target_method"}),
+    }
+    cache, counts, reported_at = Cache(run.out, setup), Counter[str](), 0.0
+    with closing(Pool(setup, chosen.workers or usable_cores(), chosen.time_limit_s)) as pool:
+
+        def outcome_of(item: tuple[str, Plain]) -> Plain:
+            building_id, job = item
+            key = cache.key(job)
+            cached = cache.get(key)
+            outcome = cached or pool.ask(job)
+            if not cached and not outcome.get("is_accident"):
+                cache.put(key, outcome)
+            outcome["result"] |= {
+                "building_id": building_id,
+                "model": "building_file" if "file" in job else "equivalent",
+                "report": _write_report(run.folder, building_id, outcome),
+                "content_sha256": key,
+            }
+            return outcome | {"was_cached": cached is not None}
+
+        def counted() -> Iterator[Plain]:
+            nonlocal reported_at
+            for done, outcome in enumerate(pool.map(outcome_of, _jobs(run, ids, files)), start=1):
+                counts.update([outcome["result"]["status"], *["from_cache"] * outcome["was_cached"]])
+                if time.monotonic() - reported_at > SECONDS_BETWEEN_REPORTS:
+                    reported_at = time.monotonic()
+                    report(f"{PROGRESS} {done:,} of {len(ids):,}")
+                yield outcome
+
+        outcomes = counted()
+        while batch := list(islice(outcomes, WRITE_BATCH)):
+            _store(run, batch)
+    run.pushover_counts = dict(counts)
+
+
+def _chosen_ids(run: Run, files: dict[str, Path], most: int | None) -> pl.Series:
+    """A building with its own file is analysed even if it is not flagged, and past the limit too."""
+    ranked = run.screened.select("building_id", "screening_rank", "priority_class").sort("screening_rank")
+    if strays := sorted(
+        files.keys() - set(ranked["building_id"].filter(ranked["building_id"].is_in(list(files))))
+    ):
+        names = ", ".join(files[stray].name for stray in strays[:3])
+        run.warn(f"Building files whose id is in no accepted survey row: {len(strays):,}, such as {names}.")
+    is_flagged = pl.col("priority_class").is_in(run.settings.rules.policy.pushover.flagged_classes)
+    has_file, within = (
+        pl.col("building_id").is_in(list(files)),
+        is_flagged.cum_sum() <= (most or ranked.height),
+    )
+    if left := ranked.filter(is_flagged & ~within & ~has_file).height:
+        run.warn(f"Flagged buildings past pushover.most_buildings, and so not analysed: {left:,}.")
+    return ranked.filter(has_file | (is_flagged & within))["building_id"]
+
+
+def _jobs(run: Run, ids: pl.Series, files: dict[str, Path]) -> Iterator[tuple[str, Plain]]:
+    columns = ", ".join(
+        [*(f"b.{identifier(name)}" for name in FIELDS), *(f"s.{name}" for name in SITE_FIELDS)]
+    )
+    for start in range(0, len(ids), READ_BATCH):
+        wanted = ids.slice(start, READ_BATCH).to_list()
+        rows = run.warehouse.query(
+            f"SELECT {columns} FROM buildings b JOIN sites s USING (building_id) "
+            "WHERE building_id IN (SELECT unnest(?))",
+            [wanted],
+        )
+        for record in (
+            pl.DataFrame({"building_id": wanted})
+            .join(rows, "building_id", maintain_order="left")
+            .iter_rows(named=True)
+        ):
+            building_id, job = (
+                record["building_id"],
+                {"site": {name: record.pop(name) for name in SITE_FIELDS}},
+            )
+            if path := files.get(building_id):
+                yield building_id, job | file_job(path) | {"storeys": record["storeys"]}
+            else:
+                yield building_id, job | {"record": record}
+
+
+def _write_report(folder: Path, building_id: str, outcome: Plain) -> str | None:
+    """Ids are any text, and some file systems ignore case, so the name ends in a hash."""
+    if "report" not in outcome:
+        return None
+    digest = hashlib.sha256(building_id.encode()).hexdigest()[:12]
+    name = f"{REPORTS_FOLDER}/{re.sub(r'[^A-Za-z0-9-]+', '_', building_id)[:60]}-{digest}"
+    (folder / REPORTS_FOLDER).mkdir(exist_ok=True)
+    (folder / f"{name}.html").write_text(outcome.pop("report"), encoding="utf-8")
+    if text := outcome.pop("building_file"):
+        (folder / f"{name}.toml").write_text(text, encoding="utf-8")
+    return f"{name}.html"
+
+
+def _store(run: Run, outcomes: list[Plain]) -> None:
+    def rows(part: str) -> list[Plain]:
+        return [
+            {"building_id": o["result"]["building_id"], **row} for o in outcomes for row in o.get(part, ())
+        ]
+
+    curves = {
+        name: [value for curve in rows("curves") for value in curve[name]] for name in CURVES.column_names[1:]
+    }
+    curves["building_id"] = [curve["building_id"] for curve in rows("curves") for _ in curve["step"]]
+    parts: list[tuple[Table, Any]] = [
+        (RESULTS, [outcome["result"] for outcome in outcomes]),
+        (PUSHES, rows("pushes")),
+        (ASSUMPTIONS, rows("assumptions")),
+        (CURVES, curves),
+    ]
+    for table, data in parts:
+        run.warehouse.append(table, pl.DataFrame(data, schema=table.frame_schema))
+    run.warehouse.finish(*TABLES)

@@ -1,0 +1,43 @@
+"""Outcomes, kept by a hash of all that went into them. Any of it may be deleted at any time."""
+
+import gzip
+import hashlib
+import json
+import zlib
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+CACHE_FOLDER = "cache"
+SOURCES = ("quakesift_schemas", "quakesift_rules", "quakesift_engine", "quakesift_pipelines.pushover")
+
+
+class Cache:
+    def __init__(self, out: Path, setup: dict[str, Any]) -> None:
+        self._folder = out / CACHE_FOLDER / "pushover"
+        self._shared = hashlib.sha256(json.dumps(setup, sort_keys=True).encode())
+        # The code counts too: a corrected engine must not be answered from the old one's results.
+        for package in SOURCES:
+            for path in sorted(Path(str(files(package))).rglob("*")):
+                if path.suffix in (".py", ".j2", ".css"):
+                    self._shared.update(path.read_bytes())
+
+    def key(self, job: dict[str, Any]) -> str:
+        digest = self._shared.copy()
+        digest.update(json.dumps(job, sort_keys=True).encode())
+        return digest.hexdigest()
+
+    def get(self, key: str) -> dict[str, Any] | None:
+        """A file that a kill or a power cut left unfinished fails gzip's checksum, and counts as absent."""
+        try:
+            outcome: dict[str, Any] = json.loads(gzip.decompress(self._path(key).read_bytes()))
+        except (OSError, EOFError, ValueError, zlib.error):
+            return None
+        return outcome
+
+    def put(self, key: str, outcome: dict[str, Any]) -> None:
+        self._path(key).parent.mkdir(parents=True, exist_ok=True)
+        self._path(key).write_bytes(gzip.compress(json.dumps(outcome).encode(), compresslevel=1))
+
+    def _path(self, key: str) -> Path:
+        return self._folder / key[:2] / f"{key}.json.gz"

@@ -1,0 +1,129 @@
+"""One building's analysis, from a job to its outcome. Both are plain data, so that any process can do it."""
+
+from typing import Any
+
+import tomli_w
+
+from quakesift_engine.assumptions import Assumption
+from quakesift_engine.equivalent import equivalent_building
+from quakesift_engine.pushover.damage import ACCEPTANCE_RANGES
+from quakesift_engine.pushover.model import NonlinearModel
+from quakesift_engine.pushover.options import Procedure
+from quakesift_engine.pushover.procedure import Pushover, run_pushover
+from quakesift_engine.pushover.push import STOP_REASONS
+from quakesift_engine.pushover.result import PushResult
+from quakesift_pipelines.pushover.report import report_page
+from quakesift_rules.analysis.standards import Standards
+from quakesift_schemas.building_file import SITE_CLASSES, BuildingFile, Site
+from quakesift_schemas.documents import parse_toml, validate_document
+from quakesift_schemas.errors import InputError
+from quakesift_schemas.pushover_tables import HINGE_COUNTS, PUSHES
+
+Plain = dict[str, Any]
+
+
+def analyse(job: Plain, standards: Standards, procedure: Procedure) -> Plain:
+    """`job` has the `site`, and a survey `record` or the name and text of a building `file`."""
+    try:
+        building, assumed = _building(job, standards)
+        model = NonlinearModel(building, standards)
+    except InputError as error:
+        return {"result": {"status": "not_modelled", "message": str(error)}}
+    pushover, assumed = run_pushover(model, procedure), assumed + model.assumptions
+    doubts = pushover.doubts + _doubts_of_the_file(building, job.get("storeys"))
+    return {
+        "result": _result(pushover, len(assumed), doubts),
+        "pushes": [_push_row(push) for push in pushover.pushes],
+        "curves": [_curve_columns(push) for push in pushover.pushes if push.curve],
+        "assumptions": [{"name": a.name, "value": a.shown, "basis": a.basis} for a in assumed],
+        "report": report_page(pushover, assumed, doubts, is_equivalent="record" in job),
+        "building_file": None if "file" in job else _as_toml(building),
+    }
+
+
+def _building(job: Plain, standards: Standards) -> tuple[BuildingFile, list[Assumption]]:
+    assumed: list[Assumption]
+    if "problem" in job:
+        raise InputError(job["problem"])
+    if "file" in job:
+        name, text = job["file"]
+        building, assumed = validate_document(BuildingFile, parse_toml(text.encode(), name), name), []
+    else:
+        building, assumed = equivalent_building(job["record"], standards.eras)
+    sds_g, sd1_g, site_class = (job["site"][name] for name in ("sds_g", "sd1_g", "site_class"))
+    if sds_g is None:
+        if building.site is None:
+            raise InputError("The shaking at its site is unknown.")
+        return building, assumed
+    if sd1_g is None:
+        sd1_g = sds_g * standards.eras.typical.corner_period_s
+        assumed.append(
+            Assumption("sd1_g", sd1_g, f"not given; the corner period of {standards.eras.identity}")
+        )
+    # The run's hazard wins over the file's, so that the result is for the shaking that the list shows.
+    site = {"code": "tbdy2018", "sds_g": sds_g, "sd1_g": sd1_g}
+    site["site_class"] = site_class if site_class in SITE_CLASSES else None
+    return building.model_copy(update={"site": validate_document(Site, site, "Its site")}), assumed
+
+
+def _doubts_of_the_file(building: BuildingFile, surveyed_storeys: float | None) -> list[str]:
+    storeys = len(building.storeys)
+    doubts = {
+        f"The file has {storeys} storeys, and the survey another number.": abs(
+            (surveyed_storeys or storeys) - storeys
+        )
+        >= 1,
+        "The file is one plane frame, so the other direction is not checked.": building.is_plane,
+        "The file leaves P-delta out.": not building.modelling.p_delta,
+    }
+    return [doubt for doubt, applies in doubts.items() if applies]
+
+
+def _as_toml(building: BuildingFile) -> str:
+    """Without the era's reinforcement, so that whoever edits it is still told what is assumed."""
+    document = building.model_dump(mode="json", by_alias=True, exclude_defaults=True)
+    return "# An equivalent model from a survey row, not the building's real layout.\n" + tomli_w.dumps(
+        document
+    )
+
+
+def _result(pushover: Pushover, assumed: int, doubts: list[str]) -> Plain:
+    worst, pushes = pushover.governing, pushover.pushes
+    ratios = [push.capacity_over_target for push in pushes if push.capacity_over_target is not None]
+    return _push_row(worst) | {
+        "status": "analysed" if worst.performance_level else "failed",
+        "message": None if worst.performance_level else STOP_REASONS[worst.stop_reason],
+        "capacity_over_target": min(ratios, default=None) if worst.performance_level else None,
+        "shear_failures": max(_push_row(push)["shear_failures"] for push in pushes),
+        "assumed_values": assumed,
+        "doubts": " ".join(doubts) or None,
+    }
+
+
+def _push_row(push: PushResult) -> Plain:
+    derived = {
+        "mechanism": push.mechanism and push.mechanism.kind,
+        "mechanism_storey": push.mechanism and push.mechanism.storey,
+        "largest_drift_ratio": max(push.largest_storey_drifts, default=None),
+        "shear_failures": sum(check.failures for check in push.shear.values()),
+        "doubts": " ".join(push.doubts) or None,
+        **{f"target_{method}_m": target_m for method, target_m in push.targets_m.items()},
+        **{f"{name}_shear_ratio": check.least_capacity_over_demand for name, check in push.shear.items()},
+        **{f"{level.lower()}_displacement_m": kept_m for level, kept_m in push.level_displacements_m.items()},
+    }
+    values = vars(push) | derived
+    return {name: values.get(name) for name in PUSHES.column_names[1:]}
+
+
+def _curve_columns(push: PushResult) -> Plain:
+    steps, counts = len(push.curve["base_shear_kn"]), push.hinge_counts.get("acceptance", {})
+    return {
+        "direction": [push.direction] * steps,
+        "pattern": [push.pattern] * steps,
+        "step": list(range(steps)),
+        **push.curve,
+        **{
+            column: counts.get(name, [None] * steps)
+            for column, name in zip(HINGE_COUNTS, ACCEPTANCE_RANGES, strict=True)
+        },
+    }

@@ -1,0 +1,110 @@
+"""Runs jobs in worker processes. A job that hangs or kills its worker fails alone.
+
+The standard library's pools cannot stop one job, and lose every job when one worker dies.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any, TypeVar
+
+COMMAND = [sys.executable, "-P", "-m", "quakesift_pipelines.pushover.worker"]
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS"), "1")
+AHEAD = 32
+"""Jobs for each worker that may finish before an earlier, slower one."""
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Pool:
+    """Workers start when first needed, so a run that finds everything in its cache starts none."""
+
+    def __init__(self, setup: dict[str, Any], workers: int, time_limit_s: float) -> None:
+        self._setup, self._workers, self._time_limit_s = json.dumps(setup), workers, time_limit_s
+        self._threads, self._own = ThreadPoolExecutor(workers), threading.local()
+        self._processes: set[subprocess.Popen[str]] = set()
+        self._lock, self._is_closed = threading.Lock(), False
+
+    def map(self, work: Callable[[Item], Answer], items: Iterable[Item]) -> Iterator[Answer]:
+        """In order. `work` runs in a thread, and may call `ask`."""
+        pending: deque[Future[Answer]] = deque()
+        for item in items:
+            pending.append(self._threads.submit(work, item))
+            while pending and (pending[0].done() or len(pending) >= AHEAD * self._workers):
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+
+    def ask(self, job: dict[str, Any]) -> dict[str, Any]:
+        process = getattr(self._own, "process", None)
+        if process is None or process.poll() is not None:
+            process = self._own.process = self._start()
+        timed_out = threading.Event()
+
+        def stop() -> None:
+            timed_out.set()
+            process.kill()
+
+        timer = threading.Timer(self._time_limit_s, stop)
+        timer.start()
+        answer = _exchange(process, json.dumps(job))
+        timer.cancel()
+        timer.join()
+        if answer is None or timed_out.is_set():
+            self._end(process)
+        if answer is not None:
+            return answer
+        slow = f"It took more than its time limit of {self._time_limit_s:g} s."
+        message = slow if timed_out.is_set() else "The process that analysed it died."
+        return {"result": {"status": "failed", "message": message}, "is_accident": True}
+
+    def close(self) -> None:
+        with self._lock:
+            self._is_closed = True
+            for process in self._processes:
+                process.kill()
+        self._threads.shutdown(cancel_futures=True)
+        for process in list(self._processes):
+            self._end(process)
+
+    def _start(self) -> "subprocess.Popen[str]":
+        with self._lock:
+            if self._is_closed:
+                raise OSError("The run has stopped.")
+            pipe = subprocess.PIPE
+            process = subprocess.Popen(
+                COMMAND, stdin=pipe, stdout=pipe, env=os.environ | ONE_THREAD, text=True
+            )
+            self._processes.add(process)
+        if _exchange(process, self._setup) is None:
+            raise OSError("A pushover worker could not start. Use --no-pushover to screen without them.")
+        return process
+
+    def _end(self, process: "subprocess.Popen[str]") -> None:
+        with self._lock:
+            self._processes.discard(process)
+        process.kill()
+        with suppress(BrokenPipeError), process:
+            pass
+
+
+def _exchange(process: "subprocess.Popen[str]", line: str) -> dict[str, Any] | None:
+    """None if the worker is gone."""
+    assert process.stdin and process.stdout
+    try:
+        print(line, file=process.stdin, flush=True)
+        answer: dict[str, Any] = json.loads(process.stdout.readline())
+    except (BrokenPipeError, ValueError):
+        return None
+    return answer

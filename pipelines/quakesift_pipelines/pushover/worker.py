@@ -1,0 +1,48 @@
+"""A process that analyses buildings: its set-up and then one job a line on standard input, as JSON.
+
+It ends when its input does, so it cannot outlive the run that started it.
+"""
+
+import json
+import signal
+import sys
+
+from quakesift_engine.pushover.options import Procedure
+from quakesift_pipelines.pushover.job import analyse
+from quakesift_rules.catalogue import Rules, parse_rule
+
+SMALLEST = """id = "warm-up"
+storey_heights_m = [3]
+bays_x_m = [4]
+bays_y_m = []
+floor_masses_t = [5]
+materials = { concrete_mpa = 20, steel_mpa = 420 }
+columns = { size_x_m = 0.3, size_y_m = 0.3 }
+beams = { width_m = 0.3, depth_m = 0.5 }
+"""
+
+
+def serve() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the run stops its workers itself
+    answers, sys.stdout = sys.stdout, sys.stderr
+    setup = json.loads(sys.stdin.readline())
+    standards = Rules(
+        {role: parse_rule(text.encode(), role) for role, text in setup["rules"].items()}
+    ).standards
+    procedure = Procedure.model_validate(setup["procedure"])
+    # The first analysis on a machine compiles the kernels, which no building's time limit should pay for.
+    analyse(
+        {"file": ["", SMALLEST], "site": {"sds_g": 1, "sd1_g": 1, "site_class": None}}, standards, procedure
+    )
+    print("{}", file=answers, flush=True)
+    for line in sys.stdin:
+        try:
+            answer = json.dumps(analyse(json.loads(line), standards, procedure), allow_nan=False)
+        except Exception as error:
+            message = f"The analysis broke down ({type(error).__name__}: {error})."
+            answer = json.dumps({"result": {"status": "failed", "message": message}, "is_accident": True})
+        print(answer, file=answers, flush=True)
+
+
+if __name__ == "__main__":
+    serve()

@@ -1,0 +1,92 @@
+"""How a pushover's result changes a building's class."""
+
+import polars as pl
+from polars import col
+
+from quakesift_rules.priority.findings import LEVEL
+from quakesift_rules.priority.policy import PriorityPolicy
+
+FINDING, LABEL = "pushover", "Falls short in a pushover analysis"
+RESULT_COLUMNS = (
+    *("building_id", "status", "model", "report", "performance_level", "ems98_grade"),
+    *("collapses_before_target", "shear_failures", "assumed_values", "doubts"),
+)
+VERDICTS = {
+    "IO": "meets immediate occupancy",
+    "LS": "meets life safety",
+    "CP": "fails life safety, though it meets collapse prevention,",
+    "beyond_CP": "fails collapse prevention",
+}
+
+
+def with_pushover(policy: PriorityPolicy, screened: pl.DataFrame, results: pl.DataFrame) -> pl.DataFrame:
+    """Any result may raise a class. Only a building's own complete file, passing cleanly, may lower one."""
+    rule, is_own = policy.pushover, col("pushover_model") == "building_file"
+    results = results.select(RESULT_COLUMNS).rename(
+        lambda name: name if name == "building_id" else f"pushover_{name}"
+    )
+    level = col("pushover_performance_level")
+    given = level.replace_strict(rule.classes, default=None, return_dtype=pl.String)
+
+    def urgency(name: pl.Expr) -> pl.Expr:
+        return name.replace_strict(LEVEL, default=None, return_dtype=pl.Float64)
+
+    is_clean = (
+        is_own
+        & (col("pushover_assumed_values") + col("pushover_shear_failures") == 0)
+        & col("pushover_doubts").is_null()
+    )
+    is_held = (
+        col("flags")
+        .fill_null("")
+        .str.split(", ")
+        .list.eval(pl.element().is_in(rule.cannot_overrule))
+        .list.any()
+    )
+    falls_short = (given != "low").fill_null(False)
+    raises = (urgency(given) > urgency(col("priority_class"))).fill_null(False)
+    clears = ((given == "low") & is_clean & (col("priority_class") != "low") & ~is_held).fill_null(False)
+    verdict = (
+        pl.when("pushover_collapses_before_target")
+        .then(pl.lit("collapses"))
+        .otherwise(level.replace_strict(VERDICTS, default=None, return_dtype=pl.String))
+    )
+    sentence = pl.format(
+        "In a pushover analysis, {} {} under the shaking expected here{}.",
+        pl.when(is_own)
+        .then(pl.lit("its own model"))
+        .otherwise(pl.lit("an assumed model with its surveyed areas")),
+        verdict,
+        pl.when(clears).then(pl.lit(", which overrules the screening indices")).otherwise(pl.lit("")),
+    )
+
+    def decided(value: pl.Expr, name: str) -> pl.Expr:
+        return pl.when(raises | clears).then(value).otherwise(name).alias(name)
+
+    # Few buildings have a result, and text is costly, so only their rows are rebuilt.
+    revised = (
+        screened.with_row_index()
+        .join(results, on="building_id")
+        .with_columns(
+            decided(given, "priority_class"),
+            decided(sentence, "reason"),
+            decided(pl.lit(FINDING), "decided_by"),
+            decided(col("pushover_assumed_values") > 0, "class_could_change"),
+            flags=pl.when(clears)
+            .then(None)
+            .when(falls_short)
+            .then(pl.concat_str("flags", pl.lit(FINDING), separator=", ", ignore_nulls=True))
+            .otherwise("flags"),
+            pushover_level=level,
+        )
+    )
+    added = ("pushover_level", "pushover_ems98_grade", "pushover_status", "pushover_model", "pushover_report")
+    listed = screened.with_columns(pl.lit(None, revised.schema[name]).alias(name) for name in added)
+    if revised.is_empty():
+        return listed
+    changed = ("priority_class", "reason", "decided_by", "class_could_change", "flags", *added)
+    return (
+        listed.with_row_index()
+        .update(revised.select("index", *changed), on="index", include_nulls=True)
+        .drop("index")
+    )

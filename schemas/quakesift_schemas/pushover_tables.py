@@ -1,0 +1,104 @@
+"""The pushover's tables in screening.duckdb. They are empty after a run without one."""
+
+from quakesift_schemas.tables import Table, boolean, integer, number, text
+from quakesift_schemas.warehouse import BUILDING_ID
+
+PUSH = [text("direction", "+x, -x, +y or -y."), text("pattern", "modal, triangular or uniform.")]
+OUTCOME = [
+    *PUSH,
+    text("performance_level", "IO, LS, CP or beyond_CP, at the target. Null if the analysis gave none."),
+    integer("ems98_grade", "EMS-98 damage grade at the target, from 1 to 5."),
+    text("stop_reason", "Why the push ended."),
+    boolean("collapses_before_target", "The curve ends in a collapse short of the target."),
+    number("period_s", "The elastic period in this direction, with cracked sections."),
+    number("peak_base_shear_kn", "The largest base shear."),
+    number("target_displacement_m", "The roof displacement asked of it, with the torsion factor."),
+    number(
+        "largest_drift_ratio", "Of any storey's edge, at the target or at the curve's end if that is sooner."
+    ),
+    text("mechanism", "none, beam, mixed, storey or shear, at the end of the push."),
+    integer("mechanism_storey", "The storey of a storey or shear mechanism."),
+]
+WORST_OF_ALL = [
+    number(
+        "capacity_over_target",
+        "The displacement up to which it keeps CP, or the curve's end, over the target.",
+    ),
+    integer("shear_failures", "Members and joints that have reached their shear strength by the target."),
+    text("doubts", "Why the standard would not accept a pushover alone."),
+]
+HINGE_COUNTS = {
+    "hinges_elastic": "have not yielded",
+    "hinges_io": "have yielded and are within IO",
+    "hinges_ls": "are between IO and LS",
+    "hinges_cp": "are between LS and CP",
+    "hinges_beyond_cp": "are beyond CP",
+}
+
+RESULTS = Table(
+    "pushover_results",
+    "One row for each building sent to the pushover. From direction to mechanism_storey it describes the "
+    "push that governs; the three columns after those are the worst of all its pushes.",
+    [
+        BUILDING_ID,
+        text(
+            "status", "analysed; not_modelled (its data do not make a model); or failed (there is no level)."
+        ),
+        text("message", "Why it was not modelled, or failed."),
+        text("model", "building_file, or equivalent: a regular frame with the survey's areas."),
+        *OUTCOME,
+        *WORST_OF_ALL,
+        integer("assumed_values", "How many rows it has in pushover_assumptions."),
+        text("report", "Its report page, from the run's folder."),
+        text("content_sha256", "Hash of its inputs, the rule sets and the engine."),
+    ],
+)
+PUSHES = Table(
+    "pushover_pushes",
+    "One row for each direction and load pattern.",
+    [
+        BUILDING_ID,
+        *OUTCOME,
+        *WORST_OF_ALL,
+        number("eta", "The torsion factor."),
+        number("higher_mode_ratio", "The largest storey shear with higher modes over that without."),
+        *(
+            number(f"target_{method}_m", f"The target by {method}. Null if its demand misses the curve.")
+            for method in ("asce41", "fema356", "atc40", "fema440", "n2")
+        ),
+        *(
+            number(
+                f"{level.lower()}_displacement_m", f"How far it keeps {level}. Null if to the curve's end."
+            )
+            for level in ("IO", "LS", "CP")
+        ),
+        *(
+            number(f"{members}_shear_ratio", f"The {members}' least shear capacity over demand.")
+            for members in ("columns", "walls", "beams", "joints")
+        ),
+    ],
+)
+CURVES = Table(
+    "pushover_curves",
+    "The capacity curves, step by step.",
+    [
+        BUILDING_ID,
+        *PUSH,
+        integer("step", "0 is gravity alone. One step is interpolated at the target."),
+        number("roof_displacement_m", "Of the roof's centre of mass, along the push."),
+        number("base_shear_kn", "The sum of the lateral loads."),
+        number("unbalanced_kn", "The root sum of squares of the forces left out of equilibrium."),
+        *(integer(name, f"Hinges that {meaning}.") for name, meaning in HINGE_COUNTS.items()),
+    ],
+)
+ASSUMPTIONS = Table(
+    "pushover_assumptions",
+    "Each value that a model took from defaults.",
+    [
+        BUILDING_ID,
+        text("name", "A survey field, a key of the building file, or a part of the layout."),
+        text("value", "What was assumed."),
+        text("basis", "Where it comes from."),
+    ],
+)
+TABLES = (RESULTS, PUSHES, CURVES, ASSUMPTIONS)
