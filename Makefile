@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test lint check-install dagster samples benchmark constraints
+.PHONY: demo test lint check-install dagster samples benchmark benchmark-pushover constraints
 
 demo: $(READY)
 	$(BIN)/quakesift screen data_samples/synthetic_town.csv data_samples/paper_buildings.csv \
@@ -30,6 +30,10 @@ samples: $(READY)
 
 benchmark: $(READY)
 	$(BIN)/python benchmarks/screening.py
+
+benchmark-pushover: $(READY)
+	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/pushover_speed.py
+	$(BIN)/python benchmarks/pushover_stock.py
 
 # Pins whatever is installed in .venv.
 constraints:

@@ -17,12 +17,14 @@ from quakesift_engine.pushover.push import Push
 from quakesift_rules.catalogue import select_rules
 from quakesift_schemas.building_file import BuildingFile
 
-STEPS, TRIAL_STEPS, ROOF_DRIFT, REPEATS = 100, 6, 0.02, 7
+STEPS, TRIAL_STEPS, REPEATS = 100, 12, 7
+# Once beams lose strength, near 1.7%, OpenSees needs slow fallbacks or stops. That would flatter us.
+ROOF_DRIFTS = {"elastic-plastic": 0.02, "degrading": 0.015}
 SOLVERS = ("BandSPD", "BandGeneral", "ProfileSPD", "SparseSYM", "UmfPack", "SuperLU")
 STANDARDS = select_rules().standards
 
 
-def building(storeys: int, columns_x: int, columns_y: int) -> BuildingFile:
+def building(storeys: int, columns_x: int, columns_y: int, hinges: str) -> BuildingFile:
     side_m = 0.3 + 0.035 * storeys
     return BuildingFile.model_validate(
         {
@@ -36,6 +38,7 @@ def building(storeys: int, columns_x: int, columns_y: int) -> BuildingFile:
             "materials": {"concrete_mpa": 25, "steel_mpa": 420},
             "columns": {"size_x_m": side_m, "size_y_m": side_m, "steel_ratio": 0.012},
             "beams": {"width_m": 0.3, "depth_m": 0.5},
+            "modelling": {"hinges": hinges},
         }
     )
 
@@ -53,9 +56,9 @@ def ours(file: BuildingFile, roof_m: float) -> tuple[float, Push]:
     return time.process_time() - started, push
 
 
-def compare(storeys: int, columns_x: int, columns_y: int) -> None:
-    file = building(storeys, columns_x, columns_y)
-    roof_m = ROOF_DRIFT * sum(file.storey_heights_m)
+def compare(storeys: int, columns_x: int, columns_y: int, hinges: str) -> None:
+    file = building(storeys, columns_x, columns_y, hinges)
+    roof_m = ROOF_DRIFTS[hinges] * sum(file.storey_heights_m)
     push = ours(file, roof_m)[1]  # loads the kernels
     script = opensees_script(push.model, "+x", "triangular", roof_m)
     trials = {}
@@ -71,12 +74,15 @@ def compare(storeys: int, columns_x: int, columns_y: int) -> None:
     seconds = float(np.median([ours(file, roof_m)[0] for _ in range(REPEATS)]))
     capacity = push.capacity()
     gap = np.abs(np.interp(their_m, capacity.roof_m, capacity.shear_kn) / their_kn - 1).max()
-    print(f"{storeys} storeys of {columns_x} x {columns_y} columns, {STEPS} steps to {ROOF_DRIFT:.1%} drift")
+    print(
+        f"{storeys} storeys of {columns_x} x {columns_y} columns, {hinges}, {STEPS} steps to {roof_m:.3f} m"
+    )
     print("  solvers, in a short trial:", ", ".join(f"{name} {s:.2f} s" for name, s in trials.items()))
     print(f"  OpenSees with {fastest}: {theirs['push_seconds']:.2f} s. Quakesift: {seconds:.3f} s.")
     print(f"  {theirs['push_seconds'] / seconds:.0f} times as fast. The curves differ by at most {gap:.1%}.")
 
 
 if __name__ == "__main__":
-    compare(5, 4, 4)
-    compare(8, 6, 5)
+    for kind in ROOF_DRIFTS:
+        compare(5, 4, 4, kind)
+        compare(8, 6, 5, kind)

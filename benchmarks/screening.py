@@ -49,6 +49,7 @@ def compare(survey: str, count: int) -> tuple[float, float, float]:
             "-m",
             "quakesift",
             "screen",
+            "--no-pushover",
             folder / "survey.csv",
             "--hazard",
             folder / "hazard.csv",

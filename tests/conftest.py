@@ -5,7 +5,7 @@ import pytest
 from hypothesis import settings
 
 import quakesift
-from support import SAMPLES
+from support import SAMPLES, demo_config
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=15, database=None)
 settings.load_profile("seeded")
@@ -22,4 +22,6 @@ def reference_data():
 def demo(tmp_path_factory):
     """The published folder of the samples' run. Tests only read it."""
     surveys = [SAMPLES / "synthetic_town.csv", SAMPLES / "paper_buildings.csv"]
-    return quakesift.screen(surveys, tmp_path_factory.mktemp("demo"), config=SAMPLES / "demo.toml")
+    return quakesift.screen(
+        surveys, tmp_path_factory.mktemp("demo"), config=demo_config(tmp_path_factory.mktemp("samples"))
+    )

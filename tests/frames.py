@@ -4,7 +4,10 @@ import tomllib
 
 from quakesift_engine.elastic import ElasticModel
 from quakesift_engine.linear import LinearAnalysis
-from quakesift_rules.catalogue import load_rule
+from quakesift_engine.pushover.model import NonlinearModel
+from quakesift_engine.pushover.options import Procedure
+from quakesift_engine.pushover.procedure import run_pushover
+from quakesift_rules.catalogue import load_rule, select_rules
 from quakesift_schemas.building_file import BuildingFile
 from quakesift_schemas.documents import validate_document
 from support import SAMPLES
@@ -29,6 +32,17 @@ def building(document):
 
 def model(document):
     return ElasticModel(building(document), load_rule("asce41_17_stiffness@1").rule)
+
+
+def nonlinear(document, standard="asce41_17"):
+    return NonlinearModel(
+        building(document), select_rules({"acceptance": f"{standard}_acceptance@1"}).standards
+    )
+
+
+def push(document, direction="+x", pattern="modal", standard="asce41_17", method=None):
+    procedure = Procedure(patterns=(pattern,), target_method=method)
+    return run_pushover(nonlinear(document, standard), procedure, direction).governing
 
 
 def analysis(document, axis=0):

@@ -1,13 +1,16 @@
 """Helpers that the tests share."""
 
 import csv
+import shutil
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import duckdb
 import polars as pl
 
+import quakesift
 from quakesift_rules.catalogue import METHODS, built_in, select_rules
 from quakesift_rules.evaluation import evaluate
 from quakesift_rules.priority.ranking import classify, ranks
@@ -18,6 +21,7 @@ from quakesift_schemas.records import BuildingRecord
 ROOT = Path(__file__).parents[1]
 SAMPLES = ROOT / "data_samples"
 RULES = select_rules()
+screen = partial(quakesift.screen, pushover=False)
 
 # PI = 100 (4/2 + 1 + 2/10)/1000 = 0.32
 PLAIN = {
@@ -81,6 +85,14 @@ def write_survey(path, *rows):
         writer.writeheader()
         writer.writerows(rows)
     return path
+
+
+def demo_config(folder):
+    """A copy of the samples, whose pushover stops after a few buildings."""
+    shutil.copytree(SAMPLES, folder, dirs_exist_ok=True)
+    with (folder / "demo.toml").open("a") as stream:
+        stream.write("\n[pushover]\nmost_buildings = 5\n")
+    return folder / "demo.toml"
 
 
 def read_csv(path):

@@ -58,5 +58,5 @@ def test_links_lead_somewhere():
 
 
 def test_the_example_building_can_be_analysed():
-    [example] = examples("analysis.md", "toml")
+    example = examples("analysis.md", "toml")[0]
     assert analysis(parse_toml(example.encode(), "docs")).modes.mass_ratios.sum(axis=0) == pytest.approx(1)

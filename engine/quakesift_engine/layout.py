@@ -156,10 +156,12 @@ class _Layout:
 
     def _beams(self, storey: int, weight_kn: float) -> Iterator[Member]:
         columns, rigid_joints = self._grid.columns[storey], self._building.modelling.rigid_joints
+        spread = self._building.modelling.beam_load_share
         for bay, beam in self._grid.beams[storey].items():
             axis, span = axis_of(bay), self._grid.span_m(bay)
             nodes = self._node(bay[0], storey), self._node(bay[1], storey)
-            load_kn_m = weight_kn * self._grid.load_shares[bay] / span
+            bay_kn = weight_kn * self._grid.load_shares[bay]
+            load_kn_m = spread * bay_kn / span
             is_in_wall = nodes[0] == nodes[1]
             ends = []
             for point, node, inward in zip(bay, nodes, (1, -1), strict=True):
@@ -169,6 +171,8 @@ class _Layout:
                 self._point_loads.append(
                     PointLoad(node, _moved(position, axis, inward * rigid_m / 2), load_kn_m * rigid_m)
                 )
+                if spread < 1:
+                    self._point_loads.append(PointLoad(node, position, (1 - spread) * bay_kn / 2))
                 ends.append(_moved(position, axis, inward * rigid_m))
             if not is_in_wall:
                 yield self._member(

@@ -10,7 +10,7 @@ from quakesift_rules.analysis.stiffness import StiffnessRules
 
 SHEAR_AREA_SHARE = 5 / 6
 GAUSS_POINTS, GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)
-LEFT_TO_A_FLANGE = 1e-4
+LEFT_TO_A_FLANGE = 1e-7
 """A column in a wall has given its axial and in-plane stiffness to the wall. It still bends across it."""
 
 

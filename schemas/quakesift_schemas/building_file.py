@@ -152,6 +152,8 @@ class Modelling(Strict):
     column_stiffness_factor: Factor | None = None
     beam_stiffness_factor: Factor | None = None
     wall_stiffness_factor: Factor | None = None
+    beam_load_share: Annotated[float, Field(ge=0, le=1)] = 1
+    """Of a floor's weight. The rest goes straight to the beams' ends."""
     rigid_joints: bool = True
     shear_deformation: bool = True
     p_delta: bool = True

@@ -50,8 +50,13 @@ def validate_document(model: type[Model], document: dict[str, Any], origin: str)
     except ValidationError as error:
         problems = []
         for problem in error.errors():
+            # A value that may be a number or a list fails as both. The form that it does not have is no news.
+            forms = [part for part in problem["loc"] if str(part).startswith(("constrained-", "list["))]
+            is_list = isinstance(problem["input"], list)
+            if forms == list(problem["loc"][-1:]) != [] and is_list != str(forms[0]).startswith("list"):
+                continue
             message = "unknown key" if problem["type"] == "extra_forbidden" else problem["msg"]
             message = message.removeprefix("Value error, ")
-            key = ".".join(map(str, problem["loc"]))
+            key = ".".join(str(part) for part in problem["loc"] if part not in forms)
             problems.append(f"{key}: {message}" if key else message)
         raise InputError(f"{origin}: {'; '.join(problems)}.") from error

@@ -7,6 +7,7 @@ PUSH = [text("direction", "+x, -x, +y or -y."), text("pattern", "modal, triangul
 OUTCOME = [
     *PUSH,
     text("performance_level", "IO, LS, CP or beyond_CP, at the target. Null if the analysis gave none."),
+    text("governed_by", "The kinds of member that set the level: columns, walls, beams, infills or joints."),
     integer("ems98_grade", "EMS-98 damage grade at the target, from 1 to 5."),
     text("stop_reason", "Why the push ended."),
     boolean("collapses_before_target", "The curve ends in a collapse short of the target."),

@@ -8,7 +8,7 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from quakesift.text import Page, shown
-from quakesift_rules.catalogue import METHODS
+from quakesift_rules.catalogue import ANALYSIS_DEFAULTS, METHODS
 from quakesift_schemas.errors import InputError
 from quakesift_schemas.tables import identifier
 from quakesift_schemas.warehouse import CAVEAT, REJECTION_IN_WORDS
@@ -46,11 +46,14 @@ def explanation(database: DuckDBPyConnection, building_id: str) -> str:
         _rule_heading(page, rule_sets[method])
         _method(page, building, method)
     if building.rows("pushover_results"):
-        _rule_heading(page, rule_sets["acceptance"])
+        page.heading("Pushover")
         _described_values(page, building, "pushover_results")
         if assumed := building.rows("pushover_assumptions"):
             page.line()
             page.table(["assumed", "value", "basis"], [list(row.values())[1:] for row in assumed])
+    page.heading("Rule sets of the pushover")
+    columns = ["rule_set", "verification", "sha256"]
+    page.table(columns, [[rule_sets[role][name] for name in columns] for role in ANALYSIS_DEFAULTS])
     _rule_heading(page, rule_sets["priority"])
     decision = [
         "demand_over_capacity",

@@ -1,10 +1,8 @@
 """The 3D model against OpenSees, given the same nodes, sections and loads."""
 
 import json
-import os
 import subprocess
 import sys
-from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -12,9 +10,9 @@ import pytest
 from pytest import approx
 
 from frames import BLOCK, analysis, changed, model
+from opensees import PACKAGE, environment
 from quakesift_engine.member_stiffness import rigidities
 
-PACKAGE = find_spec("openseespylinux")
 pytestmark = pytest.mark.skipif(PACKAGE is None, reason="OpenSeesPy is installed only on x86-64 Linux")
 
 FIRST_ORDER = changed(BLOCK, modelling={"p_delta": False})
@@ -67,7 +65,7 @@ def opensees(document, forces_kn, axis, folder):
     subprocess.run(
         [sys.executable, Path(__file__).with_name("opensees_elastic.py"), folder / "results.json"],
         input=json.dumps(description, default=np.ndarray.tolist).encode(),
-        env=os.environ | {"LD_LIBRARY_PATH": str(Path(PACKAGE.origin).with_name("lib"))},
+        env=environment(),
         check=True,
     )
     return ours, json.loads((folder / "results.json").read_text())

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from frames import BLOCK, WORKED, changed, model
@@ -72,3 +74,27 @@ def test_a_period_over_the_codes_cap_is_pointed_out():
     # 1.4 x 0.1 x 10^0.75 = 0.787 s, and 35.46 t x 9.81 x 0.747/0.787/8 = 41.3 kN.
     text = run_cli("analyse", "lateral", SAMPLES / "worked_frame.toml").stdout
     assert "caps the period at 0.787 s, where the lateral load is 41.3 kN" in text
+
+
+def test_a_pushover_prints_for_a_person_and_writes_its_files(tmp_path):
+    files = "--report", tmp_path / "report.html", "--opensees", tmp_path / "model.py"
+    text = run_cli(
+        "analyse", "pushover", SAMPLES / "synthetic_block.toml", "--standard", "fema356", *files
+    ).stdout
+    for words in ("This is one direction", "least capacity over demand", "Assumed", "fema356_stiffness@1"):
+        assert words in text
+    assert "Capacity and demand" in (tmp_path / "report.html").read_text()
+    assert "ops.rigidDiaphragm" in (tmp_path / "model.py").read_text()
+
+
+def test_a_pushover_with_no_site_gives_a_curve_and_no_level(tmp_path):
+    path = tmp_path / "frame.toml"
+    path.write_text((SAMPLES / "worked_frame.toml").read_text().partition("[site]")[0])
+    result = run_cli(
+        "analyse", "pushover", path, "--pattern", "uniform", "--json", "--report", tmp_path / "r.html"
+    )
+    results = json.loads(result.stdout)
+    assert results["peak_base_shear_kn"] > 0
+    assert results["target_displacement_m"] is results["performance_level"] is None
+    refusal = run_cli("analyse", "pushover", path, "--report", path)
+    assert (refusal.returncode, "that is the building file" in refusal.stderr) == (2, True)

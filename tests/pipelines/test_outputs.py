@@ -11,7 +11,7 @@ from polars.testing import assert_frame_equal
 
 import quakesift
 from quakesift_rules.catalogue import METHODS, built_in
-from support import PLAIN, SAMPLES, query, read_csv, write_survey
+from support import PLAIN, SAMPLES, demo_config, query, read_csv, screen, write_survey
 
 FIXED_COLUMNS = [
     "rank",
@@ -78,10 +78,11 @@ def test_the_manifest_holds_the_hashes(demo):
         "members",
         "hazard",
         "config",
+        "building",
     ]
-    for entry in manifest["inputs"]:
-        assert entry["sha256"] == hashlib.sha256((SAMPLES / entry["file"]).read_bytes()).hexdigest()
-    assert len(manifest["rule_sets"]) == 7
+    for entry in (entry for entry in manifest["inputs"] if entry["role"] != "config"):
+        assert entry["sha256"] == hashlib.sha256(next(SAMPLES.rglob(entry["file"])).read_bytes()).hexdigest()
+    assert len(manifest["rule_sets"]) == 13
     for entry in manifest["rule_sets"]:
         assert entry["sha256"] == hashlib.sha256(built_in()[entry["rule_set"]].content).hexdigest()
     assert (
@@ -94,6 +95,7 @@ def test_neither_row_order_nor_batch_size_changes_a_byte_of_the_list(demo, tmp_p
     for module in ("warehouse", "scoring"):
         monkeypatch.setattr(f"quakesift_pipelines.{module}.BATCH_ROWS", 50)
     monkeypatch.setattr("quakesift_pipelines.intake.csv_file.BLOCK_BYTES", 16_000)
+    demo_config(tmp_path)
     for name in (
         "synthetic_town.csv",
         "paper_buildings.csv",
@@ -102,7 +104,6 @@ def test_neither_row_order_nor_batch_size_changes_a_byte_of_the_list(demo, tmp_p
     ):
         header, *rows = (SAMPLES / name).read_text().splitlines()
         (tmp_path / name).write_text("\n".join([header, *reversed(rows)]))
-    (tmp_path / "demo.toml").write_bytes((SAMPLES / "demo.toml").read_bytes())
     surveys = [tmp_path / "paper_buildings.csv", tmp_path / "synthetic_town.csv"]
     again = quakesift.screen(surveys, tmp_path / "out", config=tmp_path / "demo.toml")
     assert (again / "priority_list.csv").read_bytes() == (demo / "priority_list.csv").read_bytes()
@@ -112,7 +113,7 @@ def test_neither_row_order_nor_batch_size_changes_a_byte_of_the_list(demo, tmp_p
 def hostile(tmp_path_factory):
     folder = tmp_path_factory.mktemp("hostile")
     rows = [PLAIN | {"building_id": text, "district": text} for text in HOSTILE]
-    return quakesift.screen(write_survey(folder / "survey.csv", *rows, {"storeys": "=2*2"}), folder / "out")
+    return screen(write_survey(folder / "survey.csv", *rows, {"storeys": "=2*2"}), folder / "out")
 
 
 def test_text_is_stored_as_typed(hostile):
@@ -131,7 +132,7 @@ def test_text_is_never_a_formula(hostile):
 
 def test_a_cut_workbook_says_so_and_totals_every_building(tmp_path):
     (tmp_path / "config.toml").write_text("outputs.top_rows = 10")
-    run = quakesift.screen(SAMPLES / "synthetic_town.csv", tmp_path / "out", config=tmp_path / "config.toml")
+    run = screen(SAMPLES / "synthetic_town.csv", tmp_path / "out", config=tmp_path / "config.toml")
     book = openpyxl.load_workbook(run / "priority_list.xlsx")
     assert (book.sheetnames[0], book.worksheets[0].max_row) == ("Top 10 of 120", 11)
     assert sum(cell.value for cell in book["District totals"]["B"][1:]) == 120

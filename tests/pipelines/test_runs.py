@@ -9,7 +9,7 @@ import quakesift
 from quakesift import InputError
 from quakesift_pipelines import checks
 from quakesift_pipelines.definitions import JOB, defs
-from support import PLAIN, SAMPLES, own_rule, query, read_csv, write_survey
+from support import PLAIN, SAMPLES, own_rule, query, read_csv, screen, write_survey
 
 
 def manifest(run):
@@ -30,7 +30,7 @@ def test_rows_in_equal_rows_ranked_plus_rows_rejected(tmp_path):
         PLAIN | {"building_id": "clash"},
     )
     second = write_survey(tmp_path / "b.csv", PLAIN | {"building_id": "same"}, {"building_id": "clash"})
-    run = quakesift.screen([first, second], tmp_path / "out")
+    run = screen([first, second], tmp_path / "out")
     assert manifest(run)["rows"] == {"read": 6, "ranked": 2, "rejected": 4}
     rejected = [
         (r["file"], r["row"], r["column"], r["problem"], r["other_problems"])
@@ -57,7 +57,7 @@ def test_a_bad_member_rejects_its_building_and_no_other(tmp_path):
         "B3,critical,column,0.5,0.5,1600\n"
         "B9,critical,column,0.5,0.5,16\n"
     )
-    run = quakesift.screen(survey, tmp_path / "out", members=tmp_path / "members.csv")
+    run = screen(survey, tmp_path / "out", members=tmp_path / "members.csv")
     assert query(run, "SELECT building_id, hassan_sozen_pi_pct FROM priority_list").rows() == [("B0", 0.2)]
     problems = [row["problem"] for row in read_csv(run / "rejected.csv")]
     assert problems == [
@@ -73,7 +73,7 @@ def test_a_building_outside_the_grid_is_ranked_and_reported(tmp_path):
     survey = write_survey(
         tmp_path / "survey.csv", unshaken | {"longitude": 33.36}, unshaken | {"longitude": 33.391}
     )
-    run = quakesift.screen(survey, tmp_path / "out", hazard=SAMPLES / "synthetic_hazard.csv")
+    run = screen(survey, tmp_path / "out", hazard=SAMPLES / "synthetic_hazard.csv")
     listed = query(run, "SELECT building_id, sds_g, hazard_status, reason FROM priority_list").rows()
     assert [row[:3] for row in listed] == [("B1", None, "outside_grid"), ("B0", 0.72, "known")]
     assert "outside the hazard grid" in listed[0][3]
@@ -85,19 +85,19 @@ def test_a_config_picks_versions_and_the_authoritys_files(tmp_path):
     config = tmp_path / "config.toml"
     config.write_text('[rules]\nhassan_sozen = "ours.toml"\nspectrum = "eurocode8_type1@1"\n')
     survey = write_survey(tmp_path / "survey.csv", PLAIN | {"sds_g": None, "pga_g": 0.3, "site_class": "B"})
-    run = quakesift.screen(survey, tmp_path / "out", config=config)
+    run = screen(survey, tmp_path / "out", config=config)
     assert query(run, "SELECT hassan_sozen_pi_pct, sds_g FROM priority_list").row(0) == (0.3, 0.9)
     assert "(A_wall + 0 A_infill)/A_ft" in quakesift.explain("B0", tmp_path / "out")
 
     own_rule(tmp_path, "hassan_sozen@1", ("infill_share = 0.1", "infill_share = 0.2"))
-    again = quakesift.screen(survey, tmp_path / "out", config=config)
+    again = screen(survey, tmp_path / "out", config=config)
     assert "hassan_sozen@ours changed since the last run" in manifest(again)["warnings"][0]
 
 
 def test_earlier_ranks_are_kept_and_earlier_runs_untouched(tmp_path, survey):
-    first = quakesift.screen(survey, tmp_path / "out")
+    first = screen(survey, tmp_path / "out")
     before = {path: path.read_bytes() for path in first.iterdir()}
-    second = quakesift.screen(write_survey(survey, PLAIN | {"sds_g": 3}, PLAIN), tmp_path / "out")
+    second = screen(write_survey(survey, PLAIN | {"sds_g": 3}, PLAIN), tmp_path / "out")
     history = query(
         second, "SELECT run_id, rank FROM rank_history WHERE building_id = 'B0' ORDER BY started_at"
     )
@@ -108,10 +108,10 @@ def test_earlier_ranks_are_kept_and_earlier_runs_untouched(tmp_path, survey):
 
 def test_failed_runs_leave_latest_alone(tmp_path, survey, monkeypatch):
     out = tmp_path / "out"
-    first = quakesift.screen(survey, out)
+    first = screen(survey, out)
 
     with pytest.raises(InputError, match="Every row was rejected"):
-        quakesift.screen(write_survey(tmp_path / "bad.csv", {"storeys": 0}), out)
+        screen(write_survey(tmp_path / "bad.csv", {"storeys": 0}), out)
     assert read_csv(out / "all_rejected.csv")[0]["value"] == "0"
 
     def edit_survey(step, *_):
@@ -119,29 +119,29 @@ def test_failed_runs_leave_latest_alone(tmp_path, survey, monkeypatch):
             write_survey(survey, PLAIN)
 
     with pytest.raises(InputError, match="changed during the run"):
-        quakesift.screen(survey, out, progress=edit_survey)
+        screen(survey, out, progress=edit_survey)
 
     monkeypatch.setattr(checks, "ranks_are_complete", lambda run: dg.AssetCheckResult(passed=False))
     with pytest.raises(dg.DagsterError, match="every_building_has_one_rank"):
-        quakesift.screen(survey, out)
+        screen(survey, out)
 
     assert list((out / "runs").iterdir()) == [first]
     assert (out / "latest").resolve() == first.resolve()
 
 
 def test_a_run_from_a_later_format_is_refused(tmp_path, survey):
-    run = quakesift.screen(survey, tmp_path / "out")
+    run = screen(survey, tmp_path / "out")
     (run / "manifest.json").write_text('{"format_version": 2}')
     with pytest.raises(InputError, match="newer Quakesift"):
         quakesift.explain("B0", tmp_path / "out")
     with pytest.raises(InputError, match="newer Quakesift"):
-        quakesift.screen(survey, tmp_path / "out")
+        screen(survey, tmp_path / "out")
 
 
 def test_a_copied_latest_folder_is_not_overwritten(tmp_path, survey):
     (tmp_path / "out/latest").mkdir(parents=True)
     with pytest.raises(InputError, match="must be a link"):
-        quakesift.screen(survey, tmp_path / "out")
+        screen(survey, tmp_path / "out")
 
 
 def test_the_job_materializes_every_asset_and_runs_every_check(tmp_path):
@@ -151,5 +151,5 @@ def test_the_job_materializes_every_asset_and_runs_every_check(tmp_path):
     made = {event.asset_key for event in result.get_asset_materialization_events()}
     assert made == defs.resolve_asset_graph().get_all_asset_keys()
     evaluations = result.get_asset_check_evaluations()
-    assert len(evaluations) == 9
+    assert len(evaluations) == 10
     assert [check.check_name for check in evaluations if not check.passed] == ["every_site_has_a_hazard"]

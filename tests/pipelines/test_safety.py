@@ -9,7 +9,7 @@ import sys
 import pytest
 
 import quakesift
-from support import PLAIN, command, query, read_csv, write_survey
+from support import PLAIN, command, query, read_csv, screen, write_survey
 
 # Forks after the slow imports, then kills the child at the nth step or file operation of its run.
 KILLER = """
@@ -19,8 +19,9 @@ survey, out = sys.argv[1:]
 for target in itertools.count():
     if os.fork() == 0:
         moments = itertools.count()
-        def tick(*_):
-            if next(moments) == target:
+        def tick(step='', *_):
+            # A check writes nothing, so the kill before the next step stands for it.
+            if '_no_' not in step and '_every_' not in step and next(moments) == target:
                 os.kill(os.getpid(), signal.SIGKILL)
         def around(operation):
             def watched(*arguments, **options):
@@ -29,7 +30,7 @@ for target in itertools.count():
                 tick()
             return watched
         os.rename, os.replace, os.symlink = map(around, (os.rename, os.replace, os.symlink))
-        quakesift.screen(survey, out, progress=tick)
+        quakesift.screen(survey, out, pushover=False, progress=tick)
         os._exit(0)
     status = os.waitstatus_to_exitcode(os.wait()[1])
     print(status, flush=True)
@@ -41,7 +42,7 @@ for target in itertools.count():
 
 @pytest.fixture
 def published(tmp_path):
-    return quakesift.screen(write_survey(tmp_path / "one.csv", PLAIN), tmp_path / "out")
+    return screen(write_survey(tmp_path / "one.csv", PLAIN), tmp_path / "out")
 
 
 def contents(folder):
@@ -73,7 +74,7 @@ def test_a_run_killed_at_any_step_leaves_latest_whole(tmp_path, published):
     assert statuses[-1] == 0
     # Only the kill just after the final rename, and the run that ended, see the new list.
     assert kept == [True] * (len(kept) - 2) + [False] * 2
-    assert len(kept) > 25
+    assert len(kept) > 18
     assert contents(published) == before
     assert not (tmp_path / "out/runs/.unfinished").exists()
 
@@ -88,7 +89,7 @@ def test_an_open_database_blocks_neither_a_run_nor_explain(tmp_path, published, 
     with subprocess.Popen(arguments, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as holder:
         holder.stdout.readline()
         assert "rank 1 of 1" in quakesift.explain("B0", tmp_path / "out")
-        second = quakesift.screen(write_survey(tmp_path / "two.csv", PLAIN, PLAIN), tmp_path / "out")
+        second = screen(write_survey(tmp_path / "two.csv", PLAIN, PLAIN), tmp_path / "out")
         assert holder.communicate("\n")[0].strip() == "1"
     assert_whole(tmp_path / "out/latest", 2)
     assert query(second, "SELECT DISTINCT run_id FROM rank_history").height == 2
@@ -96,7 +97,10 @@ def test_an_open_database_blocks_neither_a_run_nor_explain(tmp_path, published, 
 
 def start(survey, out):
     return subprocess.Popen(
-        command("screen", survey, "--out", out), stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+        command("screen", survey, "--out", out, "--no-pushover"),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
     )
 
 

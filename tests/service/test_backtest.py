@@ -8,7 +8,7 @@ from sklearn.metrics import roc_auc_score
 import quakesift
 from quakesift.auc import Placements, auc_interval, difference_interval
 from quakesift.backtesting import report_text
-from support import PLAIN, run_cli, write_survey
+from support import PLAIN, run_cli, screen, write_survey
 
 
 def sample(size):
@@ -53,7 +53,7 @@ def test_a_backtest_worked_by_hand(tmp_path):
     damage = ["collapse", "moderate", "severe", "none", None]
     rows = [PLAIN | {"column_area_m2": 1 + n, "observed_damage": word} for n, word in enumerate(damage)]
     rows[0]["district"] = "Alone"
-    quakesift.screen(write_survey(tmp_path / "survey.csv", *rows), tmp_path)
+    screen(write_survey(tmp_path / "survey.csv", *rows), tmp_path)
     report = json.loads(run_cli("backtest", "--out", tmp_path, "--json").stdout)
     assert (report["buildings"], report["severe"]) == (4, 2)
     assert report["auc"]["final_rank"]["auc"] == report["auc"]["hassan_sozen"]["auc"] == 0.75

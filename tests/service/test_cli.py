@@ -4,7 +4,7 @@ import pytest
 
 import quakesift
 from quakesift_rules.catalogue import METHODS, built_in
-from support import PLAIN, RULES, SAMPLES, command, run_cli, write_survey
+from support import PLAIN, RULES, SAMPLES, command, run_cli, screen, write_survey
 
 TOWN = SAMPLES / "synthetic_town.csv"
 
@@ -52,7 +52,13 @@ def test_bad_input_is_one_message_and_status_2(tmp_path, arguments, message):
 @pytest.mark.parametrize("name", ["Şişli [2]* it's", "a=b;c#d%20"])
 def test_an_unusual_folder_name_will_do(tmp_path, name):
     (tmp_path / name).mkdir()
-    result = run_cli("screen", write_survey(tmp_path / name / "survey.csv", PLAIN), "--out", tmp_path / name)
+    result = run_cli(
+        "screen",
+        write_survey(tmp_path / name / "survey.csv", PLAIN),
+        "--no-pushover",
+        "--out",
+        tmp_path / name,
+    )
     assert (result.returncode, "Ranked: 1." in result.stdout) == (0, True)
     assert "rank 1 of 1" in quakesift.explain("B0", tmp_path / name)
     assert [path.name for path in tmp_path.iterdir()] == [name]
@@ -61,7 +67,7 @@ def test_an_unusual_folder_name_will_do(tmp_path, name):
 @pytest.mark.parametrize("name", ["why?", "now!"])
 def test_a_folder_name_that_the_libraries_misread_is_refused(tmp_path, name):
     with pytest.raises(quakesift.InputError, match="Choose another folder"):
-        quakesift.screen(TOWN, tmp_path / name)
+        screen(TOWN, tmp_path / name)
 
 
 @pytest.mark.parametrize("kilobytes", [500, 3000], ids=["mid-run", "at the last checkpoint"])

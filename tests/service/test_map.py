@@ -1,6 +1,7 @@
 """map.html, opened from disk in Chromium with the network off."""
 
 import os
+import re
 import shutil
 from itertools import combinations
 
@@ -8,9 +9,8 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-import quakesift
 from quakesift_pipelines.publishing.palette import CLASS_COLOURS
-from support import PLAIN, SAMPLES, query, write_survey
+from support import PLAIN, SAMPLES, query, screen, write_survey
 
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
 DRAWN = "new Set(view.map.queryRenderedFeatures({layers: ['buildings']}).map(f => f.properties.index)).size"
@@ -104,7 +104,7 @@ def test_survey_text_stays_text(open_map, tmp_path):
         tmp_path / "survey.csv",
         PLAIN | {"building_id": text, "district": text, text: 1, "longitude": 33.4, "latitude": 38.8},
     )
-    page = open_map(quakesift.screen(survey, tmp_path))
+    page = open_map(screen(survey, tmp_path))
     page.click(ROWS)
     for place in ("#detail h2", ".place", "#totals td >> nth=0"):
         expect(page.locator(place)).to_have_text(text)
@@ -113,7 +113,7 @@ def test_survey_text_stays_text(open_map, tmp_path):
 
 def test_a_cut_map_says_so_and_totals_every_building(open_map, tmp_path):
     (tmp_path / "config.toml").write_text("outputs.top_rows = 10")
-    run = quakesift.screen(SAMPLES / "synthetic_town.csv", tmp_path, config=tmp_path / "config.toml")
+    run = screen(SAMPLES / "synthetic_town.csv", tmp_path, config=tmp_path / "config.toml")
     page = open_map(run)
     expect(page.locator("#partial")).to_contain_text("top 10 of 120")
     wait_until(page, f"{DRAWN} === 10")
@@ -131,3 +131,17 @@ def test_classes_differ_in_lightness_alone():
         return 116 * (linear @ [0.2126, 0.7152, 0.0722]) ** (1 / 3) - 16
 
     assert min(abs(a - b) for a, b in combinations(map(lightness, CLASS_COLOURS.values()), 2)) > 15
+
+
+def test_a_building_links_to_its_report_which_prints_on_three_pages(demo, open_map):
+    page = open_map(demo)
+    page.fill("#search", "walls-200")
+    page.locator(ROWS).first.click()
+    expect(page.locator("#detail")).to_contain_text("its own file")
+    page.get_by_text("Open its report").click()
+    expect(page.locator("h1")).to_have_text("flat-rate-5-storey-walls-200")
+    for figure in ("Plan of the ground storey", "Capacity curves", "A frame and its hinges", "Storey drifts"):
+        assert page.get_by_role("img", name=figure).first.bounding_box()["height"] > 100
+    assert 1 <= len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) <= 3
+    page.set_viewport_size({"width": 375, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375

@@ -8,6 +8,7 @@ from scipy.interpolate import RegularGridInterpolator
 from sklearn.metrics import roc_auc_score
 
 import quakesift
+from quakesift_engine.pushover.push import NUMERICAL, STOP_REASONS
 from support import query, run_cli
 
 SURVEY, GRID = "surveys/aci133_turkiye_2023.csv", "hazard/afad_grid.csv"
@@ -23,6 +24,7 @@ def out(reference_data, tmp_path_factory):
         "aci133",
         "--hazard",
         reference_data / GRID,
+        "--no-pushover",
         "--out",
         out,
     )
@@ -74,3 +76,13 @@ def test_the_final_rank_is_no_worse_than_pi_alone(joined, out):
     assert final["high"] > final["auc"] >= index["auc"]
     assert len(report["by_town"]) == 7
     assert [group["buildings"] for group in report["by_height"].values()] == [25, 63, 78]
+
+
+def test_the_most_urgent_go_through_the_pushover(reference_data, tmp_path):
+    (tmp_path / "config.toml").write_text("[pushover]\nmost_buildings = 8")
+    options = {"mapping": "aci133", "hazard": reference_data / GRID, "config": tmp_path / "config.toml"}
+    run = quakesift.screen(reference_data / SURVEY, tmp_path, **options)
+    sql = "SELECT screening_rank, stop_reason FROM pushover_results JOIN priority_list USING (building_id)"
+    ranks, stops = query(run, sql).sort("screening_rank").get_columns()
+    assert ranks.to_list() == list(range(1, 9))
+    assert set(stops) <= STOP_REASONS.keys() - NUMERICAL

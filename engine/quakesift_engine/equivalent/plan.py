@@ -11,7 +11,7 @@ from quakesift_schemas.errors import InputError
 
 LAYOUT = "a regular layout with the surveyed area"
 LEAST_SPAN_M, LEAST_WALL_M, LEAST_PANEL_M, THINNEST_PANEL_M = 2.5, 0.15, 0.5, 0.05
-MOST_WALL_SHARE_OF_SPAN = 0.8
+MOST_WALL_SHARE_OF_SPAN, LARGE_COLUMN_M2 = 0.8, 0.6
 
 
 class Plan:
@@ -38,7 +38,7 @@ class Plan:
 
         points = list(product(range(self.bays[0] + 1), range(self.bays[1] + 1)))
         self._wall_sizes_m: dict[Point, tuple[float, float]] = {}
-        self._place_walls(points, walls_m2, min(most_columns, len(points)), has_columns=columns_m2 > 0)
+        self._place_walls(points, walls_m2, columns_m2)
         self.column_points = self._paired(
             p for p in self._outermost(points, 0) if p not in self._wall_sizes_m
         )
@@ -120,9 +120,7 @@ class Plan:
             bays[bays.index(max(bays))] -= 1
         return bays[0], bays[1]
 
-    def _place_walls(
-        self, points: list[Point], areas_m2: list[float], most_columns: int, *, has_columns: bool
-    ) -> None:
+    def _place_walls(self, points: list[Point], areas_m2: list[float], columns_m2: float) -> None:
         typical, axes = self._typical, [axis for axis in (0, 1) if areas_m2[axis]]
         lengths_m = {
             axis: min(
@@ -132,9 +130,12 @@ class Plan:
             for axis in axes
         }
         wanted = {axis: max(areas_m2[axis] / lengths_m[axis] / typical.wall_thickness_m, 2) for axis in axes}
-        # Every grid point carries something, and the columns keep a pair of points or more.
-        room = len(points) - (2 + len(points) % 2) * has_columns
-        total = min(max(sum(wanted.values()), len(points) - most_columns), room)
+        # Every grid point carries something, and the columns keep enough points to stay of a likely size.
+        pairs = min(math.ceil(columns_m2 / LARGE_COLUMN_M2 / 2), max(len(points) // 4, 1))
+        room = len(points) - (2 * pairs + len(points) % 2) * (pairs > 0)
+        total = min(
+            max(sum(wanted.values()), len(points) - int(columns_m2 / typical.least_column_m**2)), room
+        )
         placed: dict[int, list[Point]] = {axis: [] for axis in axes}
         free = {axis: self._outermost(points, axis) for axis in axes}
         while axes and sum(map(len, placed.values())) < total - 0.5:

@@ -76,6 +76,7 @@ def assess(push: Push, stop_reason: str, demand: Demand | None, method: TargetMe
     return replace(
         result,
         performance_level=LEVELS[-1] if collapses else LEVELS[max(damage.building[at] - 1, 0)],
+        governed_by=_governing_members(push, damage, at),
         ems98_grade=5 if collapses else _grade(push, damage, steps, at),
         target_displacement_m=target_m,
         collapses_before_target=collapses,
@@ -90,6 +91,15 @@ def _resists(push: Push) -> np.ndarray:
     """The columns, and the walls that run along the push."""
     resists: np.ndarray = push.model.frame.is_vertical & push.model.strengths.is_checked[:, push.axis]
     return resists
+
+
+def _governing_members(push: Push, damage: Damage, at: int) -> list[str]:
+    if (state := damage.building[at]) <= STATES.index("IO"):
+        return []
+    kinds = set(push.model.frame.kinds[damage.members[at] == state])
+    return [name for kind, name in KIND_NAMES.items() if kind in kinds] + ["joints"] * int(
+        damage.joints[at] == state
+    )
 
 
 def _roof_m(push: Push, steps: list[Step]) -> Floats:

@@ -67,9 +67,8 @@ class Damage:
         """Indices of `STATES`."""
         self.joint_usage = np.maximum.accumulate(model.joints.shears_kn(forces) / model.joints.strengths_kn)
         joint_state = STATES.index(model.standards.acceptance.joint_failure_level)
-        self.building: Integers = np.maximum(
-            self.members.max(axis=1), joint_state * (self.joint_usage > 1).any(axis=1)
-        )
+        self.joints: Integers = np.where((self.joint_usage > 1).any(axis=1), joint_state, ELASTIC)
+        self.building: Integers = np.maximum(self.members.max(axis=1), self.joints)
 
     def _hinge_ranges(self, figures: Floats) -> tuple[np.ndarray, np.ndarray]:
         model, has_flowed = self._model, np.array(self.plastic.any(axis=0))
@@ -109,15 +108,17 @@ class Damage:
         rotations = np.abs(self.plastic[so_far, columns, Z_START : Y_END + 1])
         ductility = 1 + np.maximum(rotations[..., ::2], rotations[..., 1::2]) / yield_rotations
         ratios[:, columns] *= model.standards.strength.shear.ductility_factor(ductility)
+        # A brittle shear hinge can pass its strength and fall again within one step.
+        has_slipped = (self.acceptance[self._at, :, SHEAR] > ELASTIC) & (model.frame.kinds != "strut")
         least: Floats = ratios.min(axis=(0, 2))
-        return least
+        return np.where(has_slipped, least.clip(max=1), least)
 
     def beams_past_span_strength(self) -> int:
         """At step `at`: those that sag more in the span than their ends' bottom bars could carry."""
         model, beams = self._model, self._model.frame.kinds == "beam"
         start, end = self.forces[self._at, beams, Y_START], -self.forces[self._at, beams, Y_END]
         free = (model.elastic.spread_kn * model.frame.lengths_m)[beams]
-        place = (0.5 + (end - start) / free).clip(0, 1)
+        place = (0.5 + (end - start) / free.clip(min=1e-9)).clip(0, 1)
         sagging = start + (end - start) * place + free * place * (1 - place) / 2
         return int((sagging > 1.1 * model.strengths.hinges[beams, Y_START, 1]).sum())
 

@@ -42,6 +42,8 @@ class PushResult:
     stop_reason: str
     target_method: TargetMethod
     performance_level: Level | None = None
+    governed_by: list[str] = field(default_factory=list)
+    """The kinds of member that set the level."""
     ems98_grade: int | None = None
     peak_base_shear_kn: float | None = None
     target_displacement_m: float | None = None

@@ -13,6 +13,8 @@ from quakesift_schemas.constants import GRAVITY_M_S2
 
 TOLERANCE = 1e-7
 """Of the building's weight: the most that the unbalanced forces may come to, as a root sum of squares."""
+GAP_M = 1.0
+"""Between a strut and its frame under gravity, so that it carries none of it."""
 
 
 def tolerance_kn(frame: Frame) -> float:
@@ -30,7 +32,7 @@ class Step(NamedTuple):
 
 class Stepper:
     def __init__(self, model: NonlinearModel) -> None:
-        self._members = members = model.members
+        self._members = members = model.members._replace(fixed_end=model.members.fixed_end.copy())
         elastic, frame, count = model.elastic, model.frame, len(members.behaviour)
         self._floors, self._real = elastic.kinematics.floor_freedoms, slice(len(frame.members))
         self._deformations = elastic.kinematics.deformations
@@ -66,12 +68,15 @@ class Stepper:
 
     def settle(self) -> int:
         """Applies gravity, and then fits the infills. Returns the kernel's outcome."""
-        state, is_strut = self._state, self._members.behaviour == STRUT
-        state.plastic_before[is_strut, AXIAL] = -1e3  # a gap that nothing closes
+        members, struts = self._members, self._members.behaviour == STRUT
+        stiffness = members.stiffness[struts, AXIAL, AXIAL]
+        members.fixed_end[struts, AXIAL] = stiffness * GAP_M
         if (outcome := self.advance(0)) == BALANCED:
-            state.plastic_before[is_strut, AXIAL] = self._deformations(self._solver.movement)[is_strut, AXIAL]
+            members.fixed_end[struts, AXIAL] = (
+                -stiffness * self._deformations(self._solver.movement)[struts, AXIAL]
+            )
             self._origin = self.steps[0].floors.copy()
-            self.steps[0].floors[:] = self.steps[0].plastic[is_strut[self._real]] = 0
+            self.steps[0].floors[:] = 0
         return outcome
 
     def load(self, axis: int, forces: Floats) -> None:

@@ -1,17 +1,12 @@
 """A pushover's results in words, for the terminal and the report alike."""
 
 from quakesift_engine.pushover.result import Mechanism, PushResult
+from quakesift_rules.acceptance import VERDICTS
 
 CAVEAT = (
     "A pushover is an estimate, and does not certify a building. The model has a rigid base and rigid "
     "joints, and leaves out the ground, the neighbours, stairs, corrosion and infills' shear on columns."
 )
-VERDICTS = {
-    "IO": "Meets immediate occupancy (IO).",
-    "LS": "Meets life safety (LS), but not immediate occupancy.",
-    "CP": "Fails life safety. Meets collapse prevention (CP).",
-    "beyond_CP": "Fails collapse prevention.",
-}
 EMS98_GRADES = {
     1: "negligible to slight damage",
     2: "moderate damage",
@@ -35,10 +30,15 @@ MECHANISMS = {
 }
 
 
-def verdict(push: PushResult) -> str:
+def verdict(push: PushResult, subject: str = "It") -> str:
     if push.collapses_before_target:
-        return "Collapses before it reaches the target displacement."
-    return VERDICTS[push.performance_level] if push.performance_level else "No performance level was found."
+        return f"{subject} collapses before it reaches the target displacement."
+    if push.performance_level is None:
+        return "No performance level was found."
+    cause = f" Its {' and '.join(push.governed_by)} set that level." if push.governed_by else ""
+    return (
+        f"{subject} {VERDICTS[push.performance_level]} ({push.performance_level.replace('_', ' ')}).{cause}"
+    )
 
 
 def mechanism_words(mechanism: Mechanism | None) -> str:

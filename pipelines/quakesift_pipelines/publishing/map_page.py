@@ -11,7 +11,7 @@ from polars import col
 from quakesift_pipelines.publishing.palette import CLASS_COLOURS, CLASS_LABELS
 from quakesift_pipelines.run import Run
 from quakesift_pipelines.scoring import class_counts
-from quakesift_rules.acceptance import LEVEL_NAMES
+from quakesift_rules.acceptance import VERDICTS
 from quakesift_rules.priority import pushover
 from quakesift_rules.priority.findings import CLASSES, findings
 from quakesift_schemas import warehouse as tables
@@ -37,7 +37,7 @@ def write_map(run: Run) -> None:
         ],
         "flags": {finding.name: finding.label for finding in findings(run.settings.rules.policy)}
         | {pushover.FINDING: pushover.LABEL},
-        "levels": LEVEL_NAMES,
+        "levels": VERDICTS,
         "areas": _area_totals(everything) if is_partial else None,
     }
     page = render_page(

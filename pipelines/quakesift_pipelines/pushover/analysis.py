@@ -15,9 +15,8 @@ import polars as pl
 from quakesift_engine.equivalent import FIELDS
 from quakesift_pipelines.pushover.building_files import file_job, files_by_id
 from quakesift_pipelines.pushover.cache import Cache
-from quakesift_pipelines.pushover.pool import Pool, usable_cores
+from quakesift_pipelines.pushover.pool import Pool, usable_cores, worker_setup
 from quakesift_pipelines.run import Run
-from quakesift_rules.catalogue import ANALYSIS_DEFAULTS
 from quakesift_schemas.pushover_tables import ASSUMPTIONS, CURVES, PUSHES, RESULTS, TABLES
 from quakesift_schemas.tables import Table, identifier
 
@@ -36,12 +35,7 @@ def analyse_flagged(run: Run, report: Callable[[str], None]) -> None:
         return
     files = files_by_id(run.settings.building_files, run.warn)
     ids = _chosen_ids(run, files, chosen.most_buildings)
-    setup = {
-        "rules": {
-            role: run.settings.rules.files[role].content.decode("utf-8-sig") for role in ANALYSIS_DEFAULTS
-        },
-        "procedure": chosen.model_dump(include={"patterns", "target_method"}),
-    }
+    setup = worker_setup(run.settings.rules, chosen)
     cache, counts, reported_at = Cache(run.out, setup), Counter[str](), 0.0
     with closing(Pool(setup, chosen.workers or usable_cores(), chosen.time_limit_s)) as pool:
 

@@ -102,6 +102,7 @@ def _result(pushover: Pushover, assumed: int, doubts: list[str]) -> Plain:
 
 def _push_row(push: PushResult) -> Plain:
     derived = {
+        "governed_by": ", ".join(push.governed_by) or None,
         "mechanism": push.mechanism and push.mechanism.kind,
         "mechanism_storey": push.mechanism and push.mechanism.storey,
         "largest_drift_ratio": max(push.largest_storey_drifts, default=None),

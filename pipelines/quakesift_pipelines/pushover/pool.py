@@ -14,6 +14,9 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any, TypeVar
 
+from quakesift_engine.pushover.options import Procedure
+from quakesift_rules.catalogue import ANALYSIS_DEFAULTS, Rules
+
 COMMAND = [sys.executable, "-P", "-m", "quakesift_pipelines.pushover.worker"]
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS"), "1")
 AHEAD = 32
@@ -21,6 +24,14 @@ AHEAD = 32
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
+
+
+def worker_setup(rules: Rules, procedure: Procedure) -> dict[str, Any]:
+    """All but the job that an outcome depends on."""
+    return {
+        "rules": {role: rules.files[role].content.decode("utf-8-sig") for role in ANALYSIS_DEFAULTS},
+        "procedure": procedure.model_dump(include=set(Procedure.model_fields)),
+    }
 
 
 def usable_cores() -> int:

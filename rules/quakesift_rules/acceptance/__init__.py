@@ -16,11 +16,11 @@ from quakesift_schemas.documents import Strict
 Level = Literal["IO", "LS", "CP", "beyond_CP"]
 LEVELS: tuple[Level, ...] = get_args(Level)
 """Best first."""
-LEVEL_NAMES = {
-    "IO": "Immediate occupancy",
-    "LS": "Life safety",
-    "CP": "Collapse prevention",
-    "beyond_CP": "Fails collapse prevention",
+VERDICTS = {
+    "IO": "meets immediate occupancy",
+    "LS": "meets life safety",
+    "CP": "fails life safety but meets collapse prevention",
+    "beyond_CP": "fails collapse prevention",
 }
 
 

@@ -3,6 +3,7 @@
 import polars as pl
 from polars import col
 
+from quakesift_rules.acceptance import VERDICTS
 from quakesift_rules.priority.findings import LEVEL
 from quakesift_rules.priority.policy import PriorityPolicy
 
@@ -11,12 +12,6 @@ RESULT_COLUMNS = (
     *("building_id", "status", "model", "report", "performance_level", "ems98_grade"),
     *("collapses_before_target", "shear_failures", "assumed_values", "doubts"),
 )
-VERDICTS = {
-    "IO": "meets immediate occupancy",
-    "LS": "meets life safety",
-    "CP": "fails life safety, though it meets collapse prevention,",
-    "beyond_CP": "fails collapse prevention",
-}
 
 
 def with_pushover(policy: PriorityPolicy, screened: pl.DataFrame, results: pl.DataFrame) -> pl.DataFrame:

@@ -42,6 +42,9 @@ function pushoverPanel(value) {
       ["Model", value("pushover_model") === "equivalent" ? "assumed from the survey" : "its own file"],
     ]),
   ];
+  if (value("pushover_model") === "equivalent" && value("pushover_level") !== "beyond_CP") {
+    parts.push(element("p", "hint", "An assumed model is often stronger than the real building, so a pass clears nothing."));
+  }
   if (value("pushover_report")) {
     const link = element("a", "", "Open its report");
     link.href = value("pushover_report");

@@ -39,7 +39,7 @@ def report_page(
         assumed=assumed,
         doubts=doubts,
         is_equivalent=is_equivalent,
-        verdict=verdict(push),
+        verdict=verdict(push, "An assumed model of it" if is_equivalent else "It"),
         mechanism=mechanism_words(push.mechanism),
         stop_reasons=STOP_REASONS,
         grades=EMS98_GRADES,
