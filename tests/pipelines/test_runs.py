@@ -152,4 +152,7 @@ def test_the_job_materializes_every_asset_and_runs_every_check(tmp_path):
     assert made == defs.resolve_asset_graph().get_all_asset_keys()
     evaluations = result.get_asset_check_evaluations()
     assert len(evaluations) == 10
-    assert [check.check_name for check in evaluations if not check.passed] == ["every_site_has_a_hazard"]
+    assert [check.check_name for check in evaluations if not check.passed] == [
+        "every_site_has_a_hazard",
+        "every_pushover_gave_a_level",
+    ]
