@@ -16,7 +16,7 @@ import tomli_w
 
 from quakesift_engine.pushover.options import Procedure
 from quakesift_engine.pushover.push import NUMERICAL
-from quakesift_pipelines.pushover.pool import Pool, worker_setup
+from quakesift_pipelines.pushover.pool import Pool, usable_cores, worker_setup
 from quakesift_rules.catalogue import select_rules
 from random_buildings import random_building
 
@@ -41,24 +41,38 @@ def memory_mb() -> float:
     return sum(int(size[0]) for size in sizes if size) / 1024
 
 
-def run(buildings: int, workers: int) -> float:
-    """Wall time, with the workers' start."""
-    stops, numerical, started, memory = Counter[str](), 0, time.perf_counter(), []
-    with closing(Pool(SETUP, workers, time_limit_s=300)) as pool:
+def stop_reasons_and_memory(buildings: int) -> None:
+    stops, numerical, memory = Counter[str](), 0, []
+    with closing(Pool(SETUP, usable_cores(), time_limit_s=300)) as pool:
         for done, outcome in enumerate(pool.map(pool.ask, map(job, range(buildings))), start=1):
             reasons = [push["stop_reason"] for push in outcome.get("pushes", ())]
             stops.update(reasons or [outcome["result"]["message"]])
             numerical += bool(outcome.get("is_accident") or set(reasons) & set(NUMERICAL))
             if done % max(buildings // 5, 1) == 0:
                 memory.append(f"{memory_mb():.0f} MB at {done:,}")
-    seconds = time.perf_counter() - started
-    print(f"{buildings:,} buildings, workers: {workers}, {seconds:.1f} s; memory {', '.join(memory)}")
-    print(f"  pushes by stop reason: {dict(stops.most_common())}")
-    print(f"  buildings with any numerical stop: {numerical} ({1 - numerical / buildings:.2%} structural)")
-    return seconds
+    print(f"Pushes by stop reason: {dict(stops.most_common())}")
+    print(f"Buildings with any numerical stop: {numerical} ({1 - numerical / buildings:.2%} structural)")
+    print(f"Memory: {', '.join(memory)}")
+
+
+def seconds_on(cores: list[int], jobs: list[dict[str, Any]]) -> float:
+    """Wall time once the workers have started. They and the process that feeds them share the cores."""
+    os.sched_setaffinity(0, cores)
+    with closing(Pool(SETUP, len(cores), time_limit_s=300)) as pool:
+        Counter(map(len, pool.map(pool.ask, jobs[:8])))
+        started = time.perf_counter()
+        Counter(map(len, pool.map(pool.ask, jobs)))
+        return time.perf_counter() - started
+
+
+def scaling() -> None:
+    """In turns, because a shared machine's speed drifts."""
+    cores, jobs = sorted(os.sched_getaffinity(0))[:2], [job(seed) for seed in range(150)]
+    one, two = zip(*((seconds_on(cores[:1], jobs), seconds_on(cores, jobs)) for _ in range(5)), strict=True)
+    turns = ", ".join(f"{a / b:.2f}" for a, b in zip(one, two, strict=True))
+    print(f"Two cores are {sum(one) / sum(two):.2f} times as fast as one (by turn: {turns}).")
 
 
 if __name__ == "__main__":
-    count = int(sys.argv[1]) if len(sys.argv) > 1 else 2_000
-    run(1, 1)  # compiles the kernels, if they are not on disk yet
-    print(f"Two cores are {run(count, 1) / run(count, 2):.2f} times as fast as one.")
+    stop_reasons_and_memory(int(sys.argv[1]) if len(sys.argv) > 1 else 2_000)
+    scaling()
