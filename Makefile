@@ -30,6 +30,7 @@ samples: $(READY)
 
 benchmark: $(READY)
 	$(BIN)/python benchmarks/screening.py
+	$(BIN)/python benchmarks/joins.py
 
 benchmark-pushover: $(READY)
 	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/pushover_speed.py

@@ -1,5 +1,6 @@
 """Rewrites the sample files: `make samples`. A test checks that the committed ones are current."""
 
+import json
 from pathlib import Path
 from typing import Any
 
@@ -7,10 +8,17 @@ import polars as pl
 from polars import col
 from pydantic import BaseModel
 
-from quakesift_pipelines.synthetic import BASIC_FIELDS, synthetic_grid, synthetic_stock
-from quakesift_rules.catalogue import METHODS, select_rules
+from quakesift_pipelines.synthetic import (
+    BASIC_FIELDS,
+    STREET_FIELDS,
+    synthetic_districts,
+    synthetic_grid,
+    synthetic_stock,
+)
+from quakesift_rules.catalogue import ALL_METHODS, select_rules
 from quakesift_schemas.contracts import contracts
 from quakesift_schemas.records import BuildingRecord, MemberRecord
+from quakesift_schemas.vocabulary import field_label
 
 TOWN_SIZE, SEED = 120, 1
 FULLY_SURVEYED, FROM_MEMBERS, STREET_ONLY = 96, 2, 3
@@ -35,6 +43,8 @@ def town() -> pl.DataFrame:
             if name in BASIC_FIELDS
             else FULLY_SURVEYED
         )
+        if name in (*STREET_FIELDS, "year_built"):
+            return (row < last) | (row == TOWN_SIZE - 1)
         return (row < last) & (row >= (FROM_MEMBERS if name in SECTION_FIELDS else 0))
 
     stock = synthetic_stock(TOWN_SIZE, SEED)
@@ -172,17 +182,18 @@ def _guide_table(record: type[BaseModel], readers: dict[str, set[str]]) -> str:
     lines = ["| Column | Meaning | Allowed | Read by |", "|---|---|---|---|"]
     for name, contract in contracts(record).items():
         methods = ", ".join(method for method, fields in readers.items() if name in fields)
-        lines.append(f"| `{name}` | {contract.description} | {contract.allowed} | {methods} |")
+        turkish = f"<br>{field_label(name, 'tr')}" if readers else ""
+        lines.append(f"| `{name}`{turkish} | {contract.description} | {contract.allowed} | {methods} |")
     return "\n".join(lines if readers else (line.rsplit("|", 2)[0] + "|" for line in lines))
 
 
 def field_guide() -> str:
     rules = select_rules()
-    readers = {method: rules.method(method).calculation().fields for method in METHODS}
+    readers = {method: rules.method(method).calculation().fields for method in ALL_METHODS}
     return f"""# Field guide
 
-Fill in `survey_template.csv`, one row a building, and delete the columns that you do not use. Only
-`building_id` is required. **Leave a cell blank if you did not look. Write 0 or no only if you looked and
+Fill in the template of `quakesift init`, or `survey_template.csv`, one row a building.
+Only `building_id` is required. **Leave a cell blank if you did not look. Write 0 or no only if you looked and
 found none.**
 
 - Measure sections in the critical storey: the weakest one, usually at ground level.
@@ -190,8 +201,8 @@ found none.**
 - A wall or an infill counts only along its length. Count infill panels that fill their frame.
 - Units are in the column names.
 
-The columns down to `short_columns`, with a hazard and `vs30_m_s` or `site_class`, give a full ranking. The
-others narrow the worst and best scores.
+`storeys`, the areas, `soft_storey` and `short_columns`, with a hazard and `vs30_m_s` or `site_class`,
+give a full ranking. The others narrow the worst and best scores.
 
 ## Survey
 
@@ -215,6 +226,7 @@ def sample_files() -> dict[str, str]:
         "synthetic_town.csv": _csv(town()),
         "synthetic_members.csv": _csv(members()),
         "synthetic_hazard.csv": _csv(synthetic_grid()),
+        "synthetic_districts.geojson": json.dumps(synthetic_districts()) + "\n",
         "paper_buildings.csv": _csv(paper_buildings()),
         "survey_template.csv": ",".join(FIELDS) + "\n",
         "members_template.csv": ",".join(contracts(MemberRecord)) + "\n",

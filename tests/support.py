@@ -6,15 +6,19 @@ import subprocess
 import sys
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import duckdb
 import polars as pl
 
 import quakesift
-from quakesift_rules.catalogue import METHODS, built_in, select_rules
+from quakesift_pipelines.geodata.joins import hazard_at
+from quakesift_pipelines.intake.survey_set import SurveySet
+from quakesift_pipelines.settings import resolve_settings
+from quakesift_rules.catalogue import ALL_METHODS, VOTING_METHODS, built_in, select_rules
 from quakesift_rules.evaluation import evaluate
 from quakesift_rules.priority.ranking import classify, ranks
-from quakesift_rules.spectra.site import no_grid, site_demand, with_demand
+from quakesift_rules.spectra.site import site_demand, with_demand
 from quakesift_schemas.contracts import frame_schema
 from quakesift_schemas.records import BuildingRecord
 
@@ -60,10 +64,10 @@ def calculate(rule, row):
 
 def assess(frame, rules=RULES):
     """The priority list in the order of `frame`, and each method's results, by the pure functions alone."""
-    sites = site_demand(frame, no_grid(frame.height), rules.spectrum)
+    sites = site_demand(frame, hazard_at([], frame, []), rules.spectrum)
     seen = with_demand(frame, sites)
-    results = {method: evaluate(rules.method(method).calculation(), seen).results for method in METHODS}
-    classified = classify(rules.policy, frame, sites, results)
+    results = {method: evaluate(rules.method(method).calculation(), seen).results for method in ALL_METHODS}
+    classified = classify(rules.policy, frame, sites, {name: results[name] for name in VOTING_METHODS})
     return classified.with_columns(ranks(classified)), results
 
 
@@ -85,6 +89,21 @@ def write_survey(path, *rows):
         writer.writeheader()
         writer.writerows(rows)
     return path
+
+
+def read_surveys(*paths, mapping=None):
+    """The rows that stand, and the whole reading. `mapping` is a built-in name or the text of a file."""
+    with TemporaryDirectory() as scratch:
+        if mapping and "=" in mapping:
+            Path(scratch, "mapping.toml").write_text(mapping, encoding="utf-8")
+            mapping = f"{scratch}/mapping.toml"
+        surveys = SurveySet(
+            resolve_settings(list(map(str, paths)), mapping=mapping or None), None, Path(scratch)
+        )
+        rows = pl.concat(rows for rows, _ in surveys.batches())
+    rejected = surveys.faults.filter("rejects").n_unique(["file", "row"])
+    assert surveys.rows_read == rows.height + rejected + surveys.superseded.height
+    return rows, surveys
 
 
 def demo_config(folder):

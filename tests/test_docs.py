@@ -31,6 +31,8 @@ def test_sql_examples_give_rows(demo, sql):
 def test_toml_examples_are_valid():
     [config], [mapping] = examples("rule-sets.md", "toml"), examples("surveys.md", "toml")
     assert Config.model_validate(parse_toml(config.encode(), "docs")).rules == DEFAULTS
+    [layers] = examples("geodata.md", "toml")
+    assert len(Config.model_validate(parse_toml(layers.encode(), "docs")).layers.files()) == 7
     assert SurveyMapping.model_validate(parse_toml(mapping.encode(), "docs")).encoding == "cp1254"
 
 

@@ -1,23 +1,30 @@
 """The assets, each named for the table or files that it makes, with its checks beside it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import dagster as dg
 
 from quakesift_pipelines import checks, history, scoring
+from quakesift_pipelines.geodata import joins
 from quakesift_pipelines.intake.surveys import load_surveys
-from quakesift_pipelines.publishing import gis, lists, manifest, map_page
+from quakesift_pipelines.publishing import districts, gis, lists, manifest, map_page
 from quakesift_pipelines.pushover.analysis import analyse_flagged
 from quakesift_pipelines.resources import Screening
-from quakesift_rules.catalogue import METHODS
+from quakesift_rules.catalogue import ALL_METHODS, VOTING_METHODS
 from quakesift_schemas import pushover_tables
 from quakesift_schemas import warehouse as tables
 from quakesift_schemas.tables import Table
 
 Result = dg.MaterializeResult[Any]
-INTAKE_TABLES = (tables.BUILDINGS, tables.MEMBERS, tables.REJECTED)
+INTAKE_TABLES = (tables.BUILDINGS, tables.MEMBERS, tables.REJECTED, tables.SUPERSEDED, tables.SURVEY_WARNINGS)
+LAYER_JOINS = [
+    (tables.HAZARD_VALUES, joins.join_hazard),
+    (tables.GROUND_VALUES, joins.join_ground),
+    (tables.DISTRICT_VALUES, joins.join_districts),
+    (tables.FOOTPRINT_VALUES, joins.join_footprints),
+]
 
 
 def _made(screening: Screening, table: Table) -> Result:
@@ -29,18 +36,20 @@ def _made(screening: Screening, table: Table) -> Result:
     return dg.MaterializeResult(asset_key=table.name, metadata=metadata)  # type: ignore[arg-type]
 
 
+def _specs(made: Sequence[Table], group: str, deps: list[str]) -> list[dg.AssetSpec]:
+    return [
+        dg.AssetSpec(t.name, description=t.comment, group_name=group, kinds={"duckdb"}, deps=deps)
+        for t in made
+    ]
+
+
 def _table_asset(
     table: Table, group: str, deps: list[str]
 ) -> Callable[[Callable[..., Result]], dg.AssetsDefinition]:
     return dg.asset(name=table.name, description=table.comment, group_name=group, kinds={"duckdb"}, deps=deps)
 
 
-@dg.multi_asset(
-    specs=[
-        dg.AssetSpec(t.name, description=t.comment, group_name="intake", kinds={"duckdb"})
-        for t in INTAKE_TABLES
-    ]
-)
+@dg.multi_asset(specs=_specs(INTAKE_TABLES, "intake", []))
 def surveys(screening: Screening) -> Iterator[Result]:
     load_surveys(screening.run)
     for table in INTAKE_TABLES:
@@ -52,7 +61,14 @@ def every_row_is_accepted_or_rejected(screening: Screening) -> dg.AssetCheckResu
     return checks.rows_balance(screening.run)
 
 
-@_table_asset(tables.SITES, "intake", ["buildings"])
+@dg.multi_asset(specs=_specs([table for table, _ in LAYER_JOINS], "geodata", ["buildings"]))
+def layers(screening: Screening) -> Iterator[Result]:
+    for table, join in LAYER_JOINS:
+        join(screening.run)
+        yield _made(screening, table)
+
+
+@_table_asset(tables.SITES, "geodata", ["buildings", "hazard_values", "ground_values"])
 def sites(screening: Screening) -> Result:
     scoring.locate_sites(screening.run)
     return _made(screening, tables.SITES)
@@ -71,7 +87,7 @@ def _method_assets(method: str) -> list[dg.AssetsDefinition]:
             description=text,
             group_name="methods",
             kinds={"duckdb"},
-            deps=["buildings", "sites"],
+            deps=["buildings", "sites", "ground_values", "footprint_values"],
         )
         for part, text in descriptions.items()
     ]
@@ -89,20 +105,17 @@ def _method_assets(method: str) -> list[dg.AssetsDefinition]:
     return [scores, no_calculation_failed]
 
 
-@_table_asset(tables.SCREENING_LIST, "priority", [f"{method}_results" for method in METHODS])
+@_table_asset(
+    tables.SCREENING_LIST,
+    "priority",
+    ["district_values", *(f"{method}_results" for method in VOTING_METHODS)],
+)
 def screening_list(screening: Screening) -> Result:
     scoring.screen_buildings(screening.run)
     return _made(screening, tables.SCREENING_LIST)
 
 
-@dg.multi_asset(
-    specs=[
-        dg.AssetSpec(
-            t.name, description=t.comment, group_name="pushover", kinds={"duckdb"}, deps=["screening_list"]
-        )
-        for t in pushover_tables.TABLES
-    ]
-)
+@dg.multi_asset(specs=_specs(pushover_tables.TABLES, "pushover", ["screening_list"]))
 def pushover(context: dg.AssetExecutionContext, screening: Screening) -> Iterator[Result]:
     analyse_flagged(screening.run, context.log.info)
     for table in pushover_tables.TABLES:
@@ -114,10 +127,15 @@ def every_pushover_gave_a_level(screening: Screening) -> dg.AssetCheckResult:
     return checks.pushovers_gave_levels(screening.run)
 
 
-@_table_asset(tables.PRIORITY_LIST, "priority", ["screening_list", "pushover_results"])
-def priority_list(screening: Screening) -> Result:
+@dg.multi_asset(
+    specs=_specs(
+        (tables.PRIORITY_LIST, tables.SURVEY_NEXT), "priority", ["screening_list", "pushover_results"]
+    )
+)
+def priority_list(screening: Screening) -> Iterator[Result]:
     scoring.rank_buildings(screening.run)
-    return _made(screening, tables.PRIORITY_LIST)
+    yield _made(screening, tables.PRIORITY_LIST)
+    yield _made(screening, tables.SURVEY_NEXT)
 
 
 @dg.asset_check(asset="priority_list", blocking=True)
@@ -125,7 +143,7 @@ def every_building_has_one_rank_and_a_reason(screening: Screening) -> dg.AssetCh
     return checks.ranks_are_complete(screening.run)
 
 
-@_table_asset(tables.DISTRICT_TOTALS, "priority", ["priority_list"])
+@_table_asset(tables.DISTRICT_TOTALS, "priority", ["priority_list", "ryteie_results"])
 def district_totals(screening: Screening) -> Result:
     scoring.total_districts(screening.run)
     return _made(screening, tables.DISTRICT_TOTALS)
@@ -140,7 +158,11 @@ def rank_history(screening: Screening) -> Result:
 FILE_WRITERS = {
     "workbook": (lists.WORKBOOK_FILE, lists.write_workbook),
     "geoparquet": (gis.GEOPARQUET_FILE, gis.publish_geoparquet),
-    "csv_files": (f"{lists.LIST_FILE} and {lists.REJECTED_FILE}", lists.write_lists),
+    "csv_files": (", ".join(lists.CSV_FILES), lists.write_lists),
+    "district_files": (
+        f"{districts.LISTS_FOLDER}/ and {districts.BOUNDARIES_FILE}",
+        districts.write_districts,
+    ),
     "map_page": (map_page.MAP_FILE, map_page.write_map),
     # Last, because it holds the interpreter lock and would stall a writer beside it.
     "geopackage": (gis.GEOPACKAGE_FILE, gis.publish_geopackage),
@@ -153,7 +175,7 @@ FILE_WRITERS = {
             name,
             description=files,
             group_name="outputs",
-            deps=["priority_list", "district_totals", "rejected"],
+            deps=["priority_list", "survey_next", "district_totals", "rejected", "survey_warnings"],
         )
         for name, (files, _) in FILE_WRITERS.items()
     ]
@@ -181,9 +203,10 @@ def published_run(screening: Screening) -> Result:
 ASSETS = [
     surveys,
     every_row_is_accepted_or_rejected,
+    layers,
     sites,
     every_site_has_a_hazard,
-    *(definition for method in METHODS for definition in _method_assets(method)),
+    *(definition for method in ALL_METHODS for definition in _method_assets(method)),
     screening_list,
     pushover,
     every_pushover_gave_a_level,

@@ -13,9 +13,15 @@ from quakesift_schemas import warehouse as tables
 
 def rows_balance(run: Run) -> dg.AssetCheckResult:
     accepted, rejected = run.warehouse.count(tables.BUILDINGS), run.warehouse.count(tables.REJECTED)
+    superseded = run.warehouse.count(tables.SUPERSEDED)
     return dg.AssetCheckResult(
-        passed=run.rows_read == accepted + rejected,
-        metadata={"read": run.rows_read, "accepted": accepted, "rejected": rejected},
+        passed=run.rows_read == accepted + rejected + superseded,
+        metadata={
+            "read": run.rows_read,
+            "accepted": accepted,
+            "rejected": rejected,
+            "superseded": superseded,
+        },
     )
 
 

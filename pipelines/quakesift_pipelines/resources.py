@@ -17,12 +17,12 @@ WAITING = "Waiting for another run that is writing to this folder"
 class Screening(dg.ConfigurableResource):  # type: ignore[type-arg]
     """The arguments of `quakesift screen`. It holds the output folder's lock while the assets run."""
 
-    surveys: list[str] = Field(description="Survey CSV files.")
+    surveys: list[str] = Field(description="Survey files, or folders of them.")
     out: str = Field(description="The output folder.")
     config: str | None = Field(default=None, description="A TOML config file.")
     mapping: str | None = Field(default=None, description="A built-in mapping's name, or a TOML file.")
-    hazard: str | None = Field(default=None, description="A CSV point grid of Ss and S1.")
-    members: str | None = Field(default=None, description="A CSV table of columns, walls and infills.")
+    hazard: str | None = Field(default=None, description="A hazard layer.")
+    members: str | None = Field(default=None, description="A table of columns, walls and infills.")
     buildings: str | None = Field(default=None, description="A folder of building files.")
     pushover: bool = Field(default=True, description="Whether flagged buildings go to the pushover.")
     _run: Run = PrivateAttr()
@@ -37,9 +37,7 @@ class Screening(dg.ConfigurableResource):  # type: ignore[type-arg]
             if context.log:
                 context.log.info(WAITING)
 
-        settings = resolve_settings(
-            self.surveys, self.config, self.mapping, self.hazard, self.members, self.buildings, self.pushover
-        )
+        settings = resolve_settings(**self.model_dump())
         dagster_id = context.run.run_id if context.run else ""
         with open_run(settings, Path(self.out).absolute(), dagster_id[:8], report_wait) as run:
             self._run = run

@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from functools import cached_property
 from pathlib import Path
 
 import polars as pl
 
+from quakesift_pipelines.geodata.districts import Districts
 from quakesift_pipelines.published import read_manifest
 from quakesift_pipelines.run_folders import build_folder, latest_run
 from quakesift_pipelines.settings import Settings
@@ -26,11 +28,16 @@ class Run:
     input_stamps: dict[Path, tuple[int, int]]
     """Size and time of change of each input, from before it was read."""
     rows_read: int = 0
-    hazard_columns: dict[str, str] = field(default_factory=dict)
+    layer_columns: dict[str, dict[str, str]] = field(default_factory=dict)
+    """By layer, the header or band that each field was read from."""
     screened: pl.DataFrame = field(default_factory=pl.DataFrame)
     """The priority list before the pushover, in the order of the buildings table."""
     pushover_counts: dict[str, int] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+
+    @cached_property
+    def districts(self) -> Districts | None:
+        return Districts(layer) if (layer := self.settings.layers.districts) else None
 
     def warn(self, message: str) -> None:
         self.warnings.append(message)

@@ -1,34 +1,50 @@
 """Runs the rule sets over the warehouse, a batch at a time."""
 
-import polars as pl
+from collections.abc import Iterator, Sequence
 
-from quakesift_pipelines.hazard.grid import read_grid
+import polars as pl
+from polars import col
+
 from quakesift_pipelines.run import Run
 from quakesift_pipelines.warehouse import BATCH_ROWS
-from quakesift_rules.catalogue import METHODS, Rules
+from quakesift_rules.catalogue import STREET_METHODS, VOTING_METHODS, Rules
 from quakesift_rules.evaluation import evaluate, input_columns
 from quakesift_rules.priority.findings import CLASSES
 from quakesift_rules.priority.pushover import RESULT_COLUMNS, with_pushover
-from quakesift_rules.priority.ranking import POLICY_INPUTS, classify, ranks
-from quakesift_rules.spectra.site import DEMAND_COLUMNS, SITE_INPUTS, no_grid, site_demand, with_demand
+from quakesift_rules.priority.ranking import POLICY_INPUTS, classify, ranks, survey_order
+from quakesift_rules.spectra.site import DEMAND_COLUMNS, SITE_INPUTS, site_demand, with_demand
 from quakesift_schemas import pushover_tables
 from quakesift_schemas import warehouse as tables
 from quakesift_schemas.tables import Table
 
-NOT_READ_BY_POLICY = ("status", "band", "missing_fields")
+NOT_READ_BY_POLICY = ("status", "band")
+
+
+def with_layers(
+    run: Run, columns: Sequence[str], *others: tuple[Table, Sequence[str]]
+) -> Iterator[list[pl.DataFrame]]:
+    """Batches of the buildings, with what the layers add to them, and of other tables beside them."""
+    derived = [
+        (table, ["building_id", *own])
+        for table in tables.DERIVED_TABLES
+        if (own := [name for name in table.column_names[1:] if name in columns])
+        and run.warehouse.count(table)
+    ]
+    surveyed = [name for name in columns if name in tables.BUILDINGS.column_names]
+    for buildings, *rest in run.warehouse.side_by_side((tables.BUILDINGS, surveyed), *derived, *others):
+        yield [
+            buildings.with_columns(
+                column for frame in rest[: len(derived)] for column in frame.drop("building_id")
+            ),
+            *rest[len(derived) :],
+        ]
 
 
 def locate_sites(run: Run) -> None:
-    settings, spectrum = run.settings, run.settings.rules.spectrum
-    grid = (
-        read_grid(settings.hazard, spectrum.mapped_fields, settings.exceedance_pct)
-        if settings.hazard
-        else None
+    batches = with_layers(run, [*SITE_INPUTS, "site_class_source"], (tables.HAZARD_VALUES, ()))
+    run.warehouse.write(
+        tables.SITES, (site_demand(rows, layers, run.settings.rules.spectrum) for rows, layers in batches)
     )
-    run.hazard_columns = grid.columns if grid else {}
-    batches = run.warehouse.batches(tables.BUILDINGS, [*SITE_INPUTS, "longitude", "latitude"])
-    sites = (site_demand(rows, grid.at(rows) if grid else no_grid(rows.height), spectrum) for rows in batches)
-    run.warehouse.write(tables.SITES, sites)
 
 
 def method_tables(rules: Rules, method: str) -> tuple[Table, Table]:
@@ -44,29 +60,29 @@ def score_method(run: Run, method: str) -> None:
     results, terms = method_tables(rules, method)
     warehouse.create(results)
     warehouse.create(terms)
-    sources = (tables.BUILDINGS, input_columns(calculation)), (tables.SITES, DEMAND_COLUMNS)
-    for buildings, sites in warehouse.side_by_side(*sources):
+    for buildings, sites in with_layers(run, input_columns(calculation), (tables.SITES, DEMAND_COLUMNS)):
         evaluation = evaluate(calculation, with_demand(buildings, sites))
         warehouse.append(results, evaluation.results)
-        warehouse.append(terms, evaluation.terms)
+        # Where nobody made a street survey, its terms would only fill the file.
+        is_kept = col("score").is_not_null() | (method not in STREET_METHODS)
+        warehouse.append(terms, evaluation.terms.filter(is_kept))
     warehouse.finish(results, terms)
 
 
 def screen_buildings(run: Run) -> None:
-    warehouse, rules = run.warehouse, run.settings.rules
+    rules = run.settings.rules
     results = [
         (table, [name for name in table.column_names if name not in NOT_READ_BY_POLICY])
-        for table in (method_tables(rules, method)[0] for method in METHODS)
+        for table in (method_tables(rules, method)[0] for method in VOTING_METHODS)
     ]
-    sources = warehouse.side_by_side(
-        (tables.BUILDINGS, POLICY_INPUTS), (tables.SITES, DEMAND_COLUMNS), *results
-    )
     classified = pl.concat(
-        classify(rules.policy, buildings, sites, dict(zip(METHODS, answers, strict=True)))
-        for buildings, sites, *answers in sources
+        classify(rules.policy, buildings, sites, dict(zip(VOTING_METHODS, answers, strict=True)))
+        for buildings, sites, *answers in with_layers(
+            run, POLICY_INPUTS, (tables.SITES, DEMAND_COLUMNS), *results
+        )
     )
     run.screened = classified.with_columns(screening_rank=ranks(classified))
-    warehouse.write(tables.SCREENING_LIST, [run.screened.with_columns(rank="screening_rank")])
+    run.warehouse.write(tables.SCREENING_LIST, [run.screened.with_columns(rank="screening_rank")])
 
 
 def rank_buildings(run: Run) -> None:
@@ -80,14 +96,27 @@ def rank_buildings(run: Run) -> None:
         tables.PRIORITY_LIST,
         (ranked[order.slice(start, BATCH_ROWS)] for start in range(0, len(order), BATCH_ROWS)),
     )
+    warehouse.write(tables.SURVEY_NEXT, [survey_order(ranked.select(tables.SURVEY_NEXT.column_names[1:]))])
 
 
 def total_districts(run: Run) -> None:
-    classes = run.warehouse.read(tables.PRIORITY_LIST, ["district", "priority_class"])
-    totals = classes.group_by("district").agg(class_counts())
-    run.warehouse.write(tables.DISTRICT_TOTALS, [totals.sort(-pl.col("high"), "district", nulls_last=True)])
+    listed = run.warehouse.query(
+        """SELECT district, priority_class, occupants, score_worst, score_best, limits_broken
+           FROM priority_list JOIN ryteie_results USING (building_id)"""
+    )
+    in_scope = col("score_worst").is_not_null() & col("limits_broken").is_null()
+    totals = listed.group_by("district").agg(
+        *class_counts(),
+        occupants_in_high=col("occupants").filter(col("priority_class") == "high").sum(),
+        ryteie_buildings=in_scope.sum().cast(pl.Int64),
+        **{
+            f"ryteie_mean_{side}": col(f"score_{side}").filter(in_scope).mean().round(6)
+            for side in ("worst", "best")
+        },
+    )
+    run.warehouse.write(tables.DISTRICT_TOTALS, [totals.sort(-col("high"), "district", nulls_last=True)])
 
 
 def class_counts() -> list[pl.Expr]:
-    counts = [(pl.col("priority_class") == name).sum().alias(name) for name in CLASSES]
+    counts = [(col("priority_class") == name).sum().alias(name) for name in CLASSES]
     return [count.cast(pl.Int64) for count in (pl.len().alias("buildings"), *counts)]

@@ -8,6 +8,9 @@ from typing import Annotated
 from pydantic import Field, PositiveFloat, PositiveInt
 
 from quakesift_engine.pushover.options import Procedure
+from quakesift_pipelines.geodata.config import Layer, Layers
+from quakesift_pipelines.intake.formats import SUFFIXES, files_in
+from quakesift_pipelines.intake.formats.features import shapefile_parts
 from quakesift_pipelines.intake.mapping import SurveyMapping, load_mapping, mapping_path
 from quakesift_rules.catalogue import Rules, select_rules
 from quakesift_schemas.documents import Strict, load_document
@@ -16,7 +19,6 @@ from quakesift_schemas.errors import InputError
 
 class Inputs(Strict):
     mapping: str | None = None
-    hazard: str | None = None
     hazard_exceedance_pct: PositiveFloat | None = None
     members: str | None = None
     buildings: str | None = None
@@ -36,6 +38,7 @@ class PushoverSettings(Procedure):
 class Config(Strict):
     rules: dict[str, str] = {}
     inputs: Inputs = Inputs()
+    layers: Layers = Layers()
     pushover: PushoverSettings = PushoverSettings()
     outputs: Outputs = Outputs()
 
@@ -43,8 +46,10 @@ class Config(Strict):
 @dataclass(frozen=True)
 class Settings:
     surveys: Sequence[Path]
+    unread_files: Sequence[Path]
+    """What else a folder of surveys holds."""
     members: Path | None
-    hazard: Path | None
+    layers: Layers
     mapping_file: Path | None
     config_file: Path | None
     mapping: SurveyMapping
@@ -55,27 +60,31 @@ class Settings:
     building_files: Sequence[Path]
 
     def input_files(self) -> list[tuple[str, Path]]:
-        others = {
-            "members": self.members,
-            "hazard": self.hazard,
-            "mapping": self.mapping_file,
-            "config": self.config_file,
-        }
-        return [
+        files = [
             *(("survey", path) for path in self.surveys),
-            *((role, path) for role, path in others.items() if path),
+            ("members", self.members),
+            *self.layers.files(),
+            ("mapping", self.mapping_file),
+            ("config", self.config_file),
             *(("building", path) for path in self.building_files),
         ]
+        return [(role, part) for role, path in files if path for part in _with_companions(path)]
+
+
+def _with_companions(path: Path) -> list[Path]:
+    return [path, *shapefile_parts(path).values()] if path.suffix.lower() == ".shp" else [path]
 
 
 def resolve_settings(
     surveys: Sequence[str],
-    config: str | None,
-    mapping: str | None,
-    hazard: str | None,
-    members: str | None,
-    buildings: str | None,
-    pushover: bool,
+    *,
+    out: str | None = None,
+    config: str | None = None,
+    mapping: str | None = None,
+    hazard: str | None = None,
+    members: str | None = None,
+    buildings: str | None = None,
+    pushover: bool = True,
 ) -> Settings:
     """An argument wins over the config, whose paths are relative to the config file."""
     document, folder = Config(), Path()
@@ -88,15 +97,21 @@ def resolve_settings(
 
     mapping_name = mapping or document.inputs.mapping
     mapping_file = mapping_path(mapping_name, Path() if mapping else folder) if mapping_name else None
-    rules = select_rules(document.rules, folder)
+    rules, layers = select_rules(document.rules, folder), document.layers.under(folder)
+    if hazard:
+        layers = layers.model_copy(update={"hazard": (Layer(file=Path(hazard)),)})
     pushover = pushover and document.pushover.enabled
     buildings_folder = chosen(buildings, document.inputs.buildings) if pushover else None
     if buildings_folder and not buildings_folder.is_dir():
         raise InputError(f"{buildings_folder}: the building files must be in a folder, and this is not one.")
+    members_file = chosen(members, document.inputs.members)
+    others = [*(path for _, path in layers.files()), *filter(None, [members_file])]
+    survey_files, unread_files = _survey_files(surveys, Path(out).resolve() if out else None, others)
     settings = Settings(
-        surveys=list({Path(survey).resolve(): Path(survey) for survey in surveys}.values()),
-        members=chosen(members, document.inputs.members),
-        hazard=chosen(hazard, document.inputs.hazard),
+        surveys=survey_files,
+        unread_files=unread_files,
+        members=members_file,
+        layers=layers,
         mapping_file=mapping_file,
         config_file=Path(config) if config else None,
         mapping=load_mapping(mapping_file) if mapping_file else SurveyMapping(),
@@ -106,10 +121,24 @@ def resolve_settings(
         pushover=document.pushover if pushover else None,
         building_files=sorted(buildings_folder.glob("[!.]*.[tT][oO][mM][lL]")) if buildings_folder else [],
     )
-    if not settings.surveys:
-        raise InputError("No survey was given.")
     for role, path in settings.input_files():
         if not path.is_file():
             problem = "is not a regular file" if path.exists() else "does not exist"
             raise InputError(f"{path}: the {role} file {problem}.")
     return settings
+
+
+def _survey_files(
+    given: Sequence[str], out: Path | None, others: Sequence[Path]
+) -> tuple[list[Path], list[Path]]:
+    """A folder may hold the output folder and the run's other inputs too, which are no surveys."""
+    surveys, unread, taken = [], [], {path.resolve() for path in others}
+    for path in map(Path, given):
+        found, rest = files_in(path, out) if path.is_dir() else ([path], [])
+        if path.is_dir() and not (found := [file for file in found if file.resolve() not in taken]):
+            raise InputError(f"{path}: the folder holds no survey file ({', '.join(SUFFIXES)}).")
+        surveys += found
+        unread += [file for file in rest if file.resolve() not in taken and file.suffix.lower() != ".toml"]
+    if not surveys:
+        raise InputError("No survey was given.")
+    return list({path.resolve(): path for path in surveys}.values()), unread

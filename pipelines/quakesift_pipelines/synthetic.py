@@ -1,5 +1,7 @@
 """Synthetic buildings for the samples, tests and benchmarks. They describe no real place."""
 
+from typing import Any
+
 import numpy as np
 import polars as pl
 from polars import col
@@ -14,6 +16,14 @@ BASIC_FIELDS = (
     *("building_id", "longitude", "latitude", "district", "storeys", "height_m", "total_floor_area_m2"),
     *("column_area_m2", "wall_area_x_m2", "wall_area_y_m2", "infill_area_x_m2", "infill_area_y_m2"),
     *("soft_storey", "short_columns", "year_built", "occupants", "vs30_m_s"),
+)
+STREET_FIELDS = (
+    "structural_system",
+    "visual_quality",
+    "vertical_irregularity",
+    "plan_irregularity",
+    "heavy_overhangs",
+    "adjacency",
 )
 
 
@@ -43,7 +53,9 @@ def synthetic_stock(count: int, seed: int, reach_degrees: float = 0.02) -> pl.Da
         frame = describe(frame, dice)
     x, y = (dice.between(centre - reach_degrees, centre + reach_degrees, 5) for centre in TOWN_CENTRE)
     quarter = (x < TOWN_CENTRE[0]).cast(pl.Int64) + 2 * (y < TOWN_CENTRE[1]).cast(pl.Int64)
-    frame = frame.with_columns(longitude=x, latitude=y, district=pl.Series(DISTRICTS).gather(quarter))
+    frame = _street(frame, dice).with_columns(
+        longitude=x, latitude=y, district=pl.Series(DISTRICTS).gather(quarter)
+    )
     return frame.select(
         (col(name) if name in frame else pl.lit(None)).cast(dtype).alias(name)
         for name, dtype in frame_schema(BuildingRecord).items()
@@ -64,6 +76,17 @@ def synthetic_grid(reach_degrees: float = 0.02) -> pl.DataFrame:
             "pga_g": 0.42 * ss_g,
         }
     ).select(pl.all().round(4))
+
+
+def synthetic_districts(reach_degrees: float = 0.02) -> dict[str, Any]:
+    """GeoJSON of the town's four quarters."""
+    (x, y), features = TOWN_CENTRE, []
+    for name, (east, north) in zip(DISTRICTS, [(1, 1), (-1, 1), (1, -1), (-1, -1)], strict=True):
+        far_x, far_y = round(x + 1.1 * east * reach_degrees, 6), round(y + 1.1 * north * reach_degrees, 6)
+        ring = [[x, y], [far_x, y], [far_x, far_y], [x, far_y], [x, y]][:: east * north]
+        geometry = {"type": "Polygon", "coordinates": [ring]}
+        features.append({"type": "Feature", "properties": {"name": name}, "geometry": geometry})
+    return {"type": "FeatureCollection", "features": features}
 
 
 def _layout(frame: pl.DataFrame, dice: _Dice) -> pl.DataFrame:
@@ -122,9 +145,27 @@ def _sections(frame: pl.DataFrame, dice: _Dice) -> pl.DataFrame:
     )
 
 
+def _street(frame: pl.DataFrame, dice: _Dice) -> pl.DataFrame:
+    places = {"none": "detached", "end_of_row": "row_end"}
+    return frame.with_columns(
+        structural_system=pl.when(col("wall_area_x_m2") > 0)
+        .then(pl.lit("frame_wall"))
+        .otherwise(pl.lit("infilled_frame")),
+        visual_quality=dice.choice(("good", "medium", "poor")),
+        vertical_irregularity=col("vertical_discontinuity").replace({"medium": "moderate", "high": "severe"}),
+        plan_irregularity=col("torsion") != "none",
+        heavy_overhangs=col("overhangs") != "none",
+        adjacency=col("pounding").replace_strict(places, default="row_middle"),
+    )
+
+
 def _features(frame: pl.DataFrame, dice: _Dice) -> pl.DataFrame:
     fields = contracts(BuildingRecord)
-    usual = {name: 0.88 for name, field in fields.items() if field.choices and name != "observed_damage"}
+    usual = {
+        name: 0.88
+        for name, field in fields.items()
+        if field.choices and name not in ("observed_damage", *STREET_FIELDS)
+    }
     usual |= {"foundation": 0.0, "overhangs": 0.5, "liquefaction": 0.92}
     short = dice.chance(0.1)
     return frame.with_columns(

@@ -67,4 +67,6 @@ class Calculation:
         return {*self.required, *names} - {term.name for term in self.terms}
 
     def band(self, score: pl.Expr) -> pl.Expr:
-        return banded(score, self.band_limits, self.band_names)
+        return (
+            banded(score, self.band_limits, self.band_names) if self.band_names else pl.lit(None, pl.String)
+        )

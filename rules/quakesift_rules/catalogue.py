@@ -25,17 +25,25 @@ from quakesift_rules.spectra.eurocode8 import Eurocode8Spectrum
 from quakesift_rules.spectra.is1893 import Is1893Spectrum
 from quakesift_rules.spectra.tsc2007 import Tsc2007Spectrum
 from quakesift_rules.spectra.two_period import TwoPeriodSpectrum
+from quakesift_rules.street.p154 import P154
+from quakesift_rules.street.ryteie import Ryteie
 from quakesift_rules.target.rules import TargetRules
 from quakesift_schemas.documents import parse_toml, read_document, validate_document
 from quakesift_schemas.errors import InputError, suggestion
 
 METHODS: tuple[str, ...] = get_args(Method)
+STREET_METHODS = ("p154", "ryteie")
+ALL_METHODS = (*METHODS, *STREET_METHODS)
+VOTING_METHODS = (*METHODS, "p154")
+"""RYTEİE may not judge one building, so the policy never sees it."""
 MODELS: Mapping[str, type[RuleSet]] = {
     "hassan_sozen": HassanSozen,
     "flat_rate": FlatRate,
     "p25": P25,
     "akalp": Akalp,
     "asce41_tier1": Asce41Tier1,
+    "p154": P154,
+    "ryteie": Ryteie,
     "two_period_spectrum": TwoPeriodSpectrum,
     "tsc2007_spectrum": Tsc2007Spectrum,
     "eurocode8_spectrum": Eurocode8Spectrum,
@@ -65,6 +73,8 @@ DEFAULTS = {
     "p25": "p25@1",
     "akalp": "akalp@1",
     "asce41_tier1": "asce41_17_tier1@1",
+    "p154": "fema_p154@1",
+    "ryteie": "ryteie_2019@1",
     "priority": "priority@1",
     **ANALYSIS_DEFAULTS,
 }

@@ -1,4 +1,4 @@
-"""Combinations of survey values that cannot all be true."""
+"""Combinations of survey values that cannot all be true, or are unlikely to be."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,6 +7,20 @@ import polars as pl
 from polars import col
 
 THICKEST_MEMBER_M = 3
+SECTIONS = [
+    f"{storey}{name}_m2"
+    for storey in ("", "upper_")
+    for name in ("column_area", "wall_area_x", "wall_area_y", "infill_area_x", "infill_area_y")
+]
+# Each pair is what makes a warning, and what makes a rejection.
+SECTION_SHARES_OF_FLOOR = {"column": (0.08, 0.25), "wall": (0.1, 0.3), "infill": (0.2, 0.5)}
+LOW_STOREY_M, HIGH_STOREY_M = (2.4, 1.8), (5, 8)
+STRONG_CONCRETE_MPA, STRONG_CONCRETE_FROM = 60, 2005
+FLOORS_OVER_STOREYS = 0.6, 1.5
+IN_CM2 = "Check that it is in m2. If it is in cm2, end the header with (cm2)."
+IN_KGF = "Check that it is in MPa. If it is in kgf/cm2, end the header with (kgf/cm2)."
+UNIT_HINTS = dict.fromkeys(SECTIONS, IN_CM2) | dict.fromkeys(["concrete_mpa", "steel_mpa"], IN_KGF)
+"""For a value above its field's range."""
 
 
 @dataclass(frozen=True)
@@ -15,6 +29,8 @@ class Conflict:
     found: pl.Expr
     problem: str
     remedy: str
+    rejects: bool = True
+    """If not, the row is ranked and the conflict is a warning."""
 
 
 def one_floor_m2() -> pl.Expr:
@@ -22,8 +38,6 @@ def one_floor_m2() -> pl.Expr:
 
 
 def building_conflicts(site_classes: Sequence[str]) -> list[Conflict]:
-    floor = pl.coalesce(one_floor_m2(), "total_floor_area_m2")
-    sections = ["column_area_m2", "wall_area_x_m2", "wall_area_y_m2", "infill_area_x_m2", "infill_area_y_m2"]
     return [
         *(
             Conflict(
@@ -35,14 +49,16 @@ def building_conflicts(site_classes: Sequence[str]) -> list[Conflict]:
             for absent, given in [("longitude", "latitude"), ("latitude", "longitude")]
         ),
         Conflict(
+            "longitude",
+            (col("longitude") == 0) & (col("latitude") == 0),
+            "0, 0 is in the ocean, and is what a device with no fix records",
+            "Give the coordinates, or leave both blank.",
+        ),
+        Conflict(
             "site_class",
             ~col("site_class").str.to_uppercase().is_in(list(site_classes)),
             "not a site class of the chosen spectrum",
             f"Give one of {', '.join(site_classes)}, or choose another spectrum in the config.",
-        ),
-        *(
-            Conflict(name, col(name) >= floor, "as large as the whole floor", "Check that both are in m2.")
-            for name in sections
         ),
         Conflict(
             "flat_plate_column_area_m2",
@@ -59,6 +75,75 @@ def building_conflicts(site_classes: Sequence[str]) -> list[Conflict]:
             )
             for name in ("frame_count_x", "frame_count_y")
         ),
+        Conflict(
+            "survey_date",
+            col("survey_date").dt.year() < col("year_built"),
+            "before the building was built",
+            "Check it against year_built.",
+            rejects=False,
+        ),
+        *_sections_against_the_floor(),
+        *_heights(),
+        *_floor_areas(),
+        *_concrete(),
+    ]
+
+
+def _sections_against_the_floor() -> list[Conflict]:
+    floor = pl.coalesce(one_floor_m2(), "total_floor_area_m2")
+    remedy = f"{IN_CM2} Check too that total_floor_area_m2 is of all the floors together."
+    return [
+        Conflict(name, col(name) > share * floor, f"over {share:.0%} of one floor", remedy, rejects)
+        for name in SECTIONS
+        for kind, shares in SECTION_SHARES_OF_FLOOR.items()
+        if kind in name
+        for share, rejects in zip(shares, (False, True), strict=True)
+    ]
+
+
+def _heights() -> list[Conflict]:
+    storey_m, remedy = col("height_m") / col("storeys"), "Check it against storeys, and that it is in metres."
+    return [
+        *(
+            Conflict("height_m", storey_m < low, f"under {low:g} m a storey", remedy, rejects)
+            for low, rejects in zip(LOW_STOREY_M, (False, True), strict=True)
+        ),
+        *(
+            Conflict(
+                "height_m",
+                (storey_m > high) & (col("storeys") >= 2),
+                f"over {high:g} m a storey",
+                remedy,
+                rejects,
+            )
+            for high, rejects in zip(HIGH_STOREY_M, (False, True), strict=True)
+        ),
+    ]
+
+
+def _floor_areas() -> list[Conflict]:
+    """Too small a total makes every index too good."""
+    name, floors = "total_floor_area_m2", col("total_floor_area_m2") / col("floor_area_m2")
+    remedy = "Give the sum of all the floors above the base of the critical storey."
+    is_odd = ~(floors / col("storeys")).is_between(*FLOORS_OVER_STOREYS)
+    return [
+        Conflict(name, (floors < 1.05) & (col("storeys") >= 2), "no more than one floor's area", remedy),
+        Conflict(name, is_odd, "far from floor_area_m2 times storeys", remedy, rejects=False),
+    ]
+
+
+def _concrete() -> list[Conflict]:
+    is_strong = col("concrete_mpa") > STRONG_CONCRETE_MPA
+    is_old = col("year_built").fill_null(0) < STRONG_CONCRETE_FROM
+    problem = f"over {STRONG_CONCRETE_MPA} MPa"
+    return [
+        Conflict(
+            "concrete_mpa",
+            is_strong & is_old,
+            f"{problem}, and not built since {STRONG_CONCRETE_FROM}",
+            IN_KGF,
+        ),
+        Conflict("concrete_mpa", is_strong, problem, IN_KGF, rejects=False),
     ]
 
 

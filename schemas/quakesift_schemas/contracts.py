@@ -13,10 +13,7 @@ DTYPES: Mapping[str, pl.DataType] = {
     "number": pl.Float64(),
     "integer": pl.Int64(),
     "boolean": pl.Boolean(),
-}
-BOOLEAN_WORDS = {
-    **dict.fromkeys(["yes", "y", "true", "1"], True),
-    **dict.fromkeys(["no", "n", "false", "0"], False),
+    "date": pl.Date(),
 }
 
 
@@ -49,22 +46,13 @@ class Contract:
             return "one of " + ", ".join(self.choices)
         if self.kind == "boolean":
             return "yes or no"
+        if self.kind == "date":
+            return "a date, such as 2024-03-31"
         if self.kind == "string":
             return f"text of at most {self.max_length} characters"
         noun = "a whole number" if self.kind == "integer" else "a number"
         low, high = f"{self.minimum:.10g}", f"{self.maximum:.10g}"
         return f"{noun} from {low} to {high}" if self.minimum_is_allowed else f"{noun} over {low}, to {high}"
-
-    def parse(self, text: pl.Expr) -> pl.Expr:
-        """The value that the text spells, or null. Numbers stay floats until `accept`."""
-        if self.is_numeric:
-            return text.cast(pl.Float64, strict=False)
-        if self.kind == "boolean":
-            return text.str.to_lowercase().replace_strict(BOOLEAN_WORDS, default=None)
-        if self.choices:
-            spellings = {c.lower().replace("_", gap): c for c in self.choices for gap in "_ -"}
-            return text.str.to_lowercase().replace_strict(spellings, default=None)
-        return text
 
     def accept(self, value: pl.Expr) -> pl.Expr:
         """The parsed value where the contract allows it, and null where it does not."""
@@ -89,7 +77,7 @@ def _contract(name: str, spec: dict[str, Any], required: list[str]) -> Contract:
     value = spec["anyOf"][0] if "anyOf" in spec else spec
     return Contract(
         name=name,
-        kind=value["type"],
+        kind=value.get("format", value["type"]),
         description=spec["description"],
         required=name in required,
         choices=tuple(value.get("enum", ())),

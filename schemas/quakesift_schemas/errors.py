@@ -1,14 +1,23 @@
 """The one error that users are meant to see."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
+
+MOST_NAMES_SHOWN = 8
 
 
 class InputError(Exception):
     """Input that cannot be used. The message names the cause and, where there is one, the remedy."""
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
+def suggestion(word: str, known: Iterable[str], key: Callable[[str], str] = str) -> str:
     """A hint such as " (did you mean 'x'?)", or nothing when no known word is near."""
-    nearest = get_close_matches(word, list(known), n=1, cutoff=0.75)
-    return f" (did you mean '{nearest[0]}'?)" if nearest else ""
+    spellings = {key(each): each for each in reversed(list(known))}
+    nearest = get_close_matches(key(word), spellings, n=1, cutoff=0.75)
+    return f" (did you mean '{spellings[nearest[0]]}'?)" if nearest else ""
+
+
+def some(names: Sequence[str]) -> str:
+    """The first few, for a message."""
+    more = f" and {len(names) - MOST_NAMES_SHOWN:,} more" if len(names) > MOST_NAMES_SHOWN else ""
+    return ", ".join(names[:MOST_NAMES_SHOWN]) + more

@@ -1,5 +1,6 @@
 """The survey records. Column contracts, JSON Schema, DDL and the field guide all derive from these."""
 
+from datetime import date
 from typing import Any, Literal
 
 from pydantic import Field
@@ -15,6 +16,10 @@ Topography = Literal["level", "steep_slope", "hilltop"]
 Overhangs = Literal["none", "one_facade", "two_facades", "all_facades"]
 Pounding = Literal["none", "end_of_row", "unequal_buildings", "low_beside_high", "identical_buildings"]
 InfillMaterial = Literal["clay", "concrete"]
+StructuralSystem = Literal["frame", "infilled_frame", "frame_wall"]
+Quality = Literal["good", "medium", "poor"]
+Irregularity = Literal["none", "moderate", "severe"]
+Adjacency = Literal["detached", "row_middle", "row_end"]
 
 
 def _optional(description: str, **limits: Any) -> Any:
@@ -43,6 +48,7 @@ class BuildingRecord(Strict):
     building_id: str = Field(
         description="Unique name of the building, kept as text.", min_length=1, max_length=200
     )
+    survey_date: date | None = _optional("When it was surveyed. A later survey supersedes an earlier one.")
     longitude: float | None = _optional("WGS 84 longitude, decimal degrees.", ge=-180, le=180)
     latitude: float | None = _optional("WGS 84 latitude, decimal degrees.", ge=-90, le=90)
     district: str | None = _optional("District or town, for totals and filters.", max_length=200)
@@ -61,6 +67,17 @@ class BuildingRecord(Strict):
     year_built: int | None = _optional("Year of construction.", ge=1850, le=2200)
     occupants: int | None = _optional("People normally inside.", ge=0, le=100_000)
     observed_damage: Damage | None = _optional("Structural damage seen. Used by backtest, never to rank.")
+
+    structural_system: StructuralSystem | None = _optional(
+        "A bare concrete frame, one with masonry infill, or one with concrete walls."
+    )
+    visual_quality: Quality | None = _optional("Workmanship and upkeep, as seen from the street.")
+    vertical_irregularity: Irregularity | None = _optional(
+        "Setbacks, split levels or columns that stop short."
+    )
+    plan_irregularity: bool | None = _optional("The plan has wings or skewed frames, or will twist.")
+    heavy_overhangs: bool | None = _optional("The upper floors jut out beyond the ground storey.")
+    adjacency: Adjacency | None = _optional("Its place in a row of touching buildings; a corner is an end.")
 
     sds_g: float | None = _acceleration("Short-period design spectral acceleration, site factor included.")
     sd1_g: float | None = _acceleration("One-second design spectral acceleration, site factor included.")

@@ -6,10 +6,16 @@ from dataclasses import dataclass
 import polars as pl
 from pydantic import BaseModel
 
-from quakesift_schemas.contracts import contracts
+from quakesift_schemas.contracts import DTYPES, contracts
 
-SQL_TYPES = {"string": "VARCHAR", "number": "DOUBLE", "integer": "BIGINT", "boolean": "BOOLEAN"}
-FRAME_TYPES = {"VARCHAR": pl.String(), "DOUBLE": pl.Float64(), "BIGINT": pl.Int64(), "BOOLEAN": pl.Boolean()}
+SQL_TYPES = {
+    "string": "VARCHAR",
+    "number": "DOUBLE",
+    "integer": "BIGINT",
+    "boolean": "BOOLEAN",
+    "date": "DATE",
+}
+FRAME_TYPES = {sql_type: DTYPES[kind] for kind, sql_type in SQL_TYPES.items()}
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """The tables of screening.duckdb."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from quakesift_schemas.records import BuildingRecord, MemberRecord
 from quakesift_schemas.tables import Column, Table, boolean, integer, number, record_columns, text
@@ -73,18 +73,65 @@ REJECTED = Table(
 )
 REJECTION_IN_WORDS = "{file}, row {row}, {column} '{value}': {problem}. {remedy}"
 """Formats a row of `REJECTED`."""
+SUPERSEDED = Table(
+    "superseded_surveys",
+    "Earlier surveys of buildings that have a later one. They are kept, and not ranked.",
+    BUILDINGS.columns,
+)
+SURVEY_WARNINGS = Table(
+    "survey_warnings",
+    "Values that are doubtful, in rows that were accepted all the same.",
+    REJECTED.columns[:-1],
+)
+GROUND_FIELDS = ("vs30_m_s", "site_class", "soil_type", "liquefaction", "groundwater_depth_m")
+FOOTPRINT_FIELDS = ("plan_length_x_m", "plan_length_y_m", "adjacency", "pounding", "pounding_eccentric")
+
+
+def with_sources(*fields: str) -> list[Column]:
+    return [
+        each
+        for column in record_columns(BuildingRecord, *fields)
+        for each in (column, text(f"{column.name}_source", "survey, or the layer's file."))
+    ]
+
+
+def _derived(role: str, fields: Sequence[str]) -> Table:
+    comment = f"The values in use: the survey's, or else the {role} layer's. Empty with no such layer."
+    return Table(f"{role}_values", comment, [BUILDING_ID, *with_sources(*fields)])
+
+
+GROUND_VALUES = _derived("ground", GROUND_FIELDS)
+DISTRICT_VALUES = _derived("district", ["district"])
+FOOTPRINT_VALUES = _derived("footprint", FOOTPRINT_FIELDS)
+DERIVED_TABLES = (GROUND_VALUES, DISTRICT_VALUES, FOOTPRINT_VALUES)
+HAZARD_VALUES = Table(
+    "hazard_values",
+    "What the hazard layers give at each building. The sites table has what is used.",
+    [
+        BUILDING_ID,
+        *record_columns(BuildingRecord, "ss_g", "s1_g", "pga_g", "sds_g", "sd1_g"),
+        text("hazard_layer", "The first layer's file that reaches the building."),
+        text("gap", "Why none does: not_given, no_coordinates or outside_grid."),
+    ],
+)
+DESIGN_SOURCES = "survey_design_values, survey_mapped_values, layer_design_values or layer_mapped_values"
 SITES = Table(
     "sites",
-    "The seismic demand at each building. A surveyed value wins over one from the grid.",
+    "The seismic demand at each building. A surveyed value wins over one from a layer.",
     [
         BUILDING_ID,
         text("site_class", "Site class under the run's spectrum."),
-        text("site_class_source", "survey or vs30."),
-        *record_columns(BuildingRecord, "ss_g", "s1_g", "pga_g"),
-        number("sds_factor", "SDS over the spectrum's mapped value: Fs under TBDY 2018. Null if surveyed."),
-        number("sd1_factor", "SD1 over the spectrum's mapped value: F1 under TBDY 2018. Null if surveyed."),
+        text("site_class_source", "survey, vs30, or the layer's file."),
+        *with_sources("ss_g", "s1_g", "pga_g"),
+        number(
+            "sds_factor", "SDS over the spectrum's mapped value: Fs under TBDY 2018. Null if SDS is given."
+        ),
+        number(
+            "sd1_factor", "SD1 over the spectrum's mapped value: F1 under TBDY 2018. Null if SD1 is given."
+        ),
         *record_columns(BuildingRecord, "sds_g", "sd1_g"),
-        text("hazard_source", "Where sds_g comes from: survey_design_values, survey_mapped_values or grid."),
+        text("sds_source", f"{DESIGN_SOURCES}."),
+        text("sd1_source", "As sds_source."),
         HAZARD_STATUS,
     ],
 )
@@ -115,11 +162,29 @@ PRIORITY_LIST = Table(
         text("p25_key_missing_field", "The blank field that can lower the P25 score most."),
         *figure("akalp_ratio", "Provided over required area, after Akalp et al."),
         *figure("asce41_tier1_ratio", "Limit over stress in the ASCE 41 Tier 1 quick checks."),
+        *figure("p154_score", "FEMA P-154 Level 1 score, from a street survey."),
         integer("screening_rank", "Its rank before the pushover."),
         text("pushover_status", "analysed, not_modelled or failed. Null if it was not sent to the pushover."),
         text("pushover_model", "building_file, or equivalent: an assumed frame with the survey's areas."),
         integer("pushover_ems98_grade", "EMS-98 damage grade that the pushover expects, from 1 to 5."),
         text("pushover_report", "Its report page, from the run's folder."),
+    ],
+)
+SURVEY_NEXT = Table(
+    "survey_next",
+    "The buildings whose class more data could change, in the order to survey them.",
+    [
+        integer("survey_rank", "First those that could prove most urgent, then by rank."),
+        RANK,
+        BUILDING_ID,
+        PRIORITY_CLASS,
+        text("best_class", "Its class if every blank proves in its favour."),
+        text("worst_class", "Its class if every blank proves against it."),
+        text(
+            "measurements",
+            "What to measure: for each finding that is still open, the blank that matters most.",
+        ),
+        *record_columns(BuildingRecord, "district", "longitude", "latitude", "storeys", "occupants"),
     ],
 )
 SCREENING_LIST = Table(
@@ -136,6 +201,15 @@ DISTRICT_TOTALS = Table(
         *(
             integer(name, f"Buildings of class {name}.")
             for name in ("high", "detailed_study", "unknown", "low")
+        ),
+        integer("occupants_in_high", "People in the buildings of class high, where the survey counts them."),
+        integer("ryteie_buildings", "Buildings of up to seven storeys with a RYTEİE street score."),
+        *(
+            number(
+                f"ryteie_mean_{side}",
+                f"Their mean score at its {side} case; lower is more urgent. It ranks areas only.",
+            )
+            for side in ("worst", "best")
         ),
     ],
 )
@@ -161,7 +235,7 @@ INPUT_FILES = Table(
     "input_files",
     "The files that this run read.",
     [
-        text("role", "survey, members, hazard, mapping, config or building."),
+        text("role", "survey, members, mapping, config, building, or a layer's role."),
         text("file", "Its name."),
         text("sha256", "Hash of its bytes."),
     ],

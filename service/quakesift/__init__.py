@@ -3,7 +3,7 @@
 The names in `__all__` are the whole public Python API.
 """
 
-from quakesift.api import backtest, explain, screen
+from quakesift.api import backtest, check, explain, screen
 from quakesift_schemas.errors import InputError
 
-__all__ = ["InputError", "backtest", "explain", "screen"]
+__all__ = ["InputError", "backtest", "check", "explain", "screen"]

@@ -26,20 +26,36 @@ def screen(
     """
     from quakesift_pipelines.execution import run_screening
 
-    paths = [surveys] if isinstance(surveys, str | os.PathLike) else surveys
-    options = {
-        "out": out,
-        "config": config,
-        "mapping": mapping,
-        "hazard": hazard,
-        "members": members,
-        "buildings": buildings,
-    }
-    request = {name: os.fspath(value) for name, value in options.items() if value is not None}
+    request = _given(
+        out=out, config=config, mapping=mapping, hazard=hazard, members=members, buildings=buildings
+    )
     return run_screening(
-        {"surveys": [os.fspath(path) for path in paths], "pushover": pushover, **request},
+        {"surveys": _paths(surveys), "pushover": pushover, **request},
         progress or (lambda *_: None),
     )
+
+
+def check(
+    surveys: PathLike | Sequence[PathLike],
+    *,
+    config: PathLike | None = None,
+    mapping: PathLike | None = None,
+    members: PathLike | None = None,
+    workbook: PathLike | None = None,
+) -> dict[str, Any]:
+    """What a run would reject or warn of. With `workbook`, also writes one with those cells marked."""
+    from quakesift.checking import check_surveys
+
+    options = _given(config=config, mapping=mapping, members=members)
+    return check_surveys(_paths(surveys), options, Path(workbook) if workbook else None)
+
+
+def _given(**paths: PathLike | None) -> dict[str, Any]:
+    return {name: os.fspath(path) for name, path in paths.items() if path is not None}
+
+
+def _paths(given: PathLike | Sequence[PathLike]) -> list[str]:
+    return [os.fspath(path) for path in ([given] if isinstance(given, str | os.PathLike) else given)]
 
 
 def explain(building_id: str, out: PathLike) -> str:

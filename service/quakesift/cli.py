@@ -24,24 +24,25 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The output folder; its latest/ is the newest run.")]
+Surveys = Annotated[list[Path], typer.Argument(metavar="SURVEY...", help="Files, or folders of them.")]
+ConfigFile = Annotated[Path | None, typer.Option(metavar="FILE", help="Picks rule sets, layers and inputs.")]
+Mapping = Annotated[
+    str | None, typer.Option(metavar="NAME|FILE", help="The survey's own headers: aci133, purdue or a file.")
+]
+Members = Annotated[Path | None, typer.Option(metavar="FILE", help="A table of columns, walls and infills.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
 @app.command()
 def screen(
-    surveys: Annotated[list[Path], typer.Argument(metavar="SURVEY...", help="Survey CSV files.")],
+    surveys: Surveys,
     out: Out,
-    config: Annotated[Path | None, typer.Option(metavar="FILE", help="Picks rule sets and inputs.")] = None,
-    mapping: Annotated[
-        str | None,
-        typer.Option(metavar="NAME|FILE", help="The survey's own headers: aci133, purdue or a file."),
-    ] = None,
+    config: ConfigFile = None,
+    mapping: Mapping = None,
     hazard: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A CSV point grid of Ss and S1.")
+        Path | None, typer.Option(metavar="FILE", help="A hazard grid, map, raster or ShakeMap.")
     ] = None,
-    members: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A CSV table of columns, walls and infills.")
-    ] = None,
+    members: Members = None,
     buildings: Annotated[
         Path | None, typer.Option(metavar="DIR", help="A folder of building files, matched by their id.")
     ] = None,
@@ -72,6 +73,40 @@ def screen(
             progress=report,
         )
     typer.echo(summary(folder, out / "latest"))
+
+
+@app.command()
+def check(
+    surveys: Surveys,
+    config: ConfigFile = None,
+    mapping: Mapping = None,
+    members: Members = None,
+    workbook: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="By default, the first survey's name with -checked.xlsx."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Report what is wrong with surveys, and mark the bad cells in a workbook."""
+    from quakesift.checking import check_text
+
+    workbook = workbook or Path(f"{surveys[0].resolve().stem}-checked.xlsx")
+    report = api.check(surveys, config=config, mapping=mapping, members=members, workbook=workbook)
+    typer.echo(json.dumps(report, indent=2) if as_json else f"{check_text(report)}\nMarked cells: {workbook}")
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path(),
+    language: Annotated[
+        Literal["en", "tr"], typer.Option(help="Of the template's headers and choices.")
+    ] = "en",
+) -> None:
+    """Write a config, an Excel template, and a form for ODK or KoboToolbox."""
+    from quakesift_pipelines.forms import write_starter_files
+
+    for path in write_starter_files(folder, language):
+        typer.echo(f"Wrote {path}")
 
 
 @app.command()

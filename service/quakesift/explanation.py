@@ -8,10 +8,10 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from quakesift.text import Page, shown
-from quakesift_rules.catalogue import ANALYSIS_DEFAULTS, METHODS
+from quakesift_rules.catalogue import ANALYSIS_DEFAULTS, VOTING_METHODS
 from quakesift_schemas.errors import InputError
 from quakesift_schemas.tables import identifier
-from quakesift_schemas.warehouse import CAVEAT, REJECTION_IN_WORDS
+from quakesift_schemas.warehouse import CAVEAT, DERIVED_TABLES, REJECTION_IN_WORDS
 
 Row = dict[str, Any]
 
@@ -40,9 +40,13 @@ def explanation(database: DuckDBPyConnection, building_id: str) -> str:
     page = Page()
     _verdict(page, building, listed[0])
     _inputs(page, building)
+    for table in DERIVED_TABLES:
+        if building.rows(table.name):
+            page.heading(f"From the survey or the layers: {table.name}")
+            _described_values(page, building, table.name)
     _rule_heading(page, rule_sets["spectrum"])
     _described_values(page, building, "sites")
-    for method in METHODS:
+    for method in VOTING_METHODS:
         _rule_heading(page, rule_sets[method])
         _method(page, building, method)
     if building.rows("pushover_results"):
@@ -91,6 +95,11 @@ def _verdict(page: Page, building: _Building, listed: Row) -> None:
     page.line(listed["reason"])
     if listed["class_could_change"]:
         page.line("A fuller survey could change this class.")
+    for row in building.rows("survey_next"):
+        page.line(
+            f"It could be from {row['best_class']} to {row['worst_class']}. Measure next: "
+            f"{row['measurements']}."
+        )
     page.line()
     page.line(CAVEAT)
 
@@ -98,6 +107,12 @@ def _verdict(page: Page, building: _Building, listed: Row) -> None:
 def _inputs(page: Page, building: _Building) -> None:
     page.heading("Survey (blank fields are left out)")
     _described_values(page, building, "buildings")
+    for row in building.rows("survey_warnings"):
+        page.line(f"Warning: {REJECTION_IN_WORDS.format(**row)}")
+    for row in building.rows("superseded_surveys"):
+        page.line(
+            "It supersedes the survey of {survey_date} in {source_file}, row {source_row}.".format(**row)
+        )
     if members := building.rows("members"):
         page.heading("Members, summed into the blanks of the survey")
         columns = [name for name in members[0] if name != "building_id"]
@@ -129,7 +144,8 @@ def _method(page: Page, building: _Building, method: str) -> None:
         for name, meaning in comments.items()
         if name not in ("building_id", "scenario") and any(row[name] is not None for row in scenarios)
     ]
-    page.table(["term", *(scenario["scenario"] for scenario in scenarios), "equation"], terms)
+    if terms:
+        page.table(["term", *(scenario["scenario"] for scenario in scenarios), "equation"], terms)
     page.line()
     page.line(f"Result: {result['status']}; {_outcome(result)}.")
     for label, name in [

@@ -16,10 +16,15 @@ def summary(folder: Path, latest: Path) -> str:
     manifest, page = read_manifest(folder), Page()
     rows = manifest["rows"]
     page.line(f"Rows read: {rows['read']:,}. Ranked: {rows['ranked']:,}. Rejected: {rows['rejected']:,}.")
+    if rows["superseded"]:
+        page.line(f"Earlier surveys, superseded and kept: {rows['superseded']:,}.")
     page.line(
         "Classes: " + ", ".join(f"{name} {count:,}" for name, count in manifest["classes"].items()) + "."
     )
-    page.line(f"Buildings whose class a fuller survey could change: {manifest['class_could_change']:,}.")
+    page.line(
+        f"Buildings whose class a fuller survey could change: {manifest['class_could_change']:,}; see "
+        "survey_next.csv."
+    )
     page.line()
     page.table(
         ["method", *STATUSES],

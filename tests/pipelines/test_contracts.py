@@ -7,6 +7,10 @@ import polars as pl
 import pytest
 from pydantic import ValidationError
 
+from quakesift_pipelines.intake.column_reader import ColumnReader
+from quakesift_pipelines.intake.headers import Headers
+from quakesift_pipelines.intake.mapping import TableMapping
+from quakesift_pipelines.intake.table import SourceTable
 from quakesift_schemas.contracts import contracts
 from quakesift_schemas.records import BuildingRecord
 from support import run_cli
@@ -17,6 +21,8 @@ def candidates(contract):
         return [
             limit + step for limit in (contract.minimum, contract.maximum) for step in (-1, -0.5, 0, 0.5, 1)
         ]
+    if contract.kind == "date":
+        return ["2024-02-29", "2023-02-29"]
     if contract.max_length:
         return ["ş" * contract.max_length, "ş" * (contract.max_length + 1)]
     return [*contract.choices, "other"] if contract.choices else [True, False, "other"]
@@ -32,16 +38,20 @@ def pydantic_accepts(record):
 
 @pytest.fixture(scope="module")
 def validator():
-    return jsonschema.Draft202012Validator(json.loads(run_cli("schema").stdout))
+    return jsonschema.Draft202012Validator(
+        json.loads(run_cli("schema").stdout), format_checker=jsonschema.FormatChecker()
+    )
 
 
 def test_all_three_agree_on_both_sides_of_every_limit(validator):
     for name, contract in contracts(BuildingRecord).items():
         values = candidates(contract)
-        texts = pl.DataFrame({"text": [str(value) for value in values]})
-        by_column = (
-            texts.select(contract.accept(contract.parse(pl.col("text"))).is_not_null()).to_series().to_list()
+        table = SourceTable("table", [name], None, ",")
+        reader = ColumnReader(
+            table, Headers({name: contract}, {}).locate(table), {name: contract}, TableMapping()
         )
+        read = reader.read(pl.DataFrame({"0": [str(value) for value in values]}))
+        by_column = read.select(contract.accept(pl.col(name)).is_not_null()).to_series().to_list()
         records = [{"building_id": "A", name: value} for value in values]
         assert by_column == [pydantic_accepts(record) for record in records], name
         assert by_column == [validator.is_valid(record) for record in records], name

@@ -5,7 +5,9 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from quakesift_pipelines.hazard.grid import read_grid
+from quakesift_pipelines.geodata.config import Layer
+from quakesift_pipelines.geodata.joins import hazard_at
+from quakesift_pipelines.geodata.layers import open_hazard
 from quakesift_schemas.errors import InputError
 
 LATTICE = [(round(30 + i / 10, 1), round(40 + j / 10, 1)) for i in range(5) for j in range(5)]
@@ -21,17 +23,17 @@ def grid(tmp_path):
         if not isinstance(content, str):
             content = "lon,lat,ss,s1\n" + "".join(f"{x},{y},{plane(x, y)},0.3\n" for x, y in content)
         (tmp_path / "grid.csv").write_text(content)
-        return read_grid(tmp_path / "grid.csv", ["ss_g", "s1_g"], exceedance_pct)
+        return open_hazard(Layer(file=tmp_path / "grid.csv"), ["ss_g", "s1_g"], exceedance_pct)
 
     return grid
 
 
 def at(grid, x, y):
     point = pl.DataFrame(
-        {"longitude": [x], "latitude": [y]},
+        {"building_id": "B", "longitude": [x], "latitude": [y]},
         schema_overrides=dict.fromkeys(["longitude", "latitude"], pl.Float64),
     )
-    return grid.at(point).select("ss_g", "grid_gap").row(0)
+    return hazard_at([grid], point, ["ss_g", "s1_g"]).select("ss_g", "gap").row(0)
 
 
 @pytest.mark.parametrize("point", [(30.13, 40.27), (30.2, 40.2), (30, 40), (30.4, 40.4), (30.3999, 40.05)])
@@ -83,7 +85,7 @@ def test_afad_headers_are_chosen_by_exceedance(grid, level, ss_g):
     ("content", "message"),
     [
         ("lon,lat,ss\n30,40,1\n", "no s1_g column"),
-        ("lon,lat,ss,s1\n", "do not span an area"),
+        ("lon,lat,ss,s1\n", "it is empty"),
         ("lon,lat,ss,s1\n30,40,1,1\n", "do not span an area"),
         ("lon,lat,ss,s1\n30,40,1,1\n31,41,1,1\n32,42,1,1\n", "do not span an area"),
         ("lon,lat,ss,s1\n30,40,1,1\n30,40,2,1\n", "appears twice"),

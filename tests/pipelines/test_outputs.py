@@ -77,12 +77,13 @@ def test_the_manifest_holds_the_hashes(demo):
         "survey",
         "members",
         "hazard",
+        "districts",
         "config",
         "building",
     ]
     for entry in (entry for entry in manifest["inputs"] if entry["role"] != "config"):
         assert entry["sha256"] == hashlib.sha256(next(SAMPLES.rglob(entry["file"])).read_bytes()).hexdigest()
-    assert len(manifest["rule_sets"]) == 13
+    assert len(manifest["rule_sets"]) == 15
     for entry in manifest["rule_sets"]:
         assert entry["sha256"] == hashlib.sha256(built_in()[entry["rule_set"]].content).hexdigest()
     assert (
@@ -94,7 +95,7 @@ def test_the_manifest_holds_the_hashes(demo):
 def test_neither_row_order_nor_batch_size_changes_a_byte_of_the_list(demo, tmp_path, monkeypatch):
     for module in ("warehouse", "scoring"):
         monkeypatch.setattr(f"quakesift_pipelines.{module}.BATCH_ROWS", 50)
-    monkeypatch.setattr("quakesift_pipelines.intake.csv_file.BLOCK_BYTES", 16_000)
+    monkeypatch.setattr("quakesift_pipelines.intake.formats.delimited.BLOCK_BYTES", 16_000)
     demo_config(tmp_path)
     for name in (
         "synthetic_town.csv",

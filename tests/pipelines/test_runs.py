@@ -31,7 +31,7 @@ def test_rows_in_equal_rows_ranked_plus_rows_rejected(tmp_path):
     )
     second = write_survey(tmp_path / "b.csv", PLAIN | {"building_id": "same"}, {"building_id": "clash"})
     run = screen([first, second], tmp_path / "out")
-    assert manifest(run)["rows"] == {"read": 6, "ranked": 2, "rejected": 4}
+    assert manifest(run)["rows"] == {"read": 6, "ranked": 2, "rejected": 4, "superseded": 0}
     rejected = [
         (r["file"], r["row"], r["column"], r["problem"], r["other_problems"])
         for r in read_csv(run / "rejected.csv")
@@ -63,7 +63,7 @@ def test_a_bad_member_rejects_its_building_and_no_other(tmp_path):
     assert problems == [
         "members.csv, row 4, has 'two' for count: blank, or not a valid count",
         "members.csv, row 5, has '30' for size_x_m: the member is over 3 m thick",
-        "as large as the whole floor",
+        "over 25% of one floor",
     ]
     assert any("B9" in warning for warning in manifest(run)["warnings"])
 
@@ -151,7 +151,7 @@ def test_the_job_materializes_every_asset_and_runs_every_check(tmp_path):
     made = {event.asset_key for event in result.get_asset_materialization_events()}
     assert made == defs.resolve_asset_graph().get_all_asset_keys()
     evaluations = result.get_asset_check_evaluations()
-    assert len(evaluations) == 10
+    assert len(evaluations) == 12
     assert [check.check_name for check in evaluations if not check.passed] == [
         "every_site_has_a_hazard",
         "every_pushover_gave_a_level",

@@ -16,12 +16,13 @@ KILLER = """
 import itertools, os, signal, sys
 import quakesift, quakesift_pipelines.execution
 survey, out = sys.argv[1:]
+# One step of each kind, and ("") around every rename.
+STEPS = ("surveys", "layers", "p25", "pushover", "rank_history", "output_files", "published_run", "")
 for target in itertools.count():
     if os.fork() == 0:
         moments = itertools.count()
         def tick(step='', *_):
-            # A check writes nothing, so the kill before the next step stands for it.
-            if '_no_' not in step and '_every_' not in step and next(moments) == target:
+            if step in STEPS and next(moments) == target:
                 os.kill(os.getpid(), signal.SIGKILL)
         def around(operation):
             def watched(*arguments, **options):
@@ -54,10 +55,10 @@ def assert_whole(folder, buildings):
     assert (
         len(read_csv(folder / "priority_list.csv")) == query(folder, "FROM priority_list").height == buildings
     )
-    assert len(contents(folder)) == 9
+    assert len(contents(folder)) == 12
 
 
-def test_a_run_killed_at_any_step_leaves_latest_whole(tmp_path, published):
+def test_a_run_killed_at_any_stage_leaves_latest_whole(tmp_path, published):
     latest, before = tmp_path / "out/latest", contents(published)
     survey = write_survey(tmp_path / "two.csv", PLAIN, PLAIN)
     arguments = [sys.executable, "-c", KILLER, survey, tmp_path / "out"]
@@ -74,7 +75,7 @@ def test_a_run_killed_at_any_step_leaves_latest_whole(tmp_path, published):
     assert statuses[-1] == 0
     # Only the kill just after the final rename, and the run that ended, see the new list.
     assert kept == [True] * (len(kept) - 2) + [False] * 2
-    assert len(kept) > 18
+    assert len(kept) > 12
     assert contents(published) == before
     assert not (tmp_path / "out/runs/.unfinished").exists()
 

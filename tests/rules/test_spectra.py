@@ -4,8 +4,9 @@ import polars as pl
 import pytest
 from pytest import approx
 
+from quakesift_pipelines.geodata.joins import hazard_at
 from quakesift_rules.catalogue import load_rule
-from quakesift_rules.spectra.site import no_grid, site_demand, with_demand
+from quakesift_rules.spectra.site import site_demand, with_demand
 from support import buildings, own_rule
 
 
@@ -19,7 +20,7 @@ def accelerations(name, site_class, periods, **mapped):
 
 
 def sites(name, *rows):
-    return site_demand(buildings(*rows), no_grid(len(rows)), spectrum(name))
+    return site_demand(frame := buildings(*rows), hazard_at([], frame, []), spectrum(name))
 
 
 @pytest.mark.parametrize(
@@ -149,14 +150,14 @@ def test_surveyed_values_win_and_each_says_where_it_came_from():
         {},
         {"site_class": "ZF"},
     )
-    grid = no_grid(5).with_columns(ss_g=0.5, s1_g=0.1, grid_gap=None)
+    grid = hazard_at([], rows, []).with_columns(ss_g=0.5, s1_g=0.1, gap=None)
     result = site_demand(rows, grid, spectrum("tbdy2018"))
-    assert result.select("sds_g", "hazard_source", "site_class_source", "hazard_status").rows() == [
+    assert result.select("sds_g", "sds_source", "site_class_source", "hazard_status").rows() == [
         (0.7, "survey_design_values", "survey", "known"),
         (approx(0.9), "survey_mapped_values", "survey", "known"),
-        (approx(0.65), "grid", "vs30", "known"),
-        (approx(0.85), "grid", None, "worst_site_class"),
-        (None, "grid", "survey", "needs_site_study"),
+        (approx(0.65), "layer_mapped_values", "vs30", "known"),
+        (approx(0.85), "layer_mapped_values", None, "worst_site_class"),
+        (None, "layer_mapped_values", "survey", "needs_site_study"),
     ]
 
 

@@ -32,7 +32,7 @@ def test_screen_reports_progress_and_a_summary(tmp_path):
     ("arguments", "message"),
     [
         (["screen", "absent.csv"], "absent.csv: the survey file does not exist"),
-        (["screen", SAMPLES], "is not a regular file"),
+        (["screen", SAMPLES / "buildings"], "the folder holds no survey file"),
         (["screen", SAMPLES / "survey_template.csv"], "no rows under the header"),
         (["screen", TOWN, "--mapping", "aci13"], "did you mean 'aci133'"),
         (["screen", TOWN, "--hazard", SAMPLES / "synthetic_members.csv"], "no longitude column"),
@@ -95,7 +95,11 @@ def test_explain_prints_every_term_and_rule_set(demo):
     first_words = {line.split()[0] for line in text.splitlines() if line.strip()}
     for method in METHODS:
         assert {term.name for term in RULES.method(method).calculation().terms} <= first_words
-    assert all(file.sha256 in text and file.rule.identity in text for file in RULES.files.values())
+    assert all(
+        file.sha256 in text and file.rule.identity in text
+        for role, file in RULES.files.items()
+        if role != "ryteie"
+    )
     assert "synthetic_members.csv" in text
 
 

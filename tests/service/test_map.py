@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from quakesift_pipelines.publishing.palette import CLASS_COLOURS
-from support import PLAIN, SAMPLES, query, screen, write_survey
+from support import PLAIN, SAMPLES, query, read_csv, screen, write_survey
 
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
 DRAWN = "new Set(view.map.queryRenderedFeatures({layers: ['buildings']}).map(f => f.properties.index)).size"
@@ -145,3 +145,17 @@ def test_a_building_links_to_its_report_which_prints_on_three_pages(demo, open_m
     assert 1 <= len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) <= 3
     page.set_viewport_size({"width": 375, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
+
+
+def test_a_click_on_a_district_gives_its_totals_and_the_street_scores_limit(demo, open_map):
+    page = open_map(demo)
+    page.wait_for_function(
+        "() => view.map.loaded() && view.map.queryRenderedFeatures({layers: ['districts']}).length >= 4"
+    )
+    page.evaluate(
+        "view.map.fire('click', {point: view.map.project([33.3815, 38.8215]), originalEvent: {}}) && 1"
+    )
+    expect(page.locator("#detail h2")).to_have_text("Synthetic Northeast")
+    expect(page.locator("#detail")).to_contain_text("may not be used to judge one building")
+    link = page.locator("#totals a", has_text="Synthetic Northeast").get_attribute("href")
+    assert {row["district"] for row in read_csv(demo / link)} == {"Synthetic Northeast"}

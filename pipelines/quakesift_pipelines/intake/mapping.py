@@ -1,26 +1,40 @@
 """A mapping: how a survey's own headers, units and words become Quakesift's fields."""
 
-import re
-import unicodedata
-from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import polars as pl
 from pydantic import Field, PositiveFloat, field_validator, model_validator
 
+from quakesift_pipelines.intake.crs import system
 from quakesift_pipelines.intake.units import units_of
-from quakesift_schemas.contracts import Contract, contracts
+from quakesift_schemas.contracts import contracts
 from quakesift_schemas.documents import Strict, load_document
 from quakesift_schemas.errors import InputError, suggestion
 from quakesift_schemas.records import BuildingRecord
 
 BUILT_IN_FOLDER = Path(__file__).parent / "mappings"
 KM_PER_DEGREE = 111.195
+BLANKS = (
+    "-",
+    "--",
+    "–",
+    "\u2014",
+    "?",
+    "na",
+    "n/a",
+    "n.a.",
+    "#n/a",
+    "#yok",
+    "null",
+    "unknown",
+    "bilinmiyor",
+    "belirsiz",
+)
 
 
 class Source(Strict):
-    """Where one field comes from. Several headers are summed."""
+    """Where one field comes from. Of several headers, numbers are summed, and the first text counts."""
 
     headers: Annotated[tuple[str, ...], Field(alias="from", min_length=1)]
     unit: str | None = None
@@ -59,14 +73,14 @@ class Places(Strict):
         return pl.coalesce(pl.when(km <= shortest).then(pl.lit(name)) for name, km in distances.items())
 
 
-class SurveyMapping(Strict):
+class FileOptions(Strict):
+    """Each settles something that a file may leave open."""
+
     encoding: str | None = None
     delimiter: Literal[",", ";", "\t", "|"] | None = None
     decimal: Literal[".", ","] | None = None
-    blanks: tuple[str, ...] = ("-", "?", "na", "n/a", "null", "unknown")
-    columns: dict[str, Source] = {}
-    constants: dict[str, Any] = {}
-    places: Places | None = None
+    date_order: Literal["day-first", "month-first"] | None = None
+    crs: str | None = None
 
     @field_validator("encoding")
     @classmethod
@@ -76,6 +90,21 @@ class SurveyMapping(Strict):
         except (LookupError, UnicodeError) as error:
             raise ValueError(f"'{name}' is not a known encoding") from error
         return name
+
+    @field_validator("crs")
+    @classmethod
+    def _is_a_coordinate_system(cls, crs: str) -> str:
+        try:
+            system(crs)
+        except InputError as error:
+            raise ValueError(str(error).removesuffix(".")) from error
+        return crs
+
+
+class TableMapping(FileOptions):
+    blanks: tuple[str, ...] = BLANKS
+    columns: dict[str, Source] = {}
+    constants: dict[str, Any] = {}
 
     @field_validator("constants")
     @classmethod
@@ -95,10 +124,14 @@ class SurveyMapping(Strict):
                 raise ValueError(
                     f"columns.{name}: unit must be one of: {', '.join(units_of(name)) or 'none'}"
                 )
-            is_arithmetic = len(source.headers) > 1 or source.scale != 1 or source.offset != 0
+            is_arithmetic = source.scale != 1 or source.offset != 0
             if is_arithmetic and not fields[name].is_numeric:
-                raise ValueError(f"columns.{name}: only numbers can be summed, scaled or offset")
+                raise ValueError(f"columns.{name}: only numbers can be scaled or offset")
         return self
+
+
+class SurveyMapping(TableMapping):
+    places: Places | None = None
 
 
 def mapping_path(reference: str, folder: Path = Path()) -> Path:
@@ -115,45 +148,3 @@ def mapping_path(reference: str, folder: Path = Path()) -> Path:
 
 def load_mapping(path: Path) -> SurveyMapping:
     return load_document(SurveyMapping, path)
-
-
-def plain_header(header: str) -> str:
-    """Without case, spacing, line breaks, accents or punctuation."""
-    letters = unicodedata.normalize("NFKD", header.replace("ı", "i")).casefold()
-    return "_".join(re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c))))
-
-
-def locate(
-    mapping: SurveyMapping, fields: Mapping[str, Contract], headers: Sequence[str], origin: Path
-) -> dict[str, tuple[Source, list[int]]]:
-    """Each field that the file gives, with its source and the positions of its columns."""
-    plain = [plain_header(header) for header in headers]
-
-    def position(header: str, unit: str | None) -> int | None:
-        spellings = {plain_header(header), plain_header(f"{header} {unit or ''}")}
-        found = [index for index, name in enumerate(plain) if name in spellings]
-        if len(found) > 1:
-            raise InputError(f"{origin}: the column '{header}' appears {len(found)} times. Keep one.")
-        return found[0] if found else None
-
-    located = {}
-    for name, source in mapping.columns.items():
-        positions = {header: position(header, source.unit) for header in source.headers}
-        absent = [header for header, index in positions.items() if index is None]
-        if not absent:
-            located[name] = source, [index for index in positions.values() if index is not None]
-        elif not source.optional:
-            raise InputError(
-                f"{origin}: the mapping reads {name} from the column '{absent[0]}', which this file "
-                f"lacks{suggestion(absent[0], headers)}."
-            )
-    taken = {index for _, positions in located.values() for index in positions}
-    for name, contract in fields.items():
-        if name not in located and (index := position(name, None)) is not None and index not in taken:
-            located[name] = Source.model_validate(name), [index]
-        if contract.required and name not in located:
-            raise InputError(
-                f"{origin}: there is no {name} column in its first row. Add one; a survey with its own "
-                "headers can be read with --mapping."
-            )
-    return {name: located[name] for name in fields if name in located}

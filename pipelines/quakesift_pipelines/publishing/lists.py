@@ -9,23 +9,32 @@ import xlsxwriter
 
 from quakesift_pipelines.publishing.palette import CLASS_COLOURS, CLASS_INKS
 from quakesift_pipelines.run import Run
+from quakesift_rules.street import ryteie
 from quakesift_schemas import warehouse as tables
 from quakesift_schemas.tables import Table
 
 LIST_FILE = "priority_list.csv"
 WORKBOOK_FILE = "priority_list.xlsx"
-REJECTED_FILE = "rejected.csv"
-WIDE_COLUMNS = {"reason": 120, "flags": 40, "building_id": 20, "district": 18}
+REJECTED_FILE, WARNINGS_FILE = "rejected.csv", "survey_warnings.csv"
+CSV_FILES = {
+    LIST_FILE: tables.PRIORITY_LIST,
+    "survey_next.csv": tables.SURVEY_NEXT,
+    "district_totals.csv": tables.DISTRICT_TOTALS,
+    REJECTED_FILE: tables.REJECTED,
+    WARNINGS_FILE: tables.SURVEY_WARNINGS,
+}
+WIDE_COLUMNS = {"reason": 120, "flags": 40, "measurements": 60, "building_id": 20, "district": 18}
 
 
 def write_lists(run: Run) -> None:
-    for table, name in [(tables.PRIORITY_LIST, LIST_FILE), (tables.REJECTED, REJECTED_FILE)]:
+    for name, table in CSV_FILES.items():
         write_csv(run.warehouse.batches(table), run.folder / name, table)
 
 
-def write_csv(batches: Iterable[pl.DataFrame], path: Path, table: Table) -> None:
-    with path.open("wb") as stream:
-        stream.write(",".join(table.column_names).encode() + b"\n")
+def write_csv(batches: Iterable[pl.DataFrame], path: Path, table: Table, *, append: bool = False) -> None:
+    with path.open("ab" if append else "wb") as stream:
+        if not stream.tell():
+            stream.write(",".join(table.column_names).encode() + b"\n")
         for rows in batches:
             rows = rows.select(table.column_names).with_columns(_defused(pl.col(pl.String)))
             rows.write_csv(stream, include_header=False)
@@ -47,6 +56,7 @@ def write_workbook(run: Run) -> None:
         sheet.freeze_panes(1, 2)
         _colour_classes(book, sheet, min(total, limit))
         write_sheet(book, "District totals", warehouse.read(tables.DISTRICT_TOTALS, rows=limit))
+        write_sheet(book, "Survey next", warehouse.read(tables.SURVEY_NEXT, rows=limit))
         extent = (
             f"All {total:,} ranked buildings."
             if total <= limit
@@ -57,6 +67,7 @@ def write_workbook(run: Run) -> None:
             ("Read this first", tables.CAVEAT),
             ("This workbook holds", extent),
             ("Not ranked", f"{warehouse.count(tables.REJECTED):,} rejected rows, listed in {REJECTED_FILE}."),
+            ("Street scores", ryteie.LIMIT),
             ("Run", run.run_id),
             *(("Warning", warning) for warning in run.warnings),
             *((file.rule.identity, file.rule.citation) for file in run.settings.rules.files.values()),

@@ -14,7 +14,7 @@ from quakesift_pipelines.run import Run, stamp
 from quakesift_pipelines.run_folders import publish
 from quakesift_pipelines.scoring import class_counts, method_tables
 from quakesift_rules.acceptance import LEVELS
-from quakesift_rules.catalogue import METHODS
+from quakesift_rules.catalogue import ALL_METHODS
 from quakesift_rules.priority.pushover import FINDING
 from quakesift_schemas import pushover_tables
 from quakesift_schemas import warehouse as tables
@@ -39,7 +39,7 @@ def publish_run(run: Run) -> Path:
     manifest = identity | {
         "previous_run_id": run.previous.name if run.previous else None,
         "inputs": inputs,
-        "hazard_columns": run.hazard_columns,
+        "layer_columns": run.layer_columns,
         "rule_sets": [{key: value for key, value in row.items() if key != "toml"} for row in rule_sets],
         **_counts(run),
         "priority_list_sha256": _sha256(run.folder / LIST_FILE),
@@ -112,13 +112,15 @@ def _counts(run: Run) -> dict[str, Any]:
     listed = warehouse.read(tables.PRIORITY_LIST, ["priority_class", "class_could_change"])
     classes = listed.select(class_counts()).row(0, named=True)
     statuses = {
-        method: warehouse.tally(method_tables(run.settings.rules, method)[0], "status") for method in METHODS
+        method: warehouse.tally(method_tables(run.settings.rules, method)[0], "status")
+        for method in ALL_METHODS
     }
     return {
         "rows": {
             "read": run.rows_read,
             "ranked": classes.pop("buildings"),
             "rejected": warehouse.count(tables.REJECTED),
+            "superseded": warehouse.count(tables.SUPERSEDED),
         },
         "classes": classes,
         "class_could_change": listed["class_could_change"].sum(),

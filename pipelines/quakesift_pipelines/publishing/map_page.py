@@ -8,25 +8,28 @@ import jinja2
 import polars as pl
 from polars import col
 
+from quakesift_pipelines.publishing import districts
 from quakesift_pipelines.publishing.palette import CLASS_COLOURS, CLASS_LABELS
 from quakesift_pipelines.run import Run
 from quakesift_pipelines.scoring import class_counts
 from quakesift_rules.acceptance import VERDICTS
 from quakesift_rules.priority import pushover
 from quakesift_rules.priority.findings import CLASSES, findings
+from quakesift_rules.street import ryteie
 from quakesift_schemas import warehouse as tables
 
 MAP_FILE = "map.html"
 ASSETS = Path(__file__).parent / "map_assets"
 CELL_SIZES_DEGREES = (0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0)
 MOST_CELLS = 3_000
-MOST_DISTRICTS = 2_000
 LEFT_OUT = ("decided_by", "screening_rank")
 
 
 def write_map(run: Run) -> None:
     warehouse = run.warehouse
     top = warehouse.read(tables.PRIORITY_LIST, rows=run.settings.top_rows).drop(LEFT_OUT)
+    to_measure = warehouse.query("SELECT rank, measurements FROM survey_next WHERE rank <= ?", [top.height])
+    top = top.join(to_measure, on="rank", how="left", maintain_order="left")
     everything = warehouse.read(tables.PRIORITY_LIST, ["longitude", "latitude", "priority_class"])
     counts = everything.select(class_counts()).row(0, named=True)
     is_partial = top.height < everything.height
@@ -38,7 +41,9 @@ def write_map(run: Run) -> None:
         "flags": {finding.name: finding.label for finding in findings(run.settings.rules.policy)}
         | {pushover.FINDING: pushover.LABEL},
         "levels": VERDICTS,
-        "areas": _area_totals(everything) if is_partial else None,
+        "areas": _area_totals(everything) if is_partial and not run.districts else None,
+        "districts": districts.choropleth(run),
+        "street_limit": ryteie.LIMIT,
     }
     page = render_page(
         data=data,
@@ -47,8 +52,11 @@ def write_map(run: Run) -> None:
         is_partial=is_partial,
         unplaced=top["longitude"].null_count(),
         rejected=warehouse.count(tables.REJECTED),
-        districts=warehouse.read(tables.DISTRICT_TOTALS, rows=MOST_DISTRICTS).to_dicts(),
+        districts=warehouse.read(tables.DISTRICT_TOTALS, rows=districts.MOST_LISTS).to_dicts(),
         district_count=warehouse.count(tables.DISTRICT_TOTALS),
+        list_path=districts.list_path
+        if warehouse.count(tables.DISTRICT_TOTALS) <= districts.MOST_LISTS
+        else None,
         run=run,
         caveat=tables.CAVEAT,
     )

@@ -1,7 +1,5 @@
 """Analyses the flagged buildings, most urgent first, and fills the pushover tables and reports/."""
 
-import hashlib
-import re
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -13,12 +11,14 @@ from typing import Any
 import polars as pl
 
 from quakesift_engine.equivalent import FIELDS
+from quakesift_pipelines.publishing.names import file_stem
 from quakesift_pipelines.pushover.building_files import file_job, files_by_id
 from quakesift_pipelines.pushover.cache import Cache
 from quakesift_pipelines.pushover.pool import Pool, usable_cores, worker_setup
 from quakesift_pipelines.run import Run
 from quakesift_schemas.pushover_tables import ASSUMPTIONS, CURVES, PUSHES, RESULTS, TABLES
-from quakesift_schemas.tables import Table, identifier
+from quakesift_schemas.tables import Table
+from quakesift_schemas.warehouse import FOOTPRINT_FIELDS
 
 REPORTS_FOLDER = "reports"
 PROGRESS = "Pushover: building"
@@ -89,13 +89,19 @@ def _chosen_ids(run: Run, files: dict[str, Path], most: int | None) -> pl.Series
 
 def _jobs(run: Run, ids: pl.Series, files: dict[str, Path]) -> Iterator[tuple[str, Plain]]:
     columns = ", ".join(
-        [*(f"b.{identifier(name)}" for name in FIELDS), *(f"s.{name}" for name in SITE_FIELDS)]
+        [
+            *(
+                f"coalesce(b.{name}, f.{name}) AS {name}" if name in FOOTPRINT_FIELDS else f"b.{name}"
+                for name in FIELDS
+            ),
+            *(f"s.{name}" for name in SITE_FIELDS),
+        ]
     )
     for start in range(0, len(ids), READ_BATCH):
         wanted = ids.slice(start, READ_BATCH).to_list()
         rows = run.warehouse.query(
             f"SELECT {columns} FROM buildings b JOIN sites s USING (building_id) "
-            "WHERE building_id IN (SELECT unnest(?))",
+            "LEFT JOIN footprint_values f USING (building_id) WHERE building_id IN (SELECT unnest(?))",
             [wanted],
         )
         for record in (
@@ -114,11 +120,9 @@ def _jobs(run: Run, ids: pl.Series, files: dict[str, Path]) -> Iterator[tuple[st
 
 
 def _write_report(folder: Path, building_id: str, outcome: Plain) -> str | None:
-    """Ids are any text, and some file systems ignore case, so the name ends in a hash."""
     if "report" not in outcome:
         return None
-    digest = hashlib.sha256(building_id.encode()).hexdigest()[:12]
-    name = f"{REPORTS_FOLDER}/{re.sub(r'[^A-Za-z0-9-]+', '_', building_id)[:60]}-{digest}"
+    name = f"{REPORTS_FOLDER}/{file_stem(building_id)}"
     (folder / REPORTS_FOLDER).mkdir(exist_ok=True)
     (folder / f"{name}.html").write_text(outcome.pop("report"), encoding="utf-8")
     if text := outcome.pop("building_file"):

@@ -8,6 +8,7 @@ from polars import col
 
 from quakesift_rules.expressions import lookup, settled
 from quakesift_rules.priority.policy import PriorityClass, PriorityPolicy, Vote
+from quakesift_rules.street import p154
 
 CLASSES: tuple[str, ...] = get_args(PriorityClass)
 """Most urgent first."""
@@ -47,11 +48,13 @@ class Finding:
     best_level: pl.Expr
     """The level if every blank were filled in the building's favour."""
     worst_level: pl.Expr
+    measurement: pl.Expr
+    """The blank that matters most to it."""
 
 
 def findings(policy: PriorityPolicy) -> list[Finding]:
     """In order of precedence: of the most urgent findings, the first gives the reason."""
-    found = [_demand_over_capacity(policy), _no_index()]
+    found = [_demand_over_capacity(policy), _no_index(), _street_score(policy)]
     found += [_defect_present(defect) for defect in policy.defects]
     found += [_method_band(method, vote) for method, vote in policy.methods.items()]
     found += [_hazard_unknown(), _index_out_of_scope(), _index_scope_unchecked()]
@@ -124,7 +127,16 @@ def _demand_over_capacity(policy: PriorityPolicy) -> Finding:
         sentence,
         _index_level(policy, best_ratio),
         level,
+        pl.coalesce(_hazard_blank(), "hassan_sozen_key_missing_field"),
     )
+
+
+def _hazard_blank() -> pl.Expr:
+    blanks = dict.fromkeys(HAZARD_GAPS, "sds_g") | {
+        "no_coordinates": "coordinates",
+        "worst_site_class": "site_class",
+    }
+    return col("hazard_status").replace_strict(blanks, default=None, return_dtype=pl.String)
 
 
 def _hazard_gap() -> pl.Expr:
@@ -159,17 +171,33 @@ def _method_band(method: str, vote: Vote) -> Finding:
         .otherwise(statement("is at best", "best"))
     )
     label = f"Does not clear the {METHOD_NAMES[method]} check"
-    return Finding(method, label, pl.when(counts_worst).then(worst).otherwise(best), sentence, best, worst)
+    return Finding(
+        method,
+        label,
+        pl.when(counts_worst).then(worst).otherwise(best),
+        sentence,
+        best,
+        worst,
+        result("key_missing_field"),
+    )
 
 
 def _study(applies: pl.Expr) -> pl.Expr:
     return pl.when(applies).then(LEVEL["detailed_study"])
 
 
-def _gap(name: str, label: str, applies: pl.Expr, sentence: pl.Expr, *, certain: bool = False) -> Finding:
-    """Something unknown that keeps a ranked building out of the low class."""
+def _gap(name: str, label: str, applies: pl.Expr, sentence: pl.Expr, blank: pl.Expr | None) -> Finding:
+    """Something unknown that keeps a ranked building out of the low class. With no `blank` it is certain."""
     level = _study(applies & col("demand_over_capacity").is_not_null())
-    return Finding(name, label, level, sentence, level if certain else pl.lit(None, pl.Float64), level)
+    return Finding(
+        name,
+        label,
+        level,
+        sentence,
+        level if blank is None else pl.lit(None, pl.Float64),
+        level,
+        pl.lit(None, pl.String) if blank is None else blank,
+    )
 
 
 def _defect_present(defect: str) -> Finding:
@@ -182,6 +210,7 @@ def _defect_present(defect: str) -> Finding:
         sentence,
         level,
         _study(col(defect).fill_null(True)),
+        pl.lit(defect),
     )
 
 
@@ -194,19 +223,22 @@ def _defect_unsurveyed(defect: str, policy: PriorityPolicy) -> Finding:
         f"Not checked for {DEFECT_WORDS[defect]}",
         col(defect).is_null() & policy.unsurveyed_defects_need_study,
         pl.lit(sentence),
+        pl.lit(defect),
     )
 
 
 def _hazard_unknown() -> Finding:
     sentence = pl.format("The shaking at its site is unknown, because {}.", _hazard_gap())
-    return _gap("hazard_unknown", "Shaking at the site unknown", col("sds_g").is_null(), sentence)
+    return _gap(
+        "hazard_unknown", "Shaking at the site unknown", col("sds_g").is_null(), sentence, _hazard_blank()
+    )
 
 
 def _index_out_of_scope() -> Finding:
     broken = col("hassan_sozen_limits_broken")
     sentence = pl.format("No shortfall was found, but it is {}, beyond the index's calibration.", broken)
     label = "Taller than the index was calibrated for"
-    return _gap("too_tall", label, broken.is_not_null(), sentence, certain=True)
+    return _gap("too_tall", label, broken.is_not_null(), sentence, None)
 
 
 def _index_scope_unchecked() -> Finding:
@@ -214,7 +246,9 @@ def _index_scope_unchecked() -> Finding:
     sentence = pl.format(
         "No shortfall was found, but it may be {}, beyond the index's calibration.", unchecked
     )
-    return _gap("storeys_blank", "Number of storeys unknown", unchecked.is_not_null(), sentence)
+    return _gap(
+        "storeys_blank", "Number of storeys unknown", unchecked.is_not_null(), sentence, pl.lit("storeys")
+    )
 
 
 def _no_index() -> Finding:
@@ -224,7 +258,30 @@ def _no_index() -> Finding:
     blank = col("hassan_sozen_key_missing_field").fill_null("usable areas")
     sentence = pl.format("It cannot be ranked on its structure, because the survey lacks {}.", blank)
     return Finding(
-        "no_index", "Column or floor area unknown", level("unknown"), sentence, level("low"), level("high")
+        "no_index",
+        "Column or floor area unknown",
+        level("unknown"),
+        sentence,
+        level("low"),
+        level("high"),
+        col("hassan_sozen_key_missing_field"),
+    )
+
+
+def _street_score(policy: PriorityPolicy) -> Finding:
+    applies = col("demand_over_capacity").is_null() & (col("p154_band_worst") == p154.BANDS[0])
+    level, blank = (
+        pl.when(applies).then(LEVEL[policy.p154_below_cutoff]),
+        col("hassan_sozen_key_missing_field"),
+    )
+    verb = pl.when(col("p154_score").is_null()).then(pl.lit("could be as low as")).otherwise(pl.lit("is"))
+    sentence = pl.format(
+        "It has only a street survey, and its FEMA P-154 score {} {}, which calls for a detailed evaluation.",
+        verb,
+        _number(col("p154_score_worst"), 1),
+    )
+    return Finding(
+        "p154", "Below FEMA P-154's cut-off", level, sentence, pl.lit(None, pl.Float64), level, blank
     )
 
 
@@ -240,4 +297,5 @@ def _method_unscored(method: str, vote: Vote) -> Finding:
         f"No {METHOD_NAMES[method]} result",
         col(f"{method}_score_worst").is_null() & can_raise,
         sentence,
+        blank,
     )

@@ -53,6 +53,7 @@ class PriorityPolicy(RuleSet):
     defects: tuple[Literal["soft_storey", "short_columns"], ...]
     unsurveyed_defects_need_study: bool
     methods: Annotated[dict[str, Vote], covering(Method)]
+    p154_below_cutoff: Literal["high", "detailed_study", "unknown"]
     pushover: PushoverVote
 
     @model_validator(mode="after")

@@ -55,6 +55,8 @@ def with_pushover(policy: PriorityPolicy, screened: pl.DataFrame, results: pl.Da
         pl.when(clears).then(pl.lit(", which overrules the screening indices")).otherwise(pl.lit("")),
     )
 
+    is_assumed = col("pushover_assumed_values") > 0
+
     def decided(value: pl.Expr, name: str) -> pl.Expr:
         return pl.when(raises | clears).then(value).otherwise(name).alias(name)
 
@@ -66,7 +68,13 @@ def with_pushover(policy: PriorityPolicy, screened: pl.DataFrame, results: pl.Da
             decided(given, "priority_class"),
             decided(sentence, "reason"),
             decided(pl.lit(FINDING), "decided_by"),
-            decided(col("pushover_assumed_values") > 0, "class_could_change"),
+            decided(is_assumed, "class_could_change"),
+            decided(pl.when(is_assumed).then(pl.lit("building_file")), "measurements"),
+            decided(pl.when(is_assumed).then("best_class").otherwise(given), "best_class"),
+            decided(
+                pl.when(is_assumed & (col("worst_class") == "high")).then("worst_class").otherwise(given),
+                "worst_class",
+            ),
             flags=pl.when(clears)
             .then(None)
             .when(falls_short)
@@ -79,7 +87,17 @@ def with_pushover(policy: PriorityPolicy, screened: pl.DataFrame, results: pl.Da
     listed = screened.with_columns(pl.lit(None, revised.schema[name]).alias(name) for name in added)
     if revised.is_empty():
         return listed
-    changed = ("priority_class", "reason", "decided_by", "class_could_change", "flags", *added)
+    changed = (
+        "priority_class",
+        "reason",
+        "decided_by",
+        "class_could_change",
+        "flags",
+        "measurements",
+        "best_class",
+        "worst_class",
+        *added,
+    )
     return (
         listed.with_row_index()
         .update(revised.select("index", *changed), on="index", include_nulls=True)

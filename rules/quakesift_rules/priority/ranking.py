@@ -6,7 +6,7 @@ import polars as pl
 from polars import col
 
 from quakesift_rules.expressions import names_where, settled
-from quakesift_rules.priority.findings import CLASSES, LEVEL, findings
+from quakesift_rules.priority.findings import CLASSES, LEVEL, Finding, findings
 from quakesift_rules.priority.policy import PriorityPolicy
 
 BUILDING_COLUMNS = ("building_id", "longitude", "latitude", "district", "storeys", "year_built", "occupants")
@@ -30,11 +30,19 @@ def classify(
         .with_columns(finding.level.alias(f"level:{finding.name}") for finding in found)
         .with_columns(
             level=pl.max_horizontal(f"level:{finding.name}" for finding in found),
-            class_could_change=pl.max_horizontal(finding.best_level for finding in found)
-            != pl.max_horizontal(finding.worst_level for finding in found),
+            best=pl.max_horizontal(finding.best_level for finding in found),
+            worst=pl.max_horizontal(finding.worst_level for finding in found),
         )
         .with_columns(
-            priority_class=col("level").replace_strict({level: name for name, level in LEVEL.items()}),
+            *(
+                col(level).replace_strict({value: name for name, value in LEVEL.items()}).alias(column)
+                for level, column in [
+                    ("level", "priority_class"),
+                    ("best", "best_class"),
+                    ("worst", "worst_class"),
+                ]
+            ),
+            class_could_change=col("best") != col("worst"),
             decided_by=pl.coalesce(
                 pl.when(col(f"level:{finding.name}") == col("level")).then(pl.lit(finding.name))
                 for finding in found
@@ -47,9 +55,38 @@ def classify(
     outside = {method: col(f"{method}_limits_broken").is_not_null() for method in results}
     return frame.with_columns(
         reason=_reasons(frame, sentences),
+        measurements=_measurements(frame, found),
         flags=names_where(frame, raised, ", "),
         outside_scope=names_where(frame, outside, ", "),
     ).select(_list_columns())
+
+
+def _measurements(frame: pl.DataFrame, found: list[Finding]) -> pl.Series:
+    """The blanks of the findings that could be worse than the best case, those of the most urgent first."""
+    blanks = frame.select(
+        pl.when((finding.worst_level == level) & (col("best") < level))
+        .then(finding.measurement)
+        .alias(f"{level}:{finding.name}")
+        for level in sorted(LEVEL.values(), reverse=True)[:-1]
+        for finding in found
+    )
+    blanks = blanks.select(column for column in blanks if column.null_count() < blanks.height)
+    if not blanks.width:
+        return pl.repeat(None, frame.height, dtype=pl.String, eager=True)
+    # A survey has few distinct patterns, so each list is built once.
+    names = pl.concat_list(pl.all()).list.drop_nulls().list.unique(maintain_order=True).list.join(", ")
+    patterns = blanks.unique().with_columns(names=names.replace("", None))
+    return blanks.join(patterns, on=blanks.columns, how="left", nulls_equal=True, maintain_order="left")[
+        "names"
+    ]
+
+
+def survey_order(listed: pl.DataFrame) -> pl.DataFrame:
+    """The buildings whose class is open: first those that could be worst, then by their rank."""
+    open_ones = listed.filter(col("best_class") != col("worst_class"))
+    return open_ones.sort(col("worst_class").cast(pl.Enum(CLASSES)), "rank").with_columns(
+        survey_rank=pl.int_range(1, pl.len() + 1)
+    )
 
 
 def _reasons(frame: pl.DataFrame, sentences: Mapping[str, pl.Expr]) -> pl.Series:
@@ -77,12 +114,19 @@ def _list_columns() -> list[pl.Expr]:
         col("p25_key_missing_field"),
         *figure("akalp_score", "akalp_ratio"),
         *figure("asce41_tier1_score", "asce41_tier1_ratio"),
+        *figure("p154_score", "p154_score"),
+        *map(col, ["best_class", "worst_class", "measurements"]),
     ]
 
 
 def ranks(classified: pl.DataFrame) -> pl.Series:
-    """Each row's rank: by class, then demand over capacity, then id."""
-    order = [col("priority_class").cast(pl.Enum(CLASSES)), -col("demand_over_capacity"), col("building_id")]
+    """Each row's rank: by class, then demand over capacity or else the street score, then id."""
+    order = [
+        col("priority_class").cast(pl.Enum(CLASSES)),
+        -col("demand_over_capacity"),
+        pl.when(col("demand_over_capacity").is_null()).then("p154_score_worst"),
+        col("building_id"),
+    ]
     return classified.select(rank=pl.arg_sort_by(order, nulls_last=True).arg_sort().cast(pl.Int64) + 1)[
         "rank"
     ]

@@ -64,6 +64,7 @@ function showBuilding(index) {
     element("p", "reason", value("reason")),
   ];
   if (value("class_could_change")) parts.push(element("p", "hint", "A fuller survey could change this class."));
+  if (value("measurements")) parts.push(element("p", "hint", `Measure next: ${value("measurements")}.`));
   if (flags.length) {
     parts.push(element("h3", "", "All findings"), element("ul", "", ...flags.map((flag) => element("li", "", data.flags[flag]))));
   }
@@ -77,6 +78,7 @@ function showBuilding(index) {
       [marked("P25", "p25"), figure(index, "p25_score", 1)],
       [marked("Akalp area ratio", "akalp"), figure(index, "akalp_ratio", 2)],
       [marked("Tier 1, limit/stress", "asce41_tier1"), figure(index, "asce41_tier1_ratio", 2)],
+      [marked("FEMA P-154 street score", "p154"), figure(index, "p154_score", 1)],
     ]),
   );
   if (outside.length) parts.push(element("p", "hint", "* This building is outside the method's scope, so a good score clears nothing."));
@@ -94,6 +96,18 @@ function showBuilding(index) {
       ["SD1, g", value("sd1_g")?.toFixed(2)],
     ]),
   );
+  document.getElementById("detail").replaceChildren(...parts);
+}
+
+function showDistrict(totals) {
+  const rows = data.classes.map((entry) => [entry.label, totals[entry.name].toLocaleString("en")]);
+  const parts = [element("h2", "", totals.district), factTable(rows)];
+  if (totals.ryteie_buildings) {
+    const means = new Set([totals.ryteie_mean_worst, totals.ryteie_mean_best].map((mean) => mean.toFixed(0)));
+    parts.push(
+      factTable([[`Mean RYTEİE score of ${totals.ryteie_buildings.toLocaleString("en")} buildings`, [...means].join(" to ")]]),
+      element("p", "hint", `Lower is more urgent. ${data.street_limit}`));
+  }
   document.getElementById("detail").replaceChildren(...parts);
 }
 

@@ -33,12 +33,17 @@ function mapStyle(indices, cells) {
     version: 8,
     sources: {
       areas: { type: "geojson", data: collection(areas), tolerance: 0 },
+      districts: { type: "geojson", data: data.districts ?? collection([]) },
       buildings: { type: "geojson", data: points(indices) },
       chosen: { type: "geojson", data: collection([]) },
     },
     layers: [
       { id: "areas", type: "fill", source: "areas",
         paint: { "fill-opacity": 0.6, "fill-color": ["interpolate", ["linear"], ["get", "high"], 0, "#dcdae8", mostHigh, "#54278f"] } },
+      { id: "districts", type: "fill", source: "districts",
+        paint: { "fill-opacity": 0.6, "fill-color": ["case", ["==", ["get", "buildings"], 0], "#fff",
+          ["interpolate", ["linear"], ["/", ["get", "high"], ["get", "buildings"]], 0, "#dcdae8", 1, "#54278f"]] } },
+      { id: "boundaries", type: "line", source: "districts", paint: { "line-color": "#555", "line-width": 0.8 } },
       { id: "buildings", type: "circle", source: "buildings",
         layout: { "circle-sort-key": ["-", ["get", "index"]] }, // the most urgent is drawn on top
         paint: {
@@ -73,6 +78,7 @@ function createMap(indices, onChoose) {
   const container = document.getElementById("map");
   const cells = data.areas?.cells ?? [];
   const positions = [...indices.filter(isPlaced).map(position), ...cells.flatMap(cellCorners)];
+  if (data.districts && !positions.length) positions.push(data.districts.bbox.slice(0, 2), data.districts.bbox.slice(2));
   const fit = { padding: { top: 70, bottom: 50, left: 60, right: 60 }, maxZoom: 17 };
   const giveUp = (why) => container.replaceChildren(element("p", "hint", why)) ?? null;
   if (!positions.length) return giveUp("No building has coordinates, so there is no map.");
@@ -90,7 +96,9 @@ function createMap(indices, onChoose) {
   map.on("click", ({ point: { x, y } }) => {
     const near = map.queryRenderedFeatures([[x - 3, y - 3], [x + 3, y + 3]], { layers: ["buildings"] });
     const [area] = map.queryRenderedFeatures([x, y], { layers: ["areas"] });
+    const [district] = map.queryRenderedFeatures([x, y], { layers: ["districts"] });
     if (near.length) onChoose(Math.min(...near.map((feature) => feature.properties.index)));
+    else if (district) showDistrict(data.districts.features[district.id].properties);
     else if (area) showArea(area.properties);
   });
   map.on("mouseenter", "buildings", () => { map.getCanvas().style.cursor = "pointer"; });

@@ -14,9 +14,10 @@ LONGEST_EDGE_IN_SPACINGS = 3.0
 MOST_NODES_PER_POINT = 50
 
 
-def interpolator(longitudes: Floats, latitudes: Floats, values: Floats) -> Interpolator:
+def interpolator(longitudes: Floats, latitudes: Floats, values: Floats, *, in_degrees: bool) -> Interpolator:
     """Bilinear on a regular lattice, linear on small triangles otherwise.
 
+    In a projected system the two are eastings and northings.
     Raises ValueError if the points do not span an area.
     """
     xs, ys = (np.unique(axis.round(COORDINATE_DECIMALS)) for axis in (longitudes, latitudes))
@@ -29,7 +30,9 @@ def interpolator(longitudes: Floats, latitudes: Floats, values: Floats) -> Inter
         filled = ~np.isnan(nodes[..., 0])
         if (filled[:-1, :-1] & filled[1:, :-1] & filled[:-1, 1:] & filled[1:, 1:]).any():
             return lambda x, y: _bilinear(xs, ys, nodes, x, y)
-    return _on_triangles(longitudes, latitudes, values)
+    return _on_triangles(
+        longitudes, latitudes, values, np.cos(np.radians(latitudes.mean())) if in_degrees else 1
+    )
 
 
 def _is_regular(axis: Floats) -> bool:
@@ -63,11 +66,10 @@ def _bilinear(xs: Floats, ys: Floats, nodes: Floats, x: Floats, y: Floats) -> Fl
     return result
 
 
-def _on_triangles(longitudes: Floats, latitudes: Floats, values: Floats) -> Interpolator:
+def _on_triangles(longitudes: Floats, latitudes: Floats, values: Floats, east_scale: float) -> Interpolator:
     from scipy.interpolate import LinearNDInterpolator  # slow to import, and a lattice never needs it
     from scipy.spatial import Delaunay, KDTree, QhullError
 
-    east_scale = np.cos(np.radians(latitudes.mean()))
     points = np.column_stack([longitudes * east_scale, latitudes])
     try:
         mesh = Delaunay(points)

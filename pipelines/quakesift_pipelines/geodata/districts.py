@@ -1,0 +1,71 @@
+"""District boundaries, in WGS 84."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import polars as pl
+import shapely
+
+from quakesift_pipelines.geodata.config import Layer
+from quakesift_pipelines.geodata.polygons import holding, in_wgs84
+from quakesift_pipelines.geodata.vector import read_vector
+from quakesift_rules.analysis import Floats
+from quakesift_schemas.errors import InputError, some
+from quakesift_schemas.vocabulary import plain
+
+NAME_HEADERS = ("district", "ilce", "ilceadi", "name", "ad", "adi", "shapename", "name2", "displayname")
+EDGE_DEGREES = 0.001
+"""About 100 m, for the error of a boundary and of a phone's position."""
+
+
+class Districts:
+    """Polygons that share a name are one district. They are kept in the order of their names."""
+
+    def __init__(self, layer: Layer) -> None:
+        self.source = layer.file.name
+        vector = read_vector(layer, ["district"], _likeliest_name)
+        if vector.polygons is None or "district" not in vector.values:
+            raise InputError(
+                f"{self.source}: districts must be polygons with a name. Say which of its columns "
+                f'({some(vector.headers)}) has it, as in columns = {{ district = "NAME" }}.'
+            )
+        names = vector.values["district"]
+        if names.has_nulls():
+            raise InputError(f"{self.source}: {names.null_count()} of its districts have no name.")
+        if vector.columns.get("district") == "display_name":  # OpenStreetMap's goes on to the province
+            names = names.str.split(",").list.first()
+        parts = names.to_frame().with_row_index().group_by("district").agg("index").sort("district")
+        polygons = in_wgs84(vector.polygons, vector.crs)
+        self.names = parts["district"]
+        self.polygons = np.array(
+            [
+                polygons[own[0]] if len(own) == 1 else shapely.union_all(polygons[own])
+                for own in parts["index"].to_list()
+            ]
+        )
+        self.by_plain_name = {plain(name): index for index, name in enumerate(self.names)}
+
+    def at(self, longitudes: Floats, latitudes: Floats) -> pl.Series:
+        """On a shared edge, the name that sorts first."""
+        points, polygons = holding(self.polygons, longitudes, latitudes)
+        chosen = np.full(len(longitudes), len(self.polygons))
+        np.minimum.at(chosen, points, polygons)
+        return self.names.extend_constant(None, 1).gather(chosen)
+
+    def holds(self, plain_name: str, longitudes: Floats, latitudes: Floats) -> np.ndarray:
+        polygon = self.polygons[self.by_plain_name[plain_name]]
+        shapely.prepare(polygon)
+        is_inside: np.ndarray = shapely.intersects_xy(polygon, longitudes, latitudes)
+        others = shapely.points(longitudes[~is_inside], latitudes[~is_inside])
+        is_inside[~is_inside] = shapely.dwithin(polygon, others, EDGE_DEGREES)
+        return is_inside
+
+    def own_spelling(self, name: str) -> str:
+        index = self.by_plain_name.get(plain(name))
+        return name if index is None else str(self.names[index])
+
+
+def _likeliest_name(headers: Sequence[str]) -> Mapping[str, Sequence[str]]:
+    return {
+        "district": [header for likely in NAME_HEADERS for header in headers if plain(header) == likely][:1]
+    }

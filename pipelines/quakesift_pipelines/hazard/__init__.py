@@ -1,1 +1,0 @@
-"""Hazard grids, and their values at each building."""

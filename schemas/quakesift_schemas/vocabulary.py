@@ -1,0 +1,40 @@
+"""The words for the survey's fields and choices. Readers, templates and forms all take them from here."""
+
+import re
+import tomllib
+import unicodedata
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Literal
+
+from quakesift_schemas.contracts import Contract
+
+Language = Literal["en", "tr"]
+
+_WORDS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+HEADERS: dict[str, list[str]] = _WORDS["fields"]
+WEAK_HEADERS: dict[str, list[str]] = _WORDS["weak_fields"]
+_CHOICES: dict[str, list[str]] = _WORDS["choices"]
+
+
+def plain(text: str) -> str:
+    """Without case, accents, spacing or punctuation. Turkish's dotted and dotless i both become i."""
+    letters = unicodedata.normalize("NFKD", text.replace("ı", "i").replace("%", "pct")).casefold()
+    return re.sub(r"[\W_]+", "", letters)
+
+
+def field_label(name: str, language: Language) -> str:
+    return HEADERS[name][language == "tr"]
+
+
+def choices_of(contract: Contract) -> Sequence[str]:
+    return ("yes", "no") if contract.kind == "boolean" else contract.choices
+
+
+def choice_label(choice: str, language: Language) -> str:
+    return _CHOICES.get(choice, [choice])[0] if language == "tr" else choice.replace("_", " ")
+
+
+def choice_words(contract: Contract) -> dict[str, str]:
+    """Every word for each of the field's choices."""
+    return {word: choice for choice in choices_of(contract) for word in (choice, *_CHOICES.get(choice, ()))}
