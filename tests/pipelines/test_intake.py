@@ -29,7 +29,6 @@ def read(tmp_path):
     ("column", "value", "remedy"),
     [
         ("height_m", "tall", "a number from 2 to 400"),
-        ("height_m", "NaN", "a number"),
         ("height_m", "inf", "a number"),
         ("column_area_m2", "-0.1", "from 0 to 5000"),
         ("wall_length_x_m", "0", "over 0"),
@@ -224,15 +223,33 @@ def test_a_file_that_could_be_misread_is_refused(read, content, message):
         read(content)
 
 
+@pytest.mark.parametrize(
+    ("header", "cell", "spacing_m"),
+    [
+        ("Tie spacing (mm)", "100", 0.1),
+        ("tie_spacing_m (m)", "0.1", 0.1),
+        ("tie_spacing_m [cm]", "10", 0.1),
+        ("ETRİYE ARALIĞI, cm", "10", 0.1),
+        ("Details, if known/Tie spacing (m)", "0.1", 0.1),
+        ("Beams/Tie spacing (m)", "0.1", None),
+        ("Tie spacing (yd)", "0.1", None),
+    ],
+)
+def test_a_headers_unit_and_group(read, header, cell, spacing_m):
+    [row], _ = read(f"building_id\t{header}\nA\t{cell}\n")
+    assert row["tie_spacing_m"] == spacing_m
+    assert (header in read.notes) == (spacing_m is None)
+
+
 def test_a_last_row_is_a_building_unless_it_reads_like_a_note(read):
     rows, [fault] = read(CLEAN + "\nB-3,,,\nB-4,Fat")
     assert ([row["building_id"] for row in rows], fault["problem"]) == (
         ["007", "B-2", "B-3"],
         "2 cells, not 4",
     )
-    rows, faults = read(CLEAN + "TOPLAM,,12.5,\n\nHazırlayan: Fen İşleri,,,\n06.02.2023")
+    rows, faults = read(CLEAN + "Toplam: 2,,12.5,\n\nHazırlayan: Fen İşleri,,,\n06.02.2023")
     assert (len(rows), faults) == (2, [])
-    assert "4 ('TOPLAM'), 6 ('Hazırlayan: Fen İşleri'), 7" in read.notes
+    assert "4 ('Toplam: 2'), 6 ('Hazırlayan: Fen İşleri'), 7" in read.notes
 
 
 MAPPING = """

@@ -38,9 +38,9 @@ def test_rows_in_equal_rows_ranked_plus_rows_rejected(tmp_path):
     ]
     assert rejected == [
         ("a.csv", "3", "storeys", "not a valid storeys", "height_m '-3': not a valid height_m"),
-        ("a.csv", "5", "building_id", "rows with this id differ", ""),
+        ("a.csv", "5", "building_id", "rows with this id differ, and not all of them have a survey_date", ""),
         ("b.csv", "2", "building_id", "repeats an earlier row", ""),
-        ("b.csv", "3", "building_id", "rows with this id differ", ""),
+        ("b.csv", "3", "building_id", "rows with this id differ, and not all of them have a survey_date", ""),
     ]
     with pytest.raises(InputError, match=r"'B1' was rejected: a\.csv, row 3, storeys 'many'"):
         quakesift.explain("B1", tmp_path / "out")

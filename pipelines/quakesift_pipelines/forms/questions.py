@@ -4,15 +4,9 @@ from quakesift_pipelines.intake.units import own_unit
 from quakesift_rules.catalogue import STREET_METHODS, select_rules
 from quakesift_schemas.contracts import Contract, contracts
 from quakesift_schemas.records import BuildingRecord
-from quakesift_schemas.vocabulary import Language, choice_label, choices_of, field_label
+from quakesift_schemas.vocabulary import GROUP_LABELS, Language, choice_label, choices_of, field_label
 
 FIELDS = contracts(BuildingRecord)
-GROUP_LABELS = {
-    "building": ("The building", "Bina"),
-    "street": ("From the street", "Sokaktan"),
-    "sections": ("Measured inside", "İçeride ölçülenler"),
-    "details": ("Details, if known", "Biliniyorsa ayrıntılar"),
-}
 BUILDING = (
     "building_id",
     "survey_date",

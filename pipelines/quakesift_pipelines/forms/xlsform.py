@@ -5,9 +5,9 @@ from pathlib import Path
 
 import xlsxwriter
 
-from quakesift_pipelines.forms.questions import GROUP_LABELS, answers, groups, question
+from quakesift_pipelines.forms.questions import answers, groups, question
 from quakesift_schemas.contracts import Contract
-from quakesift_schemas.vocabulary import Language
+from quakesift_schemas.vocabulary import GROUP_LABELS, Language
 
 LANGUAGES: dict[Language, str] = {"en": "English (en)", "tr": "Türkçe (tr)"}
 LABELS = [f"label::{name}" for name in LANGUAGES.values()]

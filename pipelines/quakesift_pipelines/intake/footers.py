@@ -8,7 +8,7 @@ import polars as pl
 
 from quakesift_pipelines.intake.table import ROW, SourceTable
 
-TOTAL = r"(?i)^\s*(genel |grand |ara |sub-? ?)?(toplam|totals?|sum|ortalama|average)\s*:?\s*$"
+TOTAL = r"(?i)^\s*(.* |sub-?)?(toplam[ıI]?|totals?|ortalama|average)\s*([:(].*)?$"
 MOST_NOTES, FIRST_COLUMNS = 20, 3
 
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 
 from quakesift_pipelines.intake.mapping import Source
 from quakesift_pipelines.intake.table import SourceTable
-from quakesift_pipelines.intake.units import own_unit, stem_of, unit_spellings
+from quakesift_pipelines.intake.units import stem_of, unit_spellings
 from quakesift_schemas.contracts import Contract
 from quakesift_schemas.errors import InputError, suggestion
-from quakesift_schemas.vocabulary import HEADERS, WEAK_HEADERS, plain
+from quakesift_schemas.vocabulary import GROUP_LABELS, HEADERS, WEAK_HEADERS, plain
 
 GEOPOINT, REVIEW = "(geopoint)", "(review)"
 FORM_COLUMNS = {
@@ -28,6 +28,7 @@ FORM_METADATA = re.compile(
 """What ODK, Kobo and GIS programs add to an export."""
 SURE, GROUPED, WEAK = range(3)
 SHORT_NAME = 10
+OUR_GROUPS = {plain(label) for labels in GROUP_LABELS.values() for label in labels}
 
 
 @dataclass
@@ -51,14 +52,14 @@ class Headers:
         self._known: dict[str, tuple[int, str, str | None]] = {}
         self._spelt: dict[str, str] = {}
         for name in fields:
-            sure = [name, stem_of(name), *HEADERS.get(name, ()), *(aliases or {}).get(name, ())]
-            for certainty, spellings in [(WEAK, WEAK_HEADERS.get(name, [])), (SURE, sure)]:
+            for spelling in (name, *(aliases or {}).get(name, ())):
+                self._known[plain(spelling)], self._spelt[plain(spelling)] = (SURE, name, None), spelling
+            labels = [stem_of(name), *HEADERS.get(name, ())]
+            for certainty, spellings in [(SURE, labels), (WEAK, WEAK_HEADERS.get(name, []))]:
                 for spelling in spellings:
                     self._spelt.setdefault(plain(spelling), spelling)
                     for ending, unit in unit_spellings(name).items():
-                        # A name that already ends in its unit takes no other after it.
-                        if spelling != name or name == stem_of(name) or unit in (None, own_unit(name)):
-                            self._known.setdefault(plain(spelling) + ending, (certainty, name, unit))
+                        self._known.setdefault(plain(spelling) + ending, (certainty, name, unit))
         self._in_mapping = {
             plain(f"{header} {unit}")
             for source in mapped.values()
@@ -78,14 +79,18 @@ class Headers:
             return self._known.get(part[1].lower())
         if header.startswith("_"):
             return None
+        # A unit in brackets overrules the one in a field's own name. height_m (m) is not height (mm).
+        name, unit = (part.strip().lower() for part in re.split(r"[(\[]", f"{header}(", maxsplit=1))
+        if name in self._fields and plain(unit) in (endings := unit_spellings(name)):
+            return SURE, name, endings[plain(unit)]
         if found := self._known.get(plain(header)):
             return found
-        # ODK and Kobo put the names of a question's groups before its own.
-        for start in (match.end() for match in re.finditer(r"/|(?<=\S)-(?=\S)", header)):
-            found, rest = self._known.get(plain(header[start:])), header[start:].strip()
-            if found and found[0] == SURE and (rest == found[1] or header[start - 1] == "/"):
-                return GROUPED, *found[1:]
-        return None
+        # ODK and Kobo put a question's groups before its name, or our form's group before its label.
+        group, _, label = header.partition("/")
+        last = re.split(r"[/-]", header)[-1].strip()
+        inner = last if last in self._fields else label if plain(group) in OUR_GROUPS else ""
+        found = self._known.get(plain(inner))
+        return (GROUPED, *found[1:]) if found else None
 
     def locate(self, table: SourceTable) -> Located:
         located = Located(self._by_mapping(table))

@@ -26,6 +26,8 @@ BLANKS = (
     "n.a.",
     "#n/a",
     "#yok",
+    "nan",
+    "NaN",
     "null",
     "unknown",
     "bilinmiyor",
