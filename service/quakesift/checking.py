@@ -68,7 +68,7 @@ def check_text(report: dict[str, Any]) -> str:
             if column["headers"] != [name]
         ]
         if renamed:
-            page.table(["header", "read as", "from"], renamed)
+            page.table(["header", "read as", "unit in the file"], renamed)
     page.line()
     for note in report["notes"]:
         page.line(f"Note: {note}")

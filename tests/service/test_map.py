@@ -159,3 +159,20 @@ def test_a_click_on_a_district_gives_its_totals_and_the_street_scores_limit(demo
     expect(page.locator("#detail")).to_contain_text("may not be used to judge one building")
     link = page.locator("#totals a", has_text="Synthetic Northeast").get_attribute("href")
     assert {row["district"] for row in read_csv(demo / link)} == {"Synthetic Northeast"}
+
+
+def test_district_names_stand_in_their_districts_and_never_overlap(demo, open_map):
+    page = open_map(demo)
+    shown = "document.querySelectorAll('.place[style*=visible]').length"
+    wait_until(page, f"{shown} === 4")
+    canvas = page.locator("#map canvas").bounding_box()
+    for label in page.locator(".place").all():
+        box = label.bounding_box()
+        centre = [box["x"] + box["width"] / 2 - canvas["x"], box["y"] + box["height"] / 2 - canvas["y"]]
+        under = page.evaluate(
+            "point => view.map.queryRenderedFeatures(point, {layers: ['districts']})[0].properties.district",
+            centre,
+        )
+        assert under == label.inner_text()
+    page.evaluate("view.map.setZoom(6) && 1")
+    wait_until(page, f"{shown} === 1")

@@ -62,12 +62,19 @@ def choropleth(run: Run) -> dict[str, Any] | None:
     west, south, east, north = shapely.total_bounds(run.districts.polygons)
     outlines = shapely.simplify(run.districts.polygons, DETAIL * max(east - west, north - south))
     outlines = shapely.transform(outlines, lambda coordinates: coordinates.round(5))
+    label_points = shapely.get_coordinates(shapely.point_on_surface(run.districts.polygons)).round(5).tolist()
     rows = _by_boundary(run.districts, run.warehouse.read(tables.DISTRICT_TOTALS)).to_dicts()
     return {
         "type": "FeatureCollection",
         "bbox": [west, south, east, north],
         "features": [
-            {"type": "Feature", "id": index, "geometry": outline.__geo_interface__, "properties": row}
+            {
+                "type": "Feature",
+                "id": index,
+                "geometry": outline.__geo_interface__,
+                "properties": row,
+                "label_point": label_points[index],
+            }
             for index, (outline, row) in enumerate(zip(outlines, rows, strict=True))
         ],
     }

@@ -1,7 +1,8 @@
 "use strict";
 // The map. It has no base layer, because the page must work with no network.
 
-const MOST_PLACE_LABELS = 40;
+const MOST_PLACE_LABELS = 200;
+const LABEL_GAP_PX = 6;
 const collection = (features) => ({ type: "FeatureCollection", features });
 const isPlaced = (index) => buildings.longitude[index] !== null;
 const position = (index) => [buildings.longitude[index], buildings.latitude[index]];
@@ -28,6 +29,7 @@ function mapStyle(indices, cells) {
   }));
   const mostHigh = Math.max(1, ...cells.map((cell) => cell.high));
   const colour = ["match", ["get", "priority"], ...data.classes.flatMap((entry) => [entry.name, entry.colour]), "#000"];
+  const shaded = cells.length > 0 || Boolean(data.districts); // from afar, large dots would hide the shading
   const radius = (size) => ["match", ["get", "priority"], "high", size * 1.25, "low", size * 0.85, size];
   return {
     version: 8,
@@ -48,9 +50,9 @@ function mapStyle(indices, cells) {
         layout: { "circle-sort-key": ["-", ["get", "index"]] }, // the most urgent is drawn on top
         paint: {
           "circle-color": colour,
-          "circle-radius": ["interpolate", ["linear"], ["zoom"], 8, radius(cells.length ? 1 : 4.5), 16, radius(6.5)],
+          "circle-radius": ["interpolate", ["linear"], ["zoom"], 8, radius(shaded ? 1.6 : 4.5), 16, radius(6.5)],
           "circle-stroke-color": "#1c2127",
-          "circle-stroke-width": ["interpolate", ["linear"], ["zoom"], 8, cells.length ? 0 : 0.8, 14, 0.8],
+          "circle-stroke-width": ["interpolate", ["linear"], ["zoom"], 8, shaded ? 0 : 0.8, 14, 0.8],
         } },
       { id: "chosen", type: "circle", source: "chosen",
         paint: { "circle-radius": 13, "circle-opacity": 0, "circle-stroke-color": "#000", "circle-stroke-width": 2.5 } },
@@ -58,7 +60,8 @@ function mapStyle(indices, cells) {
   };
 }
 
-function labelDistricts(map, indices) {
+// With no boundaries, a district's name goes above its buildings.
+function placesAboveBuildings(indices) {
   const districts = new Map();
   for (const index of indices.filter(isPlaced)) {
     const name = buildings.district[index];
@@ -66,11 +69,34 @@ function labelDistricts(map, indices) {
     if (!districts.has(name)) districts.set(name, new maplibregl.LngLatBounds());
     districts.get(name).extend(position(index));
   }
-  if (districts.size > MOST_PLACE_LABELS) return;
-  for (const [name, bounds] of districts) {
-    new maplibregl.Marker({ element: element("div", "place", name), anchor: "bottom", offset: [0, -8] })
-      .setLngLat([bounds.getCenter().lng, bounds.getNorth()]).addTo(map);
-  }
+  return [...districts].map(([name, bounds]) =>
+    ({ name, point: [bounds.getCenter().lng, bounds.getNorth()], anchor: "bottom", offset: [0, -8] }));
+}
+
+function placesInBoundaries() {
+  return [...data.districts.features]
+    .sort((a, b) => b.properties.high - a.properties.high)
+    .map((feature) => ({ name: feature.properties.district, point: feature.label_point }));
+}
+
+// Of two labels that overlap, the earlier stays.
+function hideOverlapping(labels) {
+  const kept = [];
+  const boxes = labels.map((label) => label.getBoundingClientRect());
+  boxes.forEach((box, index) => {
+    const covered = kept.some((other) =>
+      box.left < other.right + LABEL_GAP_PX && other.left < box.right + LABEL_GAP_PX && box.top < other.bottom && other.top < box.bottom);
+    labels[index].style.visibility = covered ? "hidden" : "visible";
+    if (!covered) kept.push(box);
+  });
+}
+
+function labelDistricts(map, indices) {
+  const places = data.districts ? placesInBoundaries() : placesAboveBuildings(indices);
+  if (places.length > MOST_PLACE_LABELS) return;
+  const labels = places.map(({ name, point, ...placement }) =>
+    new maplibregl.Marker({ element: element("div", "place", name), ...placement }).setLngLat(point).addTo(map).getElement());
+  map.on("idle", () => hideOverlapping(labels));
 }
 
 // Returns null where there is nothing to draw or no way to draw it; the table works without it.
