@@ -50,9 +50,7 @@ def evaluate(calculation: Calculation, buildings: pl.DataFrame) -> Evaluation:
             "limits_unchecked": names_where(
                 inputs, {limit: broken.is_null() for limit, broken in calculation.scope.items()}, "; "
             ),
-            "has_required": inputs.select(
-                pl.all_horizontal(col(calculation.required).is_not_null())
-            ).to_series(),
+            "has_required": inputs.select(_has_required(calculation)).to_series(),
         }
     )
     is_open = best.select(pl.any_horizontal(*flags)).to_series()
@@ -63,13 +61,21 @@ def _open(term: Term) -> str:
     return f"open:{term.name}"
 
 
+def _has_required(calculation: Calculation) -> pl.Expr:
+    return pl.all_horizontal(col(calculation.required).is_not_null())
+
+
 def _all_terms(calculation: Calculation, inputs: pl.DataFrame, *, worst: bool) -> pl.DataFrame:
     frame = inputs.lazy()
     for term in calculation.terms:
         frame = frame.with_columns((term.worst if worst else term.best).cast(pl.Float64).alias(term.name))
         if term.fields:
             other_case = term.best if worst else term.worst
-            frame = frame.with_columns(col(term.name).ne_missing(other_case).alias(_open(term)))
+            # With no floor area, say, a blank wall's bounds are null alike, which does not settle it.
+            has_no_bounds = col(term.name).is_null() & ~_has_required(calculation)
+            frame = frame.with_columns(
+                (col(term.name).ne_missing(other_case) | has_no_bounds).alias(_open(term))
+            )
     return frame.collect()
 
 

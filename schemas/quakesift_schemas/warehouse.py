@@ -182,7 +182,7 @@ SURVEY_NEXT = Table(
         text("worst_class", "Its class if every blank proves against it."),
         text(
             "measurements",
-            "What to measure: for each finding that is still open, the blank that matters most.",
+            "What to measure: the areas if it has no index, and each open finding's weightiest blank.",
         ),
         *record_columns(BuildingRecord, "district", "longitude", "latitude", "storeys", "occupants"),
     ],

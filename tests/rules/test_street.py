@@ -121,6 +121,15 @@ def test_p154_speaks_only_for_a_building_with_no_areas_and_ryteie_for_none():
     assert assess(buildings(*(row | {"visual_quality": "poor"} for row in rows)))[0].equals(listed)
 
 
+def test_a_building_seen_from_the_street_is_sent_for_every_area_at_once():
+    listed, results = assess(buildings(SEEN))
+    assert results["hassan_sozen"]["surveyed_share"][0] == 0
+    asked = listed["measurements"][0].split(", ")
+    sections = {f"{kind}_area_{axis}_m2" for kind in ("wall", "infill") for axis in "xy"}
+    assert {"column_area_m2", "total_floor_area_m2", *sections} <= set(asked)
+    assert len(asked) == len(set(asked))
+
+
 def test_measuring_what_the_list_names_settles_every_class():
     # Periods and strengths come from an analysis, so no survey is sent for them.
     analysed = pl.col("^(period|base_shear_ratio)_.*$")

@@ -49,7 +49,7 @@ class Finding:
     """The level if every blank were filled in the building's favour."""
     worst_level: pl.Expr
     measurement: pl.Expr
-    """The blank that matters most to it."""
+    """The blank that matters most to it, or several joined by commas."""
 
 
 def findings(policy: PriorityPolicy) -> list[Finding]:
@@ -171,6 +171,9 @@ def _method_band(method: str, vote: Vote) -> Finding:
         .otherwise(statement("is at best", "best"))
     )
     label = f"Does not clear the {METHOD_NAMES[method]} check"
+    # pga_g is open only with no hazard at all, and what gives the hazard serves every method.
+    blank = result("key_missing_field")
+    blank = pl.coalesce(pl.when(blank == "pga_g").then(_hazard_blank()), blank)
     return Finding(
         method,
         label,
@@ -178,7 +181,7 @@ def _method_band(method: str, vote: Vote) -> Finding:
         sentence,
         best,
         worst,
-        result("key_missing_field"),
+        blank,
     )
 
 
@@ -264,16 +267,13 @@ def _no_index() -> Finding:
         sentence,
         level("low"),
         level("high"),
-        col("hassan_sozen_key_missing_field"),
+        col("hassan_sozen_missing_fields"),  # all of them: the index is nothing without the set
     )
 
 
 def _street_score(policy: PriorityPolicy) -> Finding:
     applies = col("demand_over_capacity").is_null() & (col("p154_band_worst") == p154.BANDS[0])
-    level, blank = (
-        pl.when(applies).then(LEVEL[policy.p154_below_cutoff]),
-        col("hassan_sozen_key_missing_field"),
-    )
+    level, blank = pl.when(applies).then(LEVEL[policy.p154_below_cutoff]), col("hassan_sozen_missing_fields")
     verb = pl.when(col("p154_score").is_null()).then(pl.lit("could be as low as")).otherwise(pl.lit("is"))
     sentence = pl.format(
         "It has only a street survey, and its FEMA P-154 score {} {}, which calls for a detailed evaluation.",

@@ -74,7 +74,8 @@ def _measurements(frame: pl.DataFrame, found: list[Finding]) -> pl.Series:
     if not blanks.width:
         return pl.repeat(None, frame.height, dtype=pl.String, eager=True)
     # A survey has few distinct patterns, so each list is built once.
-    names = pl.concat_list(pl.all()).list.drop_nulls().list.unique(maintain_order=True).list.join(", ")
+    asked = pl.concat_str(pl.all(), separator=", ", ignore_nulls=True).str.split(", ")
+    names = asked.list.unique(maintain_order=True).list.join(", ")
     patterns = blanks.unique().with_columns(names=names.replace("", None))
     return blanks.join(patterns, on=blanks.columns, how="left", nulls_equal=True, maintain_order="left")[
         "names"
