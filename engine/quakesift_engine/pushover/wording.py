@@ -35,7 +35,7 @@ def verdict(push: PushResult, subject: str = "It") -> str:
         return f"{subject} collapses before it reaches the target displacement."
     if push.performance_level is None:
         return "No performance level was found."
-    cause = f" Its {' and '.join(push.governed_by)} set that level." if push.governed_by else ""
+    cause = f" That level is set by its {', '.join(push.governed_by)}." if push.governed_by else ""
     return (
         f"{subject} {VERDICTS[push.performance_level]} ({push.performance_level.replace('_', ' ')}).{cause}"
     )
