@@ -76,13 +76,18 @@ def screen_buildings(run: Run) -> None:
         for table in (method_tables(rules, method)[0] for method in VOTING_METHODS)
     ]
     classified = pl.concat(
-        classify(rules.policy, buildings, sites, dict(zip(VOTING_METHODS, answers, strict=True)))
+        _copied(classify(rules.policy, buildings, sites, dict(zip(VOTING_METHODS, answers, strict=True))))
         for buildings, sites, *answers in with_layers(
             run, POLICY_INPUTS, (tables.SITES, DEMAND_COLUMNS), *results
         )
     )
     run.screened = classified.with_columns(screening_rank=ranks(classified))
     run.warehouse.write(tables.SCREENING_LIST, [run.screened.with_columns(rank="screening_rank")])
+
+
+def _copied(frame: pl.DataFrame) -> pl.DataFrame:
+    """One column that came from DuckDB would keep its whole batch in memory."""
+    return pl.read_ipc_stream(frame.write_ipc_stream(None).getvalue())
 
 
 def rank_buildings(run: Run) -> None:
