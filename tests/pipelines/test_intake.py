@@ -241,6 +241,21 @@ def test_a_headers_unit_and_group(read, header, cell, spacing_m):
     assert (header in read.notes) == (spacing_m is None)
 
 
+@pytest.mark.parametrize(
+    ("header", "unit", "cell"),
+    [
+        ("plan_length_x_m", "m", "20"),
+        ("plan_length_x_m", "[cm]", "2000"),
+        ("Plan length x", "mm", "20000"),
+        ("Plan length x (m)", "(m)", "20"),
+        ("Plan length x m", "m", "20"),
+    ],
+)
+def test_a_row_of_units_under_the_header(read, header, unit, cell):
+    [row], _ = read(f"building_id,{header}\n-,{unit}\nA,{cell}\n")
+    assert row["plan_length_x_m"] == approx(20)
+
+
 def test_a_last_row_is_a_building_unless_it_reads_like_a_note(read):
     rows, [fault] = read(CLEAN + "\nB-3,,,\nB-4,Fat")
     assert ([row["building_id"] for row in rows], fault["problem"]) == (

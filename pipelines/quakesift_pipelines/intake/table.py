@@ -1,5 +1,6 @@
 """One table of any file, with every cell as text and every row with its number."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -10,6 +11,7 @@ import polars as pl
 
 from quakesift_pipelines.intake.limits import MAX_COLUMNS, require_at_most
 from quakesift_pipelines.intake.units import is_unit
+from quakesift_schemas.vocabulary import plain
 
 ROW, POINT = "source_row", ("geometry_x", "geometry_y")
 TYPED = "\ue000"
@@ -56,7 +58,13 @@ def find_header(rows: Sequence[Cells], score: HeaderScore) -> tuple[list[str], i
     if not given or not all(map(is_unit, given)):
         return headers, best + 1
     units = [cell if cell.strip(" -") else "" for cell in under] + [""] * len(headers)
-    return [f"{header} {unit}".strip() for header, unit in zip(headers, units, strict=False)], best + 2
+    return [_with_unit(header, unit) for header, unit in zip(headers, units, strict=False)], best + 2
+
+
+def _with_unit(header: str, unit: str) -> str:
+    """A unit that the header already ends in is not added, or m under height_m would make mm."""
+    last_word = re.split(r"[\s_(\[]", header.strip())[-1]
+    return header if plain(unit) in ("", plain(last_word)) else f"{header} ({unit.strip(' ()[]')})"
 
 
 def cell_text(value: Any) -> str | None:
