@@ -196,6 +196,13 @@ def test_istanbuls_districts_agree_with_geopandas(reference_data):
         assert districts.at(x, y).to_list() == expected
 
 
+def test_two_spellings_of_a_districts_name_are_one_district(tmp_path):
+    shapes = [box(0, 0, 100, 100), box(900, 0, 1000, 100)]
+    districts = Districts(Layer(file=write_polygons(tmp_path / "d.gpkg", shapes, name=["Şişli", "SISLI"])))
+    assert districts.at(*degrees((50, 50), (950, 50))).to_list() == ["Şişli", "Şişli"]
+    assert districts.holds("sisli", *degrees((50, 50), (950, 50))).all()
+
+
 def test_a_swapped_point_is_caught_by_its_declared_district(reference_data, tmp_path):
     (tmp_path / "config.toml").write_text(
         f"layers.districts = '{reference_data}/boundaries/istanbul_districts.geojson'"

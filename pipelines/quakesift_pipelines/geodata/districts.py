@@ -19,7 +19,7 @@ EDGE_DEGREES = 0.001
 
 
 class Districts:
-    """Polygons that share a name are one district. They are kept in the order of their names."""
+    """Polygons that share a name, however spelt, are one district. They are in order of name."""
 
     def __init__(self, layer: Layer) -> None:
         self.source = layer.file.name
@@ -34,6 +34,8 @@ class Districts:
             raise InputError(f"{self.source}: {names.null_count()} of its districts have no name.")
         if vector.columns.get("district") == "display_name":  # OpenStreetMap's goes on to the province
             names = names.str.split(",").list.first()
+        spellings = {plain(name): name for name in names.reverse()}
+        names = pl.Series("district", [spellings[plain(name)] for name in names])
         parts = names.to_frame().with_row_index().group_by("district").agg("index").sort("district")
         polygons = in_wgs84(vector.polygons, vector.crs)
         self.names = parts["district"]
