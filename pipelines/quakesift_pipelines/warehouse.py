@@ -104,7 +104,8 @@ class Warehouse:
     def count(self, table: Table) -> int:
         return int(self.query(f"SELECT count(*) FROM {identifier(table.name)}").item())
 
-    def tally(self, table: Table, column: str) -> dict[str, int]:
+    def tally(self, table: Table, column: str) -> dict[Any, int]:
+        """Rows by value. Nulls are counted under None."""
         sql = f"SELECT {identifier(column)}, count(*) FROM {identifier(table.name)} GROUP BY 1 ORDER BY 1"
         return dict(self.query(sql).iter_rows())
 

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from quakesift_rules.analysis import Floats
+
 Interpolator = Callable[[Floats, Floats], Floats]
 
 COORDINATE_DECIMALS = 6

@@ -96,15 +96,13 @@ def _filled(
 
 
 def _warn_of_gaps(run: Run, table: Table, name: str, what: str) -> None:
-    if count := run.warehouse.tally(table, f"{name}_source").get(None):  # type: ignore[call-overload]
+    if count := run.warehouse.tally(table, f"{name}_source").get(None):
         run.warn(f"Buildings that get no {name} from the survey or from {what}: {count:,}.")
 
 
 def join_ground(run: Run) -> None:
-    samplers, classes = (
-        [open_ground(layer) for layer in run.settings.layers.ground],
-        run.settings.rules.spectrum.site_classes,
-    )
+    samplers = [open_ground(layer) for layer in run.settings.layers.ground]
+    classes = run.settings.rules.spectrum.site_classes
     run.layer_columns |= {sampler.name: sampler.columns for sampler in samplers}
 
     def values_of(sampler: Sampler, rows: pl.DataFrame) -> pl.DataFrame:
@@ -163,20 +161,14 @@ def join_footprints(run: Run) -> None:
     rows = run.warehouse.read(tables.BUILDINGS, [*footprints.INPUTS, *tables.FOOTPRINT_FIELDS])
     values = footprints.footprint_values(layer, rows.select(footprints.INPUTS))
     # Half of a pair from each source could describe no building at all.
-    pairs = [("plan_length_x_m", "plan_length_y_m"), ("adjacency", "pounding", "pounding_eccentric")]
-    no_side = rows.select(pl.all_horizontal(col(pairs[0]).is_null())).to_series()
-    agrees = (
-        rows.hstack(values.select(touches=col("adjacency") != "detached"))
-        .select(
-            (
-                pl.coalesce(col("adjacency") != "detached", col("pounding") != "none") == col("touches")
-            ).fill_null(True)
-        )
-        .to_series()
-    )
+    sides, contact = ("plan_length_x_m", "plan_length_y_m"), ("adjacency", "pounding", "pounding_eccentric")
+    no_side = rows.select(pl.all_horizontal(col(sides).is_null())).to_series()
+    touches = col("adjacency") != "detached"
+    surveyed_touches = rows.select(pl.coalesce(touches, col("pounding") != "none")).to_series()
+    agrees = values.select((touches == surveyed_touches).fill_null(True)).to_series()
     values = values.select(
         pl.when(usable).then(col(name).cast(FIELDS[name].dtype))
-        for usable, names in zip((no_side, agrees), pairs, strict=True)
+        for usable, names in [(no_side, sides), (agrees, contact)]
         for name in names
     )
     run.warehouse.write(
