@@ -18,8 +18,8 @@ import shapely
 
 from quakesift_pipelines.geodata.config import Layer
 from quakesift_pipelines.geodata.districts import Districts
-from quakesift_pipelines.geodata.joins import hazard_at
 from quakesift_pipelines.geodata.layers import open_hazard
+from quakesift_pipelines.geodata.values import hazard_at
 
 NEEDED = ["ss_g", "s1_g"]
 

@@ -12,7 +12,7 @@ import duckdb
 import polars as pl
 
 import quakesift
-from quakesift_pipelines.geodata.joins import hazard_at
+from quakesift_pipelines.geodata.values import hazard_at
 from quakesift_pipelines.intake.survey_set import SurveySet
 from quakesift_pipelines.settings import resolve_settings
 from quakesift_rules.catalogue import ALL_METHODS, VOTING_METHODS, built_in, select_rules

@@ -7,15 +7,28 @@ from polars import col
 
 from quakesift_rules.calculation import Calculation, Term
 from quakesift_rules.common_terms import deduced_inputs
-from quakesift_rules.expressions import names_where, settled
+from quakesift_rules.expressions import settled
+from quakesift_rules.shortcuts import collected, may_hold, names_where
 
 
 @dataclass(frozen=True)
 class Evaluation:
     results: pl.DataFrame
     """One row a building, in the order given."""
-    terms: pl.DataFrame
-    """One `surveyed` row a building, or a `worst` and a `best` row where bounded inputs are blank."""
+    worst: pl.DataFrame
+    """The terms with every blank taken against the building, and whether any bounded one `is_open`."""
+    best: pl.DataFrame
+
+    @property
+    def terms(self) -> pl.DataFrame:
+        """One `surveyed` row a building, or a `worst` and a `best` row where bounded inputs are blank."""
+        first = pl.when("is_open").then(pl.lit("worst")).otherwise(pl.lit("surveyed"))
+        return pl.concat(
+            [
+                self.worst.with_columns(scenario=first).drop("is_open"),
+                self.best.filter(self.worst["is_open"]).with_columns(scenario=pl.lit("best")),
+            ]
+        )
 
 
 def input_columns(calculation: Calculation) -> list[str]:
@@ -38,9 +51,9 @@ def evaluate(calculation: Calculation, buildings: pl.DataFrame) -> Evaluation:
     best = best.with_columns(**flags)
 
     figures = ["score", *calculation.headlines]
-    results = pl.DataFrame(
-        {
-            "building_id": inputs["building_id"],
+    results = inputs.select(
+        "building_id",
+        **{
             **{f"{name}_worst": worst[name] for name in figures},
             **{f"{name}_best": best[name] for name in figures},
             "missing_fields": _missing_fields(calculation, best),
@@ -51,10 +64,13 @@ def evaluate(calculation: Calculation, buildings: pl.DataFrame) -> Evaluation:
                 inputs, {limit: broken.is_null() for limit, broken in calculation.scope.items()}, "; "
             ),
             "has_required": inputs.select(_has_required(calculation)).to_series(),
-        }
+        },
     )
     is_open = best.select(pl.any_horizontal(*flags)).to_series()
-    return Evaluation(_judged(calculation, results), _term_rows(calculation, worst, best, is_open))
+    names = ["building_id", *(term.name for term in calculation.terms)]
+    return Evaluation(
+        _judged(calculation, results), worst.select(*names, is_open=is_open), best.select(names)
+    )
 
 
 def _open(term: Term) -> str:
@@ -62,7 +78,7 @@ def _open(term: Term) -> str:
 
 
 def _has_required(calculation: Calculation) -> pl.Expr:
-    return pl.all_horizontal(col(calculation.required).is_not_null())
+    return pl.all_horizontal(col(field).is_not_null() for field in calculation.required)
 
 
 def _all_terms(calculation: Calculation, inputs: pl.DataFrame, *, worst: bool) -> pl.DataFrame:
@@ -90,10 +106,10 @@ def _missing_fields(calculation: Calculation, best: pl.DataFrame) -> pl.Series:
 
 def _key_missing_field(calculation: Calculation, best: pl.DataFrame) -> pl.Series:
     """A blank required field; else the first blank of the term that alone can lower the score most."""
-    open_terms = [term for term in calculation.terms if term.fields and best[_open(term)].any()]
+    open_terms = [term for term in calculation.terms if term.fields and may_hold(best, _open(term))]
     choices = [pl.when(col(field).is_null()).then(pl.lit(field)) for field in calculation.required]
     if open_terms:
-        trials = pl.collect_all(_score_with_one_at_worst(calculation, best, term) for term in open_terms)
+        trials = collected(_score_with_one_at_worst(calculation, best, term) for term in open_terms)
         best = best.with_columns(trial.to_series() for trial in trials)
         best = best.with_columns(lowest=pl.min_horizontal(f"trial:{term.name}" for term in open_terms))
     for term in open_terms:
@@ -118,7 +134,7 @@ def _judged(calculation: Calculation, results: pl.DataFrame) -> pl.DataFrame:
     return (
         results.lazy()
         # The last bit of a division depends on how many rows polars takes at once.
-        .with_columns(settled(col(f"{name}_worst", f"{name}_best")) for name in figures)
+        .with_columns(settled(col(f"{name}_{side}")) for name in figures for side in ("worst", "best"))
         .with_columns(
             pl.when(col("has_required") & finite).then(name) for name in ("score_worst", "score_best")
         )
@@ -144,17 +160,4 @@ def _judged(calculation: Calculation, results: pl.DataFrame) -> pl.DataFrame:
         )
         .drop("has_required")
         .collect()
-    )
-
-
-def _term_rows(
-    calculation: Calculation, worst: pl.DataFrame, best: pl.DataFrame, is_open: pl.Series
-) -> pl.DataFrame:
-    names = ["building_id", *(term.name for term in calculation.terms)]
-    first = pl.when(is_open).then(pl.lit("worst")).otherwise(pl.lit("surveyed"))
-    return pl.concat(
-        [
-            worst.select(names).with_columns(scenario=first),
-            best.select(names).filter(is_open).with_columns(scenario=pl.lit("best")),
-        ]
     )

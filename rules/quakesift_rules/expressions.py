@@ -37,13 +37,3 @@ def banded(score: pl.Expr, limits: Sequence[float], names: Sequence[str]) -> pl.
     score = settled(score)
     below = [pl.when(score < limit).then(pl.lit(name)) for limit, name in zip(limits, names, strict=False)]
     return pl.coalesce(*below, pl.when(score >= limits[-1]).then(pl.lit(names[-1])))
-
-
-def names_where(frame: pl.DataFrame, conditions: Mapping[str, pl.Expr], separator: str) -> pl.Series:
-    """For each row, the names whose condition holds, joined; null where none does."""
-    # A survey has few distinct patterns, so the long strings are built once each.
-    flags = frame.select(condition.fill_null(False).alias(name) for name, condition in conditions.items())
-    words = (pl.when(pl.nth(i)).then(pl.lit(name)) for i, name in enumerate(conditions))
-    text = pl.concat_str(words, separator=separator, ignore_nulls=True).replace("", None)
-    patterns = flags.unique().with_columns(text.alias("_names"))
-    return flags.join(patterns, on=list(conditions), how="left", maintain_order="left")["_names"]

@@ -6,8 +6,8 @@ import pytest
 from pytest import approx
 
 from quakesift_pipelines.geodata.config import Layer
-from quakesift_pipelines.geodata.joins import hazard_at
 from quakesift_pipelines.geodata.layers import open_hazard
+from quakesift_pipelines.geodata.values import hazard_at
 from quakesift_schemas.errors import InputError
 
 LATTICE = [(round(30 + i / 10, 1), round(40 + j / 10, 1)) for i in range(5) for j in range(5)]

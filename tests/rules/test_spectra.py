@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from quakesift_pipelines.geodata.joins import hazard_at
+from quakesift_pipelines.geodata.values import hazard_at
 from quakesift_rules.catalogue import load_rule
 from quakesift_rules.spectra.site import site_demand, with_demand
 from support import buildings, own_rule

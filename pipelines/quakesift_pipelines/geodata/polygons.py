@@ -18,12 +18,14 @@ def holding(polygons: np.ndarray, x: Floats, y: Floats) -> tuple[np.ndarray, np.
         return points[is_inside], shapes[is_inside]
     # Making a Shapely object of every point would take longer than all the tests.
     order = np.argsort(x)
-    x, y, found = x[order], y[order], []
-    for polygon, (west, south, east, north) in zip(polygons, shapely.bounds(polygons), strict=True):
-        strip = slice(np.searchsorted(x, west), np.searchsorted(x, east, side="right"))
-        near = strip.start + np.flatnonzero((y[strip] >= south) & (y[strip] <= north))
-        found.append(order[near[shapely.intersects_xy(polygon, x[near], y[near])]])
-    return np.concatenate(found), np.arange(len(polygons)).repeat([len(own) for own in found])
+    x, y, found = x[order], y[order], [order[:0]]
+    west, south, east, north = shapely.bounds(polygons).T
+    starts, stops = np.searchsorted(x, west), np.searchsorted(x, east, side="right")
+    for index in (reached := np.flatnonzero(stops > starts)):
+        strip = y[starts[index] : stops[index]]
+        near = starts[index] + np.flatnonzero((strip >= south[index]) & (strip <= north[index]))
+        found.append(order[near[shapely.intersects_xy(polygons[index], x[near], y[near])]])
+    return np.concatenate(found), reached.repeat([len(own) for own in found[1:]])
 
 
 def in_wgs84(polygons: np.ndarray, crs: str) -> np.ndarray:

@@ -66,9 +66,12 @@ def _interpolated(points: Floats, values: pl.DataFrame, crs: str, layer: Layer) 
             f"{layer.file.name}: {error}, so nothing can be interpolated. Give its layer a reach_m to "
             "use the nearest."
         ) from error
-    return lambda x, y: pl.DataFrame(
-        interpolate(*from_wgs84(crs, x, y)), schema=values.columns, orient="row"
-    ).fill_nan(None)
+
+    def sample(x: Floats, y: Floats) -> pl.DataFrame:
+        columns = np.ascontiguousarray(interpolate(*from_wgs84(crs, x, y)).T)
+        return pl.DataFrame(dict(zip(values.columns, columns, strict=True)), nan_to_null=True)
+
+    return sample
 
 
 def _in_space(crs: str, x: Floats, y: Floats) -> Floats:

@@ -1,5 +1,7 @@
 """P25's fourteen correction factors, from the thesis's table of f_i."""
 
+from sys import float_info
+
 import polars as pl
 from polars import col
 
@@ -62,6 +64,6 @@ def factor_terms(rule: Factors, bounds: Bounds) -> list[Term]:
             "f14",
             "Foundation depth",
             lambda depth: three_ranges(depth, rule.foundation_depth_limits_m, rule.foundation_depth),
-            foundation_depth_m=(0.0, float("inf")),
+            foundation_depth_m=(0.0, float_info.max),
         ),
     ]

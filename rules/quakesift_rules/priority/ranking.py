@@ -5,9 +5,10 @@ from collections.abc import Mapping
 import polars as pl
 from polars import col
 
-from quakesift_rules.expressions import names_where, settled
+from quakesift_rules.expressions import settled
 from quakesift_rules.priority.findings import CLASSES, LEVEL, Finding, findings
 from quakesift_rules.priority.policy import PriorityPolicy
+from quakesift_rules.shortcuts import names_where, text_by_key, text_by_pattern
 
 BUILDING_COLUMNS = ("building_id", "longitude", "latitude", "district", "storeys", "year_built", "occupants")
 POLICY_INPUTS = (*BUILDING_COLUMNS, "soft_storey", "short_columns")
@@ -19,7 +20,7 @@ def classify(
     """Each building's row of the priority list, but for its rank. All frames are in the same order."""
     frame = buildings.select(POLICY_INPUTS).hstack(sites.select("sds_g", "sd1_g", "hazard_status"))
     for method, result in results.items():
-        frame = frame.hstack(result.select(pl.exclude("building_id").name.prefix(f"{method}_")))
+        frame = frame.hstack(result.drop("building_id").rename(f"{method}_{{}}".format))
 
     found = findings(policy)
     capacity = col("hassan_sozen_score_worst").clip(policy.order.least_pi_pct)
@@ -54,7 +55,7 @@ def classify(
     sentences = {finding.name: finding.sentence for finding in found}
     outside = {method: col(f"{method}_limits_broken").is_not_null() for method in results}
     return frame.with_columns(
-        reason=_reasons(frame, sentences),
+        reason=text_by_key(frame, "decided_by", sentences),
         measurements=_measurements(frame, found),
         flags=names_where(frame, raised, ", "),
         outside_scope=names_where(frame, outside, ", "),
@@ -70,16 +71,12 @@ def _measurements(frame: pl.DataFrame, found: list[Finding]) -> pl.Series:
         for level in sorted(LEVEL.values(), reverse=True)[:-1]
         for finding in found
     )
-    blanks = blanks.select(column for column in blanks if column.null_count() < blanks.height)
-    if not blanks.width:
-        return pl.repeat(None, frame.height, dtype=pl.String, eager=True)
-    # A survey has few distinct patterns, so each list is built once.
-    asked = pl.concat_str(pl.all(), separator=", ", ignore_nulls=True).str.split(", ")
-    names = asked.list.unique(maintain_order=True).list.join(", ")
-    patterns = blanks.unique().with_columns(names=names.replace("", None))
-    return blanks.join(patterns, on=blanks.columns, how="left", nulls_equal=True, maintain_order="left")[
-        "names"
-    ]
+
+    def each_once(names: list[str]) -> pl.Expr:
+        asked = pl.concat_str(names, separator=", ", ignore_nulls=True).str.split(", ")
+        return asked.list.unique(maintain_order=True).list.join(", ")
+
+    return text_by_pattern(blanks, each_once)
 
 
 def survey_order(listed: pl.DataFrame) -> pl.DataFrame:
@@ -88,16 +85,6 @@ def survey_order(listed: pl.DataFrame) -> pl.DataFrame:
     return open_ones.sort(col("worst_class").cast(pl.Enum(CLASSES)), "rank").with_columns(
         survey_rank=pl.int_range(1, pl.len() + 1)
     )
-
-
-def _reasons(frame: pl.DataFrame, sentences: Mapping[str, pl.Expr]) -> pl.Series:
-    # Text is costly, so each sentence is built only for the buildings that it decides.
-    numbered = frame.with_row_index().lazy()
-    parts = [
-        numbered.filter(decided_by=name).select("index", reason=sentences[name])
-        for name in frame["decided_by"].unique()
-    ]
-    return pl.concat(parts).sort("index").collect()["reason"]
 
 
 def _list_columns() -> list[pl.Expr]:
@@ -120,14 +107,16 @@ def _list_columns() -> list[pl.Expr]:
     ]
 
 
+def rank_keys() -> dict[str, pl.Expr]:
+    """The order of the list, with nulls last: class, demand over capacity or else the street score, id."""
+    return {
+        "class": -col("priority_class").replace_strict(LEVEL, return_dtype=pl.Float64),
+        "ratio": -col("demand_over_capacity"),
+        "street": pl.when(col("demand_over_capacity").is_null()).then("p154_score_worst"),
+        "id": col("building_id"),
+    }
+
+
 def ranks(classified: pl.DataFrame) -> pl.Series:
-    """Each row's rank: by class, then demand over capacity or else the street score, then id."""
-    order = [
-        col("priority_class").cast(pl.Enum(CLASSES)),
-        -col("demand_over_capacity"),
-        pl.when(col("demand_over_capacity").is_null()).then("p154_score_worst"),
-        col("building_id"),
-    ]
-    return classified.select(rank=pl.arg_sort_by(order, nulls_last=True).arg_sort().cast(pl.Int64) + 1)[
-        "rank"
-    ]
+    order = pl.arg_sort_by(rank_keys().values(), nulls_last=True)
+    return classified.select(rank=order.arg_sort().cast(pl.Int64) + 1)["rank"]

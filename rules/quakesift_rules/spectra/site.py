@@ -43,7 +43,7 @@ def site_demand(buildings: pl.DataFrame, layers: pl.DataFrame, spectrum: Spectru
 
     return (
         buildings.select(*SITE_INPUTS, class_source=layer_class)
-        .hstack(layers.select(col(fields).name.prefix("layer_"), "hazard_layer", "gap"))
+        .hstack(layers.select("hazard_layer", "gap", **{f"layer_{field}": field for field in fields}))
         .lazy()
         .with_columns(
             *(source(name).alias(f"{name}_source") for name in drivers),

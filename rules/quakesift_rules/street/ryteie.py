@@ -1,5 +1,6 @@
 """Annex A of Türkiye's principles for identifying risky buildings (RYTEİE 2019). It ranks areas only."""
 
+from sys import float_info
 from typing import Annotated
 
 import polars as pl
@@ -106,7 +107,7 @@ class Ryteie(ScoringRuleSet):
     def _by_height(self, name: str, index: int | None = None) -> pl.Expr:
         """Above the table, its last row."""
         values = [getattr(row, name) if index is None else getattr(row, name)[index] for row in self.heights]
-        limits = [*(row.most_storeys for row in self.heights[:-1]), float("inf")]
+        limits = [*(row.most_storeys for row in self.heights[:-1]), float_info.max]
         return pl.coalesce(
             pl.when(col("storeys") <= most).then(float(value))
             for most, value in zip(limits, values, strict=True)

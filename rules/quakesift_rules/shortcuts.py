@@ -1,0 +1,55 @@
+"""Ways to save work over many rows. A traced row takes the plain way, which defines each of them."""
+
+from collections.abc import Callable, Iterable, Mapping
+
+import polars as pl
+from polars import col
+
+from quakesift_rules.tracing import TracedRow
+
+
+def is_traced(frame: object) -> bool:
+    return isinstance(frame, TracedRow)
+
+
+def may_hold(frame: pl.DataFrame, condition: str) -> bool:
+    return is_traced(frame) or frame[condition].any()
+
+
+def collected(frames: Iterable[pl.LazyFrame]) -> list[pl.DataFrame]:
+    frames = list(frames)
+    return [frame.collect() for frame in frames] if is_traced(frames[0]) else pl.collect_all(frames)
+
+
+def text_by_pattern(parts: pl.DataFrame, build: Callable[[list[str]], pl.Expr]) -> pl.Series:
+    """`build` makes a text of the named columns, skipping nulls. A survey has few distinct rows of them."""
+    if is_traced(parts):
+        return parts.select(build(parts.columns).replace("", None)).to_series()
+    if not (used := [column.name for column in parts if column.null_count() < parts.height]):
+        return pl.repeat(None, parts.height, dtype=pl.String, eager=True)
+    parts = parts.select(used)
+    patterns = parts.unique().with_columns(_text=build(used).replace("", None))
+    return parts.join(patterns, on=used, how="left", nulls_equal=True, maintain_order="left")["_text"]
+
+
+def names_where(frame: pl.DataFrame, conditions: Mapping[str, pl.Expr], separator: str) -> pl.Series:
+    """For each row, the names whose condition holds, joined; null where none does."""
+
+    def joined(names: list[str]) -> pl.Expr:
+        words = (pl.when(col(name)).then(pl.lit(name)) for name in names)
+        return pl.concat_str(words, separator=separator, ignore_nulls=True)
+
+    flags = frame.select(pl.when(holds).then(True).alias(name) for name, holds in conditions.items())
+    return text_by_pattern(flags, joined)
+
+
+def text_by_key(frame: pl.DataFrame, key: str, texts: Mapping[str, pl.Expr]) -> pl.Series:
+    """Text is costly, so each is built only for the rows whose `key` names it."""
+    if is_traced(frame):
+        choices = (pl.when(col(key) == name).then(text) for name, text in texts.items())
+        return frame.select(pl.coalesce(choices)).to_series()
+    numbered = frame.with_row_index().lazy()
+    parts = [
+        numbered.filter(col(key) == name).select("index", text=texts[name]) for name in frame[key].unique()
+    ]
+    return pl.concat(parts).sort("index").collect()["text"]
