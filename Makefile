@@ -2,11 +2,14 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test lint check-install dagster samples benchmark benchmark-pushover constraints
+.PHONY: demo serve test lint check-install dagster samples benchmark benchmark-pushover constraints
 
 demo: $(READY)
-	$(BIN)/quakesift screen data_samples/synthetic_town.csv data_samples/paper_buildings.csv \
-		--config data_samples/demo.toml --out out/demo
+	$(BIN)/quakesift screen --config data_samples/demo.toml --out out/demo
+
+serve: $(READY)
+	test -e out/demo/latest || $(MAKE) demo
+	$(BIN)/quakesift serve --config data_samples/demo.toml --out out/demo
 
 test: $(READY)
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal

@@ -4,20 +4,21 @@ import sys
 from contextlib import closing
 from pathlib import Path
 
+import duckdb
 import polars as pl
 import xlsxwriter
 
 from quakesift_pipelines.publishing.gis import write_geopackage, write_geoparquet
 from quakesift_pipelines.publishing.lists import write_sheet
 from quakesift_pipelines.settings import Outputs
-from quakesift_pipelines.warehouse import connect
+from quakesift_pipelines.warehouse import OFFLINE, VIEWS, WRITING
 
 
 def copy_only(survey: Path, folder: Path) -> None:
     rows = pl.read_csv(survey)
     top = rows.head(Outputs().top_rows)
     rows.write_csv(folder / "copy.csv")
-    with closing(connect(folder / "copy.duckdb", read_only=False)) as database:
+    with closing(duckdb.connect(folder / "copy.duckdb", config=OFFLINE | WRITING | VIEWS)) as database:
         database.from_arrow(rows.to_arrow()).create("survey")
     write_geopackage([rows], folder / "copy.gpkg")
     write_geoparquet([rows], folder / "copy.parquet")

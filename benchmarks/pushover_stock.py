@@ -44,7 +44,7 @@ def memory_mb() -> float:
 def stop_reasons_and_memory(buildings: int) -> None:
     stops, numerical, memory = Counter[str](), 0, []
     with closing(Pool(SETUP, usable_cores(), time_limit_s=300)) as pool:
-        for done, outcome in enumerate(pool.map(pool.ask, map(job, range(buildings))), start=1):
+        for done, outcome in enumerate(pool.map(map(job, range(buildings))), start=1):
             reasons = [push["stop_reason"] for push in outcome.get("pushes", ())]
             stops.update(reasons or [outcome["result"]["message"]])
             numerical += bool(outcome.get("is_accident") or set(reasons) & set(NUMERICAL))
@@ -59,9 +59,9 @@ def seconds_on(cores: list[int], jobs: list[dict[str, Any]]) -> float:
     """Wall time once the workers have started. They and the process that feeds them share the cores."""
     os.sched_setaffinity(0, cores)
     with closing(Pool(SETUP, len(cores), time_limit_s=300)) as pool:
-        Counter(map(len, pool.map(pool.ask, jobs[:8])))
+        Counter(map(len, pool.map(jobs[:8])))
         started = time.perf_counter()
-        Counter(map(len, pool.map(pool.ask, jobs)))
+        Counter(map(len, pool.map(jobs)))
         return time.perf_counter() - started
 
 

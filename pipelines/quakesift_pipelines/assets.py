@@ -7,8 +7,10 @@ from typing import Any
 import dagster as dg
 
 from quakesift_pipelines import checks, history, scoring
+from quakesift_pipelines.comparison.changes import compare_with_previous
 from quakesift_pipelines.geodata import joins
 from quakesift_pipelines.intake.surveys import load_surveys
+from quakesift_pipelines.operations.retention import prune
 from quakesift_pipelines.publishing import districts, gis, lists, manifest, map_page
 from quakesift_pipelines.pushover.analysis import analyse_flagged
 from quakesift_pipelines.resources import Screening
@@ -155,6 +157,17 @@ def rank_history(screening: Screening) -> Result:
     return _made(screening, tables.RANK_HISTORY)
 
 
+@_table_asset(tables.CLASS_CHANGES, "priority", ["priority_list"])
+def class_changes(screening: Screening) -> Result:
+    compare_with_previous(screening.run)
+    return _made(screening, tables.CLASS_CHANGES)
+
+
+@dg.asset_check(asset="class_changes", blocking=True)
+def few_buildings_are_lost(screening: Screening) -> dg.AssetCheckResult:
+    return checks.few_are_lost(screening.run)
+
+
 FILE_WRITERS = {
     "workbook": (lists.WORKBOOK_FILE, lists.write_workbook),
     "geoparquet": (gis.GEOPARQUET_FILE, gis.publish_geoparquet),
@@ -175,7 +188,14 @@ FILE_WRITERS = {
             name,
             description=files,
             group_name="outputs",
-            deps=["priority_list", "survey_next", "district_totals", "rejected", "survey_warnings"],
+            deps=[
+                "priority_list",
+                "survey_next",
+                "district_totals",
+                "class_changes",
+                "rejected",
+                "survey_warnings",
+            ],
         )
         for name, (files, _) in FILE_WRITERS.items()
     ]
@@ -195,9 +215,16 @@ def gis_files_hold_every_building(screening: Screening) -> dg.AssetCheckResult:
 
 
 @dg.asset(group_name="outputs", deps=[*FILE_WRITERS, "rank_history"])
-def published_run(screening: Screening) -> Result:
-    """Writes manifest.json and moves `latest` to this run."""
-    return dg.MaterializeResult(metadata={"folder": str(manifest.publish_run(screening.run))})
+def published_run(context: dg.AssetExecutionContext, screening: Screening) -> Result:
+    """Writes manifest.json, moves `latest` to this run, and prunes old ones."""
+    run, pruned = screening.run, []
+    folder = manifest.publish_run(run)
+    try:
+        pruned = prune(run.out, run.settings.retention) if run.settings.retention else []
+    except OSError as error:
+        # The run is published, and must not be reported as failed.
+        context.log.warning(f"Old runs could not be pruned: {error}")
+    return dg.MaterializeResult(metadata={"folder": str(folder), "pruned": pruned})
 
 
 ASSETS = [
@@ -214,6 +241,8 @@ ASSETS = [
     every_building_has_one_rank_and_a_reason,
     district_totals,
     rank_history,
+    class_changes,
+    few_buildings_are_lost,
     output_files,
     gis_files_hold_every_building,
     published_run,

@@ -4,11 +4,13 @@ import dagster as dg
 import pyogrio
 from pyarrow import parquet
 
+from quakesift_pipelines.published import read_manifest
 from quakesift_pipelines.publishing.gis import GEOPACKAGE_FILE, GEOPARQUET_FILE
 from quakesift_pipelines.run import Run
 from quakesift_pipelines.scoring import method_tables
 from quakesift_rules.priority.findings import HAZARD_GAPS
 from quakesift_schemas import warehouse as tables
+from quakesift_schemas.errors import InputError
 
 
 def rows_balance(run: Run) -> dg.AssetCheckResult:
@@ -73,6 +75,26 @@ def ranks_are_complete(run: Run) -> dg.AssetCheckResult:
     return dg.AssetCheckResult(
         passed=set(counts.values()) == {run.warehouse.count(tables.BUILDINGS)}, metadata=counts
     )
+
+
+def few_are_lost(run: Run) -> dg.AssetCheckResult:
+    """A cut-off file or an unmounted share must not shorten the list while nobody is watching."""
+    before = read_manifest(run.previous)["rows"]["ranked"] if run.previous else 0
+    removed = run.warehouse.tally(tables.CLASS_CHANGES, "change").get("removed", 0)
+    lost, limit = max(removed, before - run.warehouse.count(tables.BUILDINGS)), run.settings.most_lost_pct
+    is_meant = run.upload is not None and run.upload.action == "withdraw"
+    if limit is not None and not is_meant and 100 * lost > limit * before:
+        rejected = run.warehouse.query(
+            "SELECT * FROM rejected SEMI JOIN class_changes USING (building_id) LIMIT 1"
+        )
+        example = "".join(
+            f" One is in {tables.REJECTION_IN_WORDS.format(**row)}" for row in rejected.to_dicts()
+        )
+        raise InputError(
+            f"{lost:,} of the {before:,} ranked buildings would leave the list, which is over "
+            f"service.most_lost_pct ({limit:g}%), so nothing was published.{example}"
+        )
+    return dg.AssetCheckResult(passed=True, metadata={"before": before, "lost": lost})
 
 
 def gis_files_are_whole(run: Run) -> dg.AssetCheckResult:

@@ -6,10 +6,11 @@ from quakesift_pipelines.assets import ASSETS
 from quakesift_pipelines.resources import Screening
 
 JOB = "screen"
+job = dg.define_asset_job(JOB, description="From survey files to a published list and map.")
 
 defs = dg.Definitions(
     assets=ASSETS,
-    jobs=[dg.define_asset_job(JOB, description="From survey files to a published list and map.")],
+    jobs=[job],
     resources={"screening": Screening.configure_at_launch()},
     # The steps share one DuckDB file and one lock.
     executor=dg.in_process_executor,

@@ -10,8 +10,9 @@ import duckdb
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from quakesift_pipelines.definitions import JOB, defs
+from quakesift_pipelines.operations.failures import report_failure
 from quakesift_pipelines.pushover.analysis import PROGRESS
-from quakesift_pipelines.resources import WAITING
+from quakesift_pipelines.resources import WAITING, run_config
 from quakesift_schemas.errors import InputError
 
 Progress = Callable[[str, int, int], None]
@@ -20,6 +21,14 @@ Progress = Callable[[str, int, int], None]
 
 def run_screening(request: Mapping[str, Any], progress: Progress) -> Path:
     """`request` holds the fields of `Screening`. Returns the published run's folder."""
+    try:
+        return _execute(request, progress)
+    except Exception as error:
+        report_failure(request, str(error))
+        raise
+
+
+def _execute(request: Mapping[str, Any], progress: Progress) -> Path:
     job, run_id = defs.resolve_job_def(JOB), str(uuid4())
     total, done = len(job.nodes), 0
 
@@ -33,14 +42,11 @@ def run_screening(request: Mapping[str, Any], progress: Progress) -> Path:
             progress(entry.step_key or "", done, total)
             done += 1
 
-    run_config = {
-        "resources": {"screening": {"config": dict(request)}},
-        "loggers": {"console": {"config": {"log_level": "CRITICAL"}}},
-    }
+    config = run_config(request) | {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
     with dg.DagsterInstance.ephemeral(settings={"telemetry": {"enabled": False}}) as instance:
         instance.add_event_listener(run_id, report)
         try:
-            result = job.execute_in_process(run_config, instance=instance, run_id=run_id)
+            result = job.execute_in_process(config, instance=instance, run_id=run_id)
         except (duckdb.OperationalError, duckdb.FatalException, DataLayerError, DataSourceError) as error:
             raise OSError(f"The run could not be written, and nothing was published: {error}") from error
         except dg.DagsterExecutionInterruptedError:

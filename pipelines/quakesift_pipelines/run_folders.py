@@ -4,6 +4,7 @@ import os
 import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from itertools import chain
 from pathlib import Path
 
@@ -13,7 +14,13 @@ from quakesift_schemas.errors import InputError
 
 LATEST = "latest"
 RUNS = "runs"
+UPLOADS = "uploads"
 UNFINISHED = ".unfinished"
+LOCK_FILE = ".lock"
+
+
+def timestamp(moment: datetime) -> str:
+    return moment.isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 
 @contextmanager
@@ -25,7 +32,7 @@ def build_folder(out: Path, on_wait: Callable[[], None]) -> Iterator[Path]:
         )
     folder = out / RUNS / UNFINISHED
     # The system frees this lock when its holder dies, so a killed run blocks nobody.
-    lock = FileLock(out / ".lock")
+    lock = FileLock(out / LOCK_FILE)
     try:
         folder.parent.mkdir(parents=True, exist_ok=True)
         try:
@@ -49,6 +56,14 @@ def build_folder(out: Path, on_wait: Callable[[], None]) -> Iterator[Path]:
         lock.release()
 
 
+def has_writer(out: Path) -> bool:
+    try:
+        with FileLock(out / LOCK_FILE, blocking=False):
+            return False
+    except Timeout:
+        return True
+
+
 def latest_run(out: Path) -> Path | None:
     """The run's own folder, so that a reader stays in one run even if `latest` moves on."""
     folder = (out / LATEST).resolve()
@@ -57,18 +72,18 @@ def latest_run(out: Path) -> Path | None:
 
 def publish(folder: Path, out: Path, run_id: str) -> Path:
     for path in chain(folder.rglob("*"), [folder]):
-        _flush(path)
+        flush(path)
     published = folder.rename(out / RUNS / run_id)
-    _flush(published.parent)
+    flush(published.parent)
     link = out / f".{LATEST}.next"
     link.unlink(missing_ok=True)
     link.symlink_to(Path(RUNS, run_id), target_is_directory=True)
     link.replace(out / LATEST)
-    _flush(out)
+    flush(out)
     return published
 
 
-def _flush(path: Path) -> None:
+def flush(path: Path) -> None:
     """So that a power cut cannot leave `latest` pointing at files that never reached the disk."""
     descriptor = os.open(path, os.O_RDONLY)
     try:

@@ -1,7 +1,7 @@
 """What a run was asked to do: the arguments and the config file, checked before any work starts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated
 
@@ -12,12 +12,16 @@ from quakesift_pipelines.geodata.config import Layer, Layers
 from quakesift_pipelines.intake.formats import SUFFIXES, files_in
 from quakesift_pipelines.intake.formats.features import shapefile_parts
 from quakesift_pipelines.intake.mapping import SurveyMapping, load_mapping, mapping_path
+from quakesift_pipelines.operations.config import Retention, Service
 from quakesift_rules.catalogue import Rules, select_rules
 from quakesift_schemas.documents import Strict, load_document
 from quakesift_schemas.errors import InputError
 
+NO_SURVEY = "No survey was given. Name one, or list them in the config's inputs.surveys."
+
 
 class Inputs(Strict):
+    surveys: list[str] = []
     mapping: str | None = None
     hazard_exceedance_pct: PositiveFloat | None = None
     members: str | None = None
@@ -33,6 +37,7 @@ class PushoverSettings(Procedure):
     most_buildings: PositiveInt | None = None
     workers: Annotated[int, Field(ge=1, le=1024)] | None = None
     time_limit_s: Annotated[float, Field(gt=0, le=86_400)] = 300
+    dask_scheduler: Annotated[str, Field(pattern=r"^((tcp|tls)://)?[^/\s]+:\d+$")] | None = None
 
 
 class Config(Strict):
@@ -41,23 +46,32 @@ class Config(Strict):
     layers: Layers = Layers()
     pushover: PushoverSettings = PushoverSettings()
     outputs: Outputs = Outputs()
+    service: Service = Service()
+    retention: Retention | None = None
+
+
+def load_config(path: str | Path | None) -> Config:
+    return load_document(Config, Path(path)) if path else Config()
 
 
 @dataclass(frozen=True)
 class Settings:
-    surveys: Sequence[Path]
-    unread_files: Sequence[Path]
-    """What else a folder of surveys holds."""
-    members: Path | None
-    layers: Layers
-    mapping_file: Path | None
-    config_file: Path | None
-    mapping: SurveyMapping
     rules: Rules
     exceedance_pct: float
-    top_rows: int
     pushover: PushoverSettings | None
     building_files: Sequence[Path]
+    surveys: Sequence[Path] = ()
+    unread_files: Sequence[Path] = ()
+    """What else a folder of surveys holds."""
+    members: Path | None = None
+    layers: Layers = field(default_factory=Layers)
+    mapping_file: Path | None = None
+    config_file: Path | None = None
+    mapping: SurveyMapping = field(default_factory=SurveyMapping)
+    top_rows: int = Outputs().top_rows
+    retention: Retention | None = None
+    most_lost_pct: float | None = None
+    """Of the last run's buildings. A run that somebody is watching has no such limit."""
 
     def input_files(self) -> list[tuple[str, Path]]:
         files = [
@@ -68,10 +82,10 @@ class Settings:
             ("config", self.config_file),
             *(("building", path) for path in self.building_files),
         ]
-        return [(role, part) for role, path in files if path for part in _with_companions(path)]
+        return [(role, part) for role, path in files if path for part in with_companions(path)]
 
 
-def _with_companions(path: Path) -> list[Path]:
+def with_companions(path: Path) -> list[Path]:
     return [path, *shapefile_parts(path).values()] if path.suffix.lower() == ".shp" else [path]
 
 
@@ -85,12 +99,18 @@ def resolve_settings(
     members: str | None = None,
     buildings: str | None = None,
     pushover: bool = True,
+    unattended: bool = False,
 ) -> Settings:
     """An argument wins over the config, whose paths are relative to the config file."""
-    document, folder = Config(), Path()
-    if config:
-        document = load_document(Config, Path(config))
-        folder = Path(config).parent
+    document, folder = load_config(config), Path(config).parent if config else Path()
+    surveys = surveys or [str(folder / path) for path in document.inputs.surveys]
+    if not surveys and not out:
+        raise InputError(NO_SURVEY)
+    if (inbox := document.service.inbox) and any(
+        (folder / inbox).resolve().is_relative_to((folder / path).resolve())
+        for path in document.inputs.surveys
+    ):
+        raise InputError(f"{config}: service.inbox lies in inputs.surveys, so its files would be read twice.")
 
     def chosen(argument: str | None, configured: str | None) -> Path | None:
         return Path(argument) if argument else folder / configured if configured else None
@@ -119,13 +139,24 @@ def resolve_settings(
         exceedance_pct=document.inputs.hazard_exceedance_pct or rules.spectrum.exceedance_pct,
         top_rows=document.outputs.top_rows,
         pushover=document.pushover if pushover else None,
-        building_files=sorted(buildings_folder.glob("[!.]*.[tT][oO][mM][lL]")) if buildings_folder else [],
+        building_files=building_files_in(buildings_folder) if buildings_folder else [],
+        retention=document.retention or (Retention() if unattended else None),
+        most_lost_pct=document.service.most_lost_pct if unattended else None,
     )
     for role, path in settings.input_files():
         if not path.is_file():
             problem = "is not a regular file" if path.exists() else "does not exist"
             raise InputError(f"{path}: the {role} file {problem}.")
     return settings
+
+
+def building_files_in(folder: Path) -> list[Path]:
+    return sorted(folder.glob("[!.]*.[tT][oO][mM][lL]"))
+
+
+def configured_surveys(config: Path, out: Path) -> list[Path]:
+    given = [str(config.parent / path) for path in load_config(config).inputs.surveys]
+    return _survey_files(given, out.resolve(), [])[0]
 
 
 def _survey_files(
@@ -139,6 +170,4 @@ def _survey_files(
             raise InputError(f"{path}: the folder holds no survey file ({', '.join(SUFFIXES)}).")
         surveys += found
         unread += [file for file in rest if file.resolve() not in taken and file.suffix.lower() != ".toml"]
-    if not surveys:
-        raise InputError("No survey was given.")
     return list({path.resolve(): path for path in surveys}.values()), unread

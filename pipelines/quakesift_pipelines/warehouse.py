@@ -20,16 +20,13 @@ WRITING: dict[str, Any] = {
     "memory_limit": "800MB",
     # Trying these on every column costs a third of the writing time.
     "disabled_compression_methods": "alprd,fsst,zstd",
-    # Polars holds strings as views, so these save a copy of each.
-    "arrow_output_version": "1.4",
-    "produce_arrow_string_view": True,
 }
+# Polars holds strings as views, so these save a copy of each.
+VIEWS: dict[str, Any] = {"arrow_output_version": "1.4", "produce_arrow_string_view": True}
 
 
-def connect(path: Path, *, read_only: bool) -> duckdb.DuckDBPyConnection:
-    connection = duckdb.connect(path, read_only=read_only, config=OFFLINE if read_only else OFFLINE | WRITING)
-    connection.execute("SET enable_progress_bar = false")
-    return connection
+def quiet(connection: duckdb.DuckDBPyConnection) -> duckdb.DuckDBPyConnection:
+    return connection.execute("SET enable_progress_bar = false")
 
 
 class Warehouse:
@@ -40,7 +37,7 @@ class Warehouse:
     """
 
     def __init__(self, path: Path) -> None:
-        self._connection = connect(path, read_only=False)
+        self._connection = quiet(duckdb.connect(path, config=OFFLINE | WRITING | VIEWS))
         self._writers = ThreadPoolExecutor()
         self._appending: dict[str, Future[None]] = {}
         self._held: dict[str, pl.DataFrame] = {}
@@ -54,8 +51,8 @@ class Warehouse:
         self._connection.execute("CHECKPOINT")
         self.close()
 
-    def _cursor(self) -> duckdb.DuckDBPyConnection:
-        return self._connection.cursor().execute("SET enable_progress_bar = false")
+    def cursor(self) -> duckdb.DuckDBPyConnection:
+        return quiet(self._connection.cursor())
 
     def create(self, table: Table) -> None:
         self._connection.execute(";".join(["BEGIN", *table.ddl(), "COMMIT"]))
@@ -82,7 +79,7 @@ class Warehouse:
             pending.result()
 
     def _insert(self, table: Table, rows: pl.DataFrame) -> None:
-        with self._cursor() as cursor:
+        with self.cursor() as cursor:
             cursor.from_arrow(rows.to_arrow(compat_level=pl.CompatLevel.newest())).insert_into(table.name)
 
     def write(self, table: Table, batches: Iterable[pl.DataFrame]) -> None:
@@ -93,7 +90,7 @@ class Warehouse:
 
     def query(self, sql: str, parameters: Sequence[Any] = ()) -> pl.DataFrame:
         try:
-            with self._cursor() as cursor:
+            with self.cursor() as cursor:
                 return pl.DataFrame(cursor.sql(sql, params=parameters).to_arrow_table())
         except duckdb.CatalogException as error:
             raise InputError(

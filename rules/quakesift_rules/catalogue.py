@@ -94,6 +94,17 @@ class RuleFile:
     def role(self) -> str:
         return "spectrum" if isinstance(self.rule, Spectrum) else self.rule.method
 
+    @property
+    def description(self) -> dict[str, str]:
+        return {
+            "role": self.role,
+            "rule_set": self.rule.identity,
+            "title": self.rule.title,
+            "citation": self.rule.citation,
+            "verification": self.rule.verification.status,
+            "sha256": self.sha256,
+        }
+
 
 @dataclass(frozen=True)
 class Rules:

@@ -44,9 +44,9 @@ class Table:
         columns = ", ".join(f"{identifier(column.name)} {column.sql_type}" for column in self.columns)
         return [
             f"CREATE OR REPLACE TABLE {table} ({columns})",
-            f"COMMENT ON TABLE {table} IS {_literal(self.comment)}",
+            f"COMMENT ON TABLE {table} IS {literal(self.comment)}",
             *(
-                f"COMMENT ON COLUMN {table}.{identifier(column.name)} IS {_literal(column.comment)}"
+                f"COMMENT ON COLUMN {table}.{identifier(column.name)} IS {literal(column.comment)}"
                 for column in self.columns
             ),
         ]
@@ -56,8 +56,8 @@ def identifier(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
-def _literal(text: str) -> str:
-    """COMMENT ON takes no bound parameters."""
+def literal(text: str) -> str:
+    """For COMMENT ON and ATTACH, which take no bound parameters."""
     return "'" + text.replace("'", "''") + "'"
 
 

@@ -215,8 +215,26 @@ DISTRICT_TOTALS = Table(
 )
 RANK_HISTORY = Table(
     "rank_history",
-    "Each building's rank in this run and in every earlier one.",
+    "Each building's rank in this run and in earlier ones. Of a pruned run, only the changes of class.",
     [*RUN, text("building_id", "The building."), RANK, PRIORITY_CLASS],
+)
+CHANGES = ("raised", "removed", "lowered", "added")
+CLASS_CHANGES = Table(
+    "class_changes",
+    "The buildings whose class differs from the last run's. Empty in a first run.",
+    [
+        text("building_id", "The building."),
+        text("change", "raised (more urgent), removed, lowered or added."),
+        text("class_before", "Null if it was not ranked."),
+        text("class_after", "Null if it is no longer ranked."),
+        text("causes", "One or more of survey, hazard, rules, pushover and software."),
+        text("details", "The values and rule sets that differ, for each cause."),
+        *record_columns(BuildingRecord, "district"),
+        integer("rank_before", "Its rank in the last run."),
+        integer("rank_after", "Its rank in this one."),
+        text("reason_before", "The reason in the last run."),
+        text("reason_after", "The reason in this one."),
+    ],
 )
 RULE_SETS = Table(
     "rule_sets",

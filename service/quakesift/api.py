@@ -67,6 +67,20 @@ def explain(building_id: str, out: PathLike) -> str:
         return explanation(database, building_id)
 
 
+def diff(
+    out: PathLike | None,
+    *runs: PathLike,
+    rules: Sequence[PathLike] = (),
+    csv: PathLike | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> dict[str, Any]:
+    """Which buildings changed class between two runs, and why. With `rules`, which would under those."""
+    from quakesift.comparing import compare_runs
+
+    folder, file = (Path(path) if path else None for path in (out, csv))
+    return compare_runs(folder, _paths(runs), _paths(rules), file, progress or (lambda _: None))
+
+
 def backtest(out: PathLike) -> dict[str, Any]:
     """How well the latest run's scores and rank separate the buildings with severe observed damage."""
     from quakesift.backtesting import backtest_report

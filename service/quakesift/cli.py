@@ -3,6 +3,7 @@
 import io
 import json
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -35,8 +36,11 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 @app.command()
 def screen(
-    surveys: Surveys,
     out: Out,
+    surveys: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[SURVEY]...", help="Files or folders; by default, the config's."),
+    ] = None,
     config: ConfigFile = None,
     mapping: Mapping = None,
     hazard: Annotated[
@@ -62,7 +66,7 @@ def screen(
                 typer.echo(f"[{done + 1}/{total}] {step}", err=True)
 
         folder = api.screen(
-            surveys,
+            surveys or [],
             out,
             config=config,
             mapping=mapping,
@@ -113,6 +117,76 @@ def init(
 def explain(building_id: Annotated[str, typer.Argument(metavar="BUILDING_ID")], out: Out) -> None:
     """Print one building's whole calculation."""
     typer.echo(api.explain(building_id, out))
+
+
+@app.command()
+def diff(
+    runs: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[OLD [NEW]]", help="Run ids or folders; by default, the last two runs."),
+    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="The output folder.")] = None,
+    rule: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME@VERSION|FILE", help="Try this rule set on the run's data. Nothing is published."
+        ),
+    ] = None,
+    csv: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write every change to a new file.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Say which buildings changed class, and whether the survey, the hazard or the rules did it."""
+    from quakesift.comparing import diff_text
+
+    report = api.diff(out, *runs or [], rules=rule or [], csv=csv, progress=partial(typer.echo, err=True))
+    typer.echo(json.dumps(report, indent=2) if as_json else diff_text(report))
+
+
+@app.command()
+def serve(
+    out: Out,
+    port: Annotated[int, typer.Option(metavar="N", min=0, max=65_535, help="0 takes any free one.")] = 8000,
+    host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="Any but loopback needs --tokens.")
+    ] = "127.0.0.1",
+    config: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Allows uploads, whose runs use this config.")
+    ] = None,
+    tokens: Annotated[Path | None, typer.Option(metavar="FILE", help="Written by 'quakesift token'.")] = None,
+    certificate: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Serve HTTPS with this PEM file.")
+    ] = None,
+    key: Annotated[Path | None, typer.Option(metavar="FILE", help="The certificate's private key.")] = None,
+    no_runner: Annotated[
+        bool, typer.Option("--no-runner", help="Leave uploads to a Dagster daemon.")
+    ] = False,
+) -> None:
+    """Serve the latest run: the dashboard, OGC API Features, tiles and POST /screen."""
+    from quakesift.server import start
+
+    start.serve(
+        out,
+        (host, port),
+        config=config,
+        tokens=tokens,
+        certificate=certificate,
+        key=key,
+        runs_uploads=not no_runner,
+    )
+
+
+@app.command()
+def token(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="Whose it is.")],
+    tokens: Annotated[Path, typer.Option(metavar="FILE", help="Its hash is added to this file.")],
+    write: Annotated[bool, typer.Option("--write", help="It may also upload and withdraw surveys.")] = False,
+) -> None:
+    """Make a token for the server, and print it. It cannot be shown again."""
+    from quakesift.server.tokens import add_token
+
+    typer.echo(add_token(tokens, name, "write" if write else "read"))
 
 
 @app.command()

@@ -7,6 +7,7 @@ import polars as pl
 from quakesift.text import Page
 from quakesift_pipelines.published import read_manifest
 from quakesift_pipelines.publishing.gis import GEOPARQUET_FILE
+from quakesift_schemas.errors import some
 
 STATUSES = ("scored", "outside_scope", "insufficient_data", "failed")
 MOST_URGENT_SHOWN = 3
@@ -25,6 +26,11 @@ def summary(folder: Path, latest: Path) -> str:
         f"Buildings whose class a fuller survey could change: {manifest['class_could_change']:,}; see "
         "survey_next.csv."
     )
+    if uploads := manifest["uploads"]:
+        page.line(f"Uploaded surveys, read with the others: {some([upload['name'] for upload in uploads])}.")
+    if any(manifest["changes"].values()):
+        changes = ", ".join(f"{name} {count:,}" for name, count in manifest["changes"].items())
+        page.line(f"Since the last run: {changes}; see class_changes.csv.")
     page.line()
     page.table(
         ["method", *STATUSES],

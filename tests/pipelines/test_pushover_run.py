@@ -192,7 +192,7 @@ def test_a_worker_that_dies_or_hangs_costs_only_its_own_job(monkeypatch):
     monkeypatch.setattr(pool, "COMMAND", [sys.executable, "-c", MOCK_WORKER])
     jobs = [{"do": do} for do in ["a", "die", "b", "hang", "die", "c", "d"]]
     with closing(pool.Pool({}, workers=2, time_limit_s=2)) as workers:
-        answers = [answer["result"] for answer in workers.map(workers.ask, jobs)]
+        answers = [answer["result"] for answer in workers.map(jobs)]
     assert [answer.get("do") for answer in answers] == ["a", None, "b", None, None, "c", "d"]
     assert ["died" in answers[1]["message"], "time limit" in answers[3]["message"]] == [True, True]
 

@@ -72,7 +72,10 @@ def raster_sampler(layer: Layer, names: Sequence[str]) -> Sampler:
         return rows.select(*located.sources)
 
     return Sampler(
-        layer.file.name, {name: bands[own[0]] for name, (_, own) in located.sources.items()}, sample
+        layer.file.name,
+        {name: bands[own[0]] for name, (_, own) in located.sources.items()},
+        sample,
+        reads_its_file=True,
     )
 
 

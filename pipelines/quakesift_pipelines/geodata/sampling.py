@@ -30,6 +30,7 @@ class Sampler:
     """Each field that it gives, and the header or band that holds it."""
     sample: Sample
     is_scenario: bool = False
+    reads_its_file: bool = False
 
 
 def vector_sampler(vector: Vector, layer: Layer, *, interpolates: bool) -> Sampler:

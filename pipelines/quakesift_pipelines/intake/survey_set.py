@@ -15,7 +15,7 @@ from quakesift_pipelines.intake.headers import Headers, Located
 from quakesift_pipelines.intake.mapping import SurveyMapping
 from quakesift_pipelines.intake.record_reader import FAULTS, RecordReader
 from quakesift_pipelines.intake.repeats import ORIGIN, judge_repeats
-from quakesift_pipelines.intake.swaps import misplaced
+from quakesift_pipelines.intake.swaps import BY_IS_SWAPPED, misplaced
 from quakesift_pipelines.intake.table import SourceTable
 from quakesift_pipelines.settings import Settings
 from quakesift_rules.members import with_member_totals
@@ -220,14 +220,16 @@ def _faults(
 
 
 def _position_faults(strays: pl.DataFrame) -> pl.DataFrame:
-    problem = pl.format("the point is outside its district, {}", "district")
-    swapped = pl.when("is_swapped").then(pl.lit(", and would be inside with longitude and latitude swapped"))
-    advice = (
-        pl.when("is_swapped")
-        .then(pl.lit("Swap the two."))
-        .otherwise(pl.lit("Check the coordinates and the district."))
+    return pl.concat(
+        _faults(
+            strays.filter(is_swapped=swapped),
+            "longitude",
+            pl.format(problem, "district"),
+            pl.lit(advice),
+            swapped,
+        )
+        for swapped, (problem, advice) in BY_IS_SWAPPED.items()
     )
-    return _faults(strays, "longitude", problem + swapped.otherwise(pl.lit("")), advice, col("is_swapped"))
 
 
 def _member_faults(keys: pl.DataFrame, member_faults: pl.DataFrame) -> pl.DataFrame:

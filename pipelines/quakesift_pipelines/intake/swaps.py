@@ -1,5 +1,8 @@
 """Checks each point against its declared district. With its coordinates swapped it may still be on land."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import polars as pl
 from polars import col
@@ -7,9 +10,16 @@ from polars import col
 from quakesift_pipelines.geodata.districts import Districts
 from quakesift_pipelines.intake.cells import by_distinct
 from quakesift_pipelines.intake.mapping import KM_PER_DEGREE
+from quakesift_schemas.consistency import Conflict
 from quakesift_schemas.vocabulary import plain
 
 FAR_KM, NEAR_KM, LEAST_NEIGHBOURS = 100, 50, 3
+OUTSIDE = "the point is outside its district, {}"
+BY_IS_SWAPPED = {
+    True: (f"{OUTSIDE}, and would be inside with longitude and latitude swapped", "Swap the two."),
+    False: (OUTSIDE, "Check the coordinates and the district."),
+}
+"""The problem and its remedy."""
 
 
 def misplaced(rows: pl.DataFrame, districts: Districts | None) -> pl.DataFrame:
@@ -38,3 +48,17 @@ def misplaced(rows: pl.DataFrame, districts: Districts | None) -> pl.DataFrame:
             is_outside[indices] = strays = ~districts.holds(key, x, y)
             fits_swapped[indices[strays]] = districts.holds(key, y[strays], x[strays])
     return rows.with_columns(is_swapped=fits_swapped).filter(is_outside)
+
+
+def position_conflicts(record: Mapping[str, Any], districts: Districts) -> list[Conflict]:
+    """What `misplaced` finds of one record on its own."""
+    key, place = plain(record["district"] or ""), [record["longitude"], record["latitude"]]
+    if key not in districts.by_plain_name or None in place:
+        return []
+    is_inside, is_swapped = districts.holds(key, np.array(place), np.array(place[::-1])).tolist()
+    problem, remedy = BY_IS_SWAPPED[is_swapped]
+    return (
+        []
+        if is_inside
+        else [Conflict("longitude", pl.lit(True), problem.format(record["district"]), remedy, is_swapped)]
+    )

@@ -1,6 +1,7 @@
 """The CSV files and the workbook."""
 
-from collections.abc import Iterable
+import io
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ CSV_FILES = {
     LIST_FILE: tables.PRIORITY_LIST,
     "survey_next.csv": tables.SURVEY_NEXT,
     "district_totals.csv": tables.DISTRICT_TOTALS,
+    "class_changes.csv": tables.CLASS_CHANGES,
     REJECTED_FILE: tables.REJECTED,
     WARNINGS_FILE: tables.SURVEY_WARNINGS,
 }
@@ -33,11 +35,18 @@ def write_lists(run: Run) -> None:
 
 def write_csv(batches: Iterable[pl.DataFrame], path: Path, table: Table, *, append: bool = False) -> None:
     with path.open("ab" if append else "wb") as stream:
-        if not stream.tell():
-            stream.write(",".join(table.column_names).encode() + b"\n")
-        for rows in batches:
-            rows = rows.select(table.column_names).with_columns(_defused(pl.col(pl.String)))
-            rows.write_csv(stream, include_header=False)
+        stream.writelines(csv_bytes(batches, table, with_header=not stream.tell()))
+
+
+def csv_bytes(batches: Iterable[pl.DataFrame], table: Table, *, with_header: bool = True) -> Iterator[bytes]:
+    if with_header:
+        yield ",".join(table.column_names).encode() + b"\n"
+    for rows in batches:
+        buffer = io.BytesIO()
+        rows.select(table.column_names).with_columns(_defused(pl.col(pl.String))).write_csv(
+            buffer, include_header=False
+        )
+        yield buffer.getvalue()
 
 
 def _defused(text: pl.Expr) -> pl.Expr:
@@ -52,9 +61,7 @@ def write_workbook(run: Run) -> None:
     options = {"constant_memory": True, "tmpdir": run.folder}
     with xlsxwriter.Workbook(run.folder / WORKBOOK_FILE, options) as book:
         title = "Priority list" if total <= limit else f"Top {limit:,} of {total:,}"
-        sheet = write_sheet(book, title, warehouse.read(tables.PRIORITY_LIST, rows=limit))
-        sheet.freeze_panes(1, 2)
-        _colour_classes(book, sheet, min(total, limit))
+        write_list_sheet(book, title, warehouse.read(tables.PRIORITY_LIST, rows=limit))
         write_sheet(book, "District totals", warehouse.read(tables.DISTRICT_TOTALS, rows=limit))
         write_sheet(book, "Survey next", warehouse.read(tables.SURVEY_NEXT, rows=limit))
         extent = (
@@ -64,18 +71,22 @@ def write_workbook(run: Run) -> None:
             f"{LIST_FILE} has the whole list."
         )
         notes = [
-            ("Read this first", tables.CAVEAT),
             ("This workbook holds", extent),
             ("Not ranked", f"{warehouse.count(tables.REJECTED):,} rejected rows, listed in {REJECTED_FILE}."),
             ("Street scores", ryteie.LIMIT),
             ("Run", run.run_id),
             *(("Warning", warning) for warning in run.warnings),
             *((file.rule.identity, file.rule.citation) for file in run.settings.rules.files.values()),
-            *((column.name, column.comment) for column in tables.PRIORITY_LIST.columns),
         ]
-        about = write_sheet(book, "About", pl.DataFrame(notes, schema=["item", "meaning"], orient="row"))
-        about.set_column(0, 0, 30)
-        about.set_column(1, 1, 120, book.add_format({"text_wrap": True, "valign": "top"}))
+        write_about(book, notes)
+
+
+def write_about(book: Any, notes: Sequence[tuple[str, str]]) -> None:
+    meanings = [(column.name, column.comment) for column in tables.PRIORITY_LIST.columns]
+    rows = [("Read this first", tables.CAVEAT), *notes, *meanings]
+    about = write_sheet(book, "About", pl.DataFrame(rows, schema=["item", "meaning"], orient="row"))
+    about.set_column(0, 0, 30)
+    about.set_column(1, 1, 120, book.add_format({"text_wrap": True, "valign": "top"}))
 
 
 def write_sheet(book: Any, title: str, rows: pl.DataFrame) -> Any:
@@ -100,9 +111,11 @@ def write_sheet(book: Any, title: str, rows: pl.DataFrame) -> Any:
     return sheet
 
 
-def _colour_classes(book: Any, sheet: Any, rows: int) -> None:
+def write_list_sheet(book: Any, title: str, rows: pl.DataFrame) -> None:
+    sheet = write_sheet(book, title, rows)
+    sheet.freeze_panes(1, 2)
     position = tables.PRIORITY_LIST.column_names.index("priority_class")
     for name, colour in CLASS_COLOURS.items():
         style = book.add_format({"bg_color": colour, "font_color": CLASS_INKS[name]})
         rule = {"type": "cell", "criteria": "==", "value": f'"{name}"', "format": style}
-        sheet.conditional_format(1, position, rows, position, rule)
+        sheet.conditional_format(1, position, rows.height, position, rule)

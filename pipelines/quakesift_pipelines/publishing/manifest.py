@@ -2,17 +2,19 @@
 
 import hashlib
 import json
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
+from quakesift_pipelines.operations.receipts import write_receipt
+from quakesift_pipelines.operations.uploads import Uploads
 from quakesift_pipelines.published import MANIFEST_FILE, read_manifest
 from quakesift_pipelines.publishing.lists import LIST_FILE
-from quakesift_pipelines.run import Run, stamp
+from quakesift_pipelines.run import Run, software_version, stamp
 from quakesift_pipelines.run_folders import publish
 from quakesift_pipelines.scoring import class_counts, method_tables
+from quakesift_pipelines.stored_inputs import store_inputs
 from quakesift_rules.acceptance import LEVELS
 from quakesift_rules.catalogue import ALL_METHODS
 from quakesift_rules.priority.pushover import FINDING
@@ -22,11 +24,12 @@ from quakesift_schemas.errors import InputError
 
 
 def publish_run(run: Run) -> Path:
+    layers = store_inputs(run)  # before the inputs are checked for changes
     inputs, rule_sets = _inputs(run), _rule_sets(run)
     _warn_of_edited_rules(run, rule_sets)
     identity = {
         "format_version": tables.FORMAT_VERSION,
-        "quakesift_version": version("quakesift"),
+        "quakesift_version": software_version(),
         "run_id": run.run_id,
         "started_at": run.started_at,
     }
@@ -39,6 +42,9 @@ def publish_run(run: Run) -> Path:
     manifest = identity | {
         "previous_run_id": run.previous.name if run.previous else None,
         "inputs": inputs,
+        "uploads": [upload.model_dump(include={"id", "name", "sender"}) for upload in run.uploads],
+        "layers": layers,
+        "hazard_exceedance_pct": run.settings.exceedance_pct,
         "layer_columns": run.layer_columns,
         "rule_sets": [{key: value for key, value in row.items() if key != "toml"} for row in rule_sets],
         **_counts(run),
@@ -49,8 +55,12 @@ def publish_run(run: Run) -> Path:
     }
     text = json.dumps(manifest, indent=2, ensure_ascii=False)
     (run.folder / MANIFEST_FILE).write_text(text + "\n", encoding="utf-8")
+    receipt = write_receipt(run, run.upload) if run.upload else {}
     run.warehouse.seal()
-    return publish(run.folder, run.out, run.run_id)
+    folder = publish(run.folder, run.out, run.run_id)
+    if run.upload:
+        Uploads(run.out).advance(run.upload.id, **receipt)
+    return folder
 
 
 def _sha256(path: Path) -> str:
@@ -69,18 +79,8 @@ def _inputs(run: Run) -> list[dict[str, Any]]:
 
 
 def _rule_sets(run: Run) -> list[dict[str, Any]]:
-    return [
-        {
-            "role": role,
-            "rule_set": file.rule.identity,
-            "title": file.rule.title,
-            "citation": file.rule.citation,
-            "verification": file.rule.verification.status,
-            "sha256": file.sha256,
-            "toml": file.content.decode("utf-8-sig"),
-        }
-        for role, file in run.settings.rules.files.items()
-    ]
+    files = run.settings.rules.files.values()
+    return [file.description | {"toml": file.content.decode("utf-8-sig")} for file in files]
 
 
 def _warn_of_edited_rules(run: Run, rule_sets: list[dict[str, Any]]) -> None:
@@ -124,6 +124,7 @@ def _counts(run: Run) -> dict[str, Any]:
         },
         "classes": classes,
         "class_could_change": listed["class_could_change"].sum(),
+        "changes": dict.fromkeys(tables.CHANGES, 0) | warehouse.tally(tables.CLASS_CHANGES, "change"),
         "hazard": warehouse.tally(tables.SITES, "hazard_status"),
         "methods": statuses,
         "pushover": _pushover(run),

@@ -63,8 +63,12 @@ def write_map(run: Run) -> None:
     (run.folder / MAP_FILE).write_text(page, encoding="utf-8")
 
 
+def maplibre_folder() -> Path:
+    return Path(str(distribution("maplibre").locate_file("maplibre/srcjs")))
+
+
 def render_page(**values: Any) -> str:
-    library = Path(str(distribution("maplibre").locate_file("maplibre/srcjs")))
+    library = maplibre_folder()
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(ASSETS), autoescape=True, undefined=jinja2.StrictUndefined
     )
@@ -77,7 +81,7 @@ def render_page(**values: Any) -> str:
     return environment.get_template("page.html.j2").render(
         styles=_contents(library / "maplibre-gl.css", ASSETS / "page.css"),
         scripts=_contents(
-            library / "maplibre-gl.js", *(ASSETS / f"{n}.js" for n in ("detail", "map", "list"))
+            library / "maplibre-gl.js", *(ASSETS / f"{n}.js" for n in ("shared", "detail", "map", "list"))
         ),
         **values,
     )

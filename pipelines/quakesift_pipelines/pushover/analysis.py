@@ -4,7 +4,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import closing
-from itertools import islice
+from itertools import islice, tee
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,10 @@ from quakesift_pipelines.publishing.names import file_stem
 from quakesift_pipelines.pushover.building_files import file_job, files_by_id
 from quakesift_pipelines.pushover.cache import Cache
 from quakesift_pipelines.pushover.pool import Pool, usable_cores, worker_setup
+from quakesift_pipelines.pushover.workers import Plain, Workers
 from quakesift_pipelines.run import Run
+from quakesift_pipelines.settings import PushoverSettings
+from quakesift_pipelines.stored_inputs import share_with_previous
 from quakesift_schemas.pushover_tables import ASSUMPTIONS, CURVES, PUSHES, RESULTS, TABLES
 from quakesift_schemas.tables import Table
 from quakesift_schemas.warehouse import FOOTPRINT_FIELDS
@@ -25,7 +28,6 @@ PROGRESS = "Pushover: building"
 SECONDS_BETWEEN_REPORTS = 2
 READ_BATCH, WRITE_BATCH = 5_000, 100
 SITE_FIELDS = ("sds_g", "sd1_g", "site_class")
-Plain = dict[str, Any]
 
 
 def analyse_flagged(run: Run, report: Callable[[str], None]) -> None:
@@ -37,36 +39,45 @@ def analyse_flagged(run: Run, report: Callable[[str], None]) -> None:
     ids = _chosen_ids(run, files, chosen.most_buildings)
     setup = worker_setup(run.settings.rules, chosen)
     cache, counts, reported_at = Cache(run.out, setup), Counter[str](), 0.0
-    with closing(Pool(setup, chosen.workers or usable_cores(), chosen.time_limit_s)) as pool:
 
-        def outcome_of(item: tuple[str, Plain]) -> Plain:
-            building_id, job = item
-            key = cache.key(job)
-            cached = cache.get(key)
-            outcome = cached or pool.ask(job)
-            if not cached and not outcome.get("is_accident"):
-                cache.put(key, outcome)
-            outcome["result"] |= {
-                "building_id": building_id,
-                "model": "building_file" if "file" in job else "equivalent",
-                "report": _write_report(run.folder, building_id, outcome),
-                "content_sha256": key,
-            }
-            return outcome | {"was_cached": cached is not None}
+    def cached(job: Plain) -> Plain | None:
+        outcome = cache.get(cache.key(job))
+        return outcome and outcome | {"was_cached": True}
 
-        def counted() -> Iterator[Plain]:
-            nonlocal reported_at
-            for done, outcome in enumerate(pool.map(outcome_of, _jobs(run, ids, files)), start=1):
-                counts.update([outcome["result"]["status"], *["from_cache"] * outcome["was_cached"]])
-                if time.monotonic() - reported_at > SECONDS_BETWEEN_REPORTS:
-                    reported_at = time.monotonic()
-                    report(f"{PROGRESS} {done:,} of {len(ids):,}")
-                yield outcome
+    def filed(building_id: str, job: Plain, outcome: Plain) -> Plain:
+        nonlocal reported_at
+        key = cache.key(job)
+        if outcome.get("was_cached"):
+            counts["from_cache"] += 1
+        elif not outcome.get("is_accident"):
+            cache.put(key, outcome)
+        outcome["result"] |= {
+            "building_id": building_id,
+            "model": "building_file" if "file" in job else "equivalent",
+            "report": _write_report(run, building_id, outcome),
+            "content_sha256": key,
+        }
+        counts[outcome["result"]["status"]] += 1
+        if time.monotonic() - reported_at > SECONDS_BETWEEN_REPORTS:
+            reported_at = time.monotonic()
+            report(f"{PROGRESS} {counts.total() - counts['from_cache']:,} of {len(ids):,}")
+        return outcome
 
-        outcomes = counted()
+    sent, answered = tee(_jobs(run, ids, files))
+    with closing(_workers(chosen, setup)) as workers:
+        outcomes = map(filed, ids, answered, workers.map(sent, cached))
         while batch := list(islice(outcomes, WRITE_BATCH)):
             _store(run, batch)
+    run.warehouse.finish(*TABLES)
     run.pushover_counts = dict(counts)
+
+
+def _workers(chosen: PushoverSettings, setup: Plain) -> Workers:
+    if chosen.dask_scheduler is None:
+        return Pool(setup, chosen.workers or usable_cores(), chosen.time_limit_s)
+    from quakesift_pipelines.pushover.cluster import Cluster  # slow to import
+
+    return Cluster(chosen.dask_scheduler, setup, chosen.time_limit_s)
 
 
 def _chosen_ids(run: Run, files: dict[str, Path], most: int | None) -> pl.Series:
@@ -87,7 +98,7 @@ def _chosen_ids(run: Run, files: dict[str, Path], most: int | None) -> pl.Series
     return ranked.filter(has_file | (is_flagged & within))["building_id"]
 
 
-def _jobs(run: Run, ids: pl.Series, files: dict[str, Path]) -> Iterator[tuple[str, Plain]]:
+def _jobs(run: Run, ids: pl.Series, files: dict[str, Path]) -> Iterator[Plain]:
     columns = ", ".join(
         [
             *(
@@ -109,25 +120,23 @@ def _jobs(run: Run, ids: pl.Series, files: dict[str, Path]) -> Iterator[tuple[st
             .join(rows, "building_id", maintain_order="left")
             .iter_rows(named=True)
         ):
-            building_id, job = (
-                record["building_id"],
-                {"site": {name: record.pop(name) for name in SITE_FIELDS}},
-            )
-            if path := files.get(building_id):
-                yield building_id, job | file_job(path) | {"storeys": record["storeys"]}
+            job = {"site": {name: record.pop(name) for name in SITE_FIELDS}}
+            if path := files.get(record["building_id"]):
+                yield job | file_job(path) | {"storeys": record["storeys"]}
             else:
-                yield building_id, job | {"record": record}
+                yield job | {"record": record}
 
 
-def _write_report(folder: Path, building_id: str, outcome: Plain) -> str | None:
+def _write_report(run: Run, building_id: str, outcome: Plain) -> str | None:
     if "report" not in outcome:
         return None
-    name = f"{REPORTS_FOLDER}/{file_stem(building_id)}"
-    (folder / REPORTS_FOLDER).mkdir(exist_ok=True)
-    (folder / f"{name}.html").write_text(outcome.pop("report"), encoding="utf-8")
-    if text := outcome.pop("building_file"):
-        (folder / f"{name}.toml").write_text(text, encoding="utf-8")
-    return f"{name}.html"
+    stem = f"{REPORTS_FOLDER}/{file_stem(building_id)}"
+    (run.folder / REPORTS_FOLDER).mkdir(exist_ok=True)
+    for name, part in [(f"{stem}.html", "report"), (f"{stem}.toml", "building_file")]:
+        if text := outcome.pop(part):
+            (run.folder / name).write_text(text, encoding="utf-8")
+            share_with_previous(run, name)
+    return f"{stem}.html"
 
 
 def _store(run: Run, outcomes: list[Plain]) -> None:
@@ -148,4 +157,3 @@ def _store(run: Run, outcomes: list[Plain]) -> None:
     ]
     for table, data in parts:
         run.warehouse.append(table, pl.DataFrame(data, schema=table.frame_schema))
-    run.warehouse.finish(*TABLES)

@@ -3,7 +3,10 @@
 import gzip
 import hashlib
 import json
+import os
 import zlib
+from contextlib import suppress
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -12,15 +15,27 @@ CACHE_FOLDER = "cache"
 SOURCES = ("quakesift_schemas", "quakesift_rules", "quakesift_engine", "quakesift_pipelines.pushover")
 
 
+@cache
+def code_fingerprint() -> str:
+    """A corrected engine must not be answered from the old one's results."""
+    digest = hashlib.sha256()
+    for package in SOURCES:
+        for path in sorted(Path(str(files(package))).rglob("*")):
+            if path.suffix in (".py", ".j2", ".css"):
+                digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+def prune_cache(out: Path, unused_since: float) -> None:
+    for path in (out / CACHE_FOLDER).glob("*/*/*.json.gz"):
+        if path.stat().st_mtime < unused_since:
+            path.unlink()
+
+
 class Cache:
     def __init__(self, out: Path, setup: dict[str, Any]) -> None:
         self._folder = out / CACHE_FOLDER / "pushover"
-        self._shared = hashlib.sha256(json.dumps(setup, sort_keys=True).encode())
-        # The code counts too: a corrected engine must not be answered from the old one's results.
-        for package in SOURCES:
-            for path in sorted(Path(str(files(package))).rglob("*")):
-                if path.suffix in (".py", ".j2", ".css"):
-                    self._shared.update(path.read_bytes())
+        self._shared = hashlib.sha256(json.dumps([setup, code_fingerprint()], sort_keys=True).encode())
 
     def key(self, job: dict[str, Any]) -> str:
         digest = self._shared.copy()
@@ -33,6 +48,8 @@ class Cache:
             outcome: dict[str, Any] = json.loads(gzip.decompress(self._path(key).read_bytes()))
         except (OSError, EOFError, ValueError, zlib.error):
             return None
+        with suppress(OSError):
+            os.utime(self._path(key))  # so that pruning knows it is in use
         return outcome
 
     def put(self, key: str, outcome: dict[str, Any]) -> None:

@@ -1,7 +1,5 @@
 """One building's analysis, from a job to its outcome. Both are plain data, so that any process can do it."""
 
-from typing import Any
-
 import tomli_w
 
 from quakesift_engine.assumptions import Assumption
@@ -13,13 +11,12 @@ from quakesift_engine.pushover.procedure import Pushover, run_pushover
 from quakesift_engine.pushover.push import STOP_REASONS
 from quakesift_engine.pushover.result import PushResult
 from quakesift_pipelines.pushover.report import report_page
+from quakesift_pipelines.pushover.workers import Plain
 from quakesift_rules.analysis.standards import Standards
 from quakesift_schemas.building_file import SITE_CLASSES, BuildingFile, Site
 from quakesift_schemas.documents import parse_toml, validate_document
 from quakesift_schemas.errors import InputError
 from quakesift_schemas.pushover_tables import HINGE_COUNTS, PUSHES
-
-Plain = dict[str, Any]
 
 
 def analyse(job: Plain, standards: Standards, procedure: Procedure) -> Plain:

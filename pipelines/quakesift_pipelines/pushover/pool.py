@@ -8,25 +8,18 @@ import os
 import subprocess
 import sys
 import threading
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from typing import Any, TypeVar
 
 from quakesift_engine.pushover.options import Procedure
+from quakesift_pipelines.pushover.workers import DIED, Plain, Workers, accident
 from quakesift_rules.catalogue import ANALYSIS_DEFAULTS, Rules
 
 COMMAND = [sys.executable, "-P", "-m", "quakesift_pipelines.pushover.worker"]
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS"), "1")
-AHEAD = 32
-"""Jobs for each worker that may finish before an earlier, slower one."""
-
-Item = TypeVar("Item")
-Answer = TypeVar("Answer")
 
 
-def worker_setup(rules: Rules, procedure: Procedure) -> dict[str, Any]:
+def worker_setup(rules: Rules, procedure: Procedure) -> Plain:
     """All but the job that an outcome depends on."""
     return {
         "rules": {role: rules.files[role].content.decode("utf-8-sig") for role in ANALYSIS_DEFAULTS},
@@ -38,26 +31,17 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-class Pool:
-    """Workers start when first needed, so a run that finds everything in its cache starts none."""
-
-    def __init__(self, setup: dict[str, Any], workers: int, time_limit_s: float) -> None:
-        self._setup, self._workers, self._time_limit_s = json.dumps(setup), workers, time_limit_s
+class Pool(Workers):
+    def __init__(self, setup: Plain, workers: int, time_limit_s: float) -> None:
+        self._setup, self.cores, self._time_limit_s = json.dumps(setup), workers, time_limit_s
         self._threads, self._own = ThreadPoolExecutor(workers), threading.local()
         self._processes: set[subprocess.Popen[str]] = set()
         self._lock, self._is_closed = threading.Lock(), False
 
-    def map(self, work: Callable[[Item], Answer], items: Iterable[Item]) -> Iterator[Answer]:
-        """In order. `work` runs in a thread, and may call `ask`."""
-        pending: deque[Future[Answer]] = deque()
-        for item in items:
-            pending.append(self._threads.submit(work, item))
-            while pending and (pending[0].done() or len(pending) >= AHEAD * self._workers):
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
+    def _submit(self, job: Plain) -> Future[Plain]:
+        return self._threads.submit(self.ask, job)
 
-    def ask(self, job: dict[str, Any]) -> dict[str, Any]:
+    def ask(self, job: Plain) -> Plain:
         process = getattr(self._own, "process", None)
         if process is None or process.poll() is not None:
             process = self._own.process = self._start()
@@ -77,8 +61,7 @@ class Pool:
         if answer is not None:
             return answer
         slow = f"It took more than its time limit of {self._time_limit_s:g} s."
-        message = slow if timed_out.is_set() else "The process that analysed it died."
-        return {"result": {"status": "failed", "message": message}, "is_accident": True}
+        return accident(slow if timed_out.is_set() else DIED)
 
     def close(self) -> None:
         with self._lock:
@@ -110,12 +93,12 @@ class Pool:
             pass
 
 
-def _exchange(process: "subprocess.Popen[str]", line: str) -> dict[str, Any] | None:
+def _exchange(process: "subprocess.Popen[str]", line: str) -> Plain | None:
     """None if the worker is gone."""
     assert process.stdin and process.stdout
     try:
         print(line, file=process.stdin, flush=True)
-        answer: dict[str, Any] = json.loads(process.stdout.readline())
+        answer: Plain = json.loads(process.stdout.readline())
     except (BrokenPipeError, ValueError):
         return None
     return answer

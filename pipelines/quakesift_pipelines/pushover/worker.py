@@ -9,6 +9,7 @@ import sys
 
 from quakesift_engine.pushover.options import Procedure
 from quakesift_pipelines.pushover.job import analyse
+from quakesift_pipelines.pushover.workers import accident
 from quakesift_rules.catalogue import Rules, parse_rule
 
 SMALLEST = """id = "warm-up"
@@ -39,8 +40,7 @@ def serve() -> None:
         try:
             answer = json.dumps(analyse(json.loads(line), standards, procedure), allow_nan=False)
         except Exception as error:
-            message = f"The analysis broke down ({type(error).__name__}: {error})."
-            answer = json.dumps({"result": {"status": "failed", "message": message}, "is_accident": True})
+            answer = json.dumps(accident(f"The analysis broke down ({type(error).__name__}: {error})."))
         print(answer, file=answers, flush=True)
 
 

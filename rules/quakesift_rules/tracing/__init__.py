@@ -9,11 +9,9 @@ from typing import Any, Self, cast
 
 import polars as pl
 
-from quakesift_rules.tracing.tape import VARIABLE, Tape, Untraceable
+from quakesift_rules.tracing.tape import VARIABLE, OneRow, Tape, Untraceable
 
-__all__ = ["TracedRow", "Untraceable", "Values", "compile_for_one_row"]
-
-Values = Mapping[str, Any]
+__all__ = ["OneRow", "TracedRow", "Untraceable", "compile_for_one_row"]
 
 
 class TracedRow:
@@ -86,7 +84,7 @@ def _flat(values: Iterable[Any]) -> Iterator[pl.Expr]:
 
 def compile_for_one_row(
     function: Callable[[pl.DataFrame], Mapping[str, pl.DataFrame]], columns: Sequence[str]
-) -> Callable[[Values], dict[str, dict[str, Any]]]:
+) -> OneRow:
     """`function` must treat each row on its own. The result takes one row, and gives a row of each frame."""
     tape = Tape()
     row = TracedRow(tape, {name: tape.write(f"row[{tape.constant(name)}]") for name in columns})

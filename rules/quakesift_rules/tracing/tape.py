@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, cast
 
 import polars as pl
 
@@ -11,6 +11,7 @@ from quakesift_rules.tracing.operations import BINARY, CASTS, FUNCTIONS, HELPERS
 VARIABLE = "\ue001"
 """Starts the name of a column that stands for a variable."""
 PLAIN_LITERALS = ("Int", "Int32", "Int64", "Float", "Float64", "String", "Str", "Boolean")
+OneRow = Callable[[Mapping[str, Any]], dict[str, dict[str, Any]]]
 
 
 class Untraceable(Exception):
@@ -41,7 +42,7 @@ class Tape:
         except (KeyError, TypeError, ValueError, pl.exceptions.PolarsError) as error:
             raise Untraceable(f"{error!r} in {str(expression)[:200]}") from error
 
-    def compiled(self, outputs: Mapping[str, Mapping[str, str]]) -> Any:
+    def compiled(self, outputs: Mapping[str, Mapping[str, str]]) -> OneRow:
         def dictionary(entries: Mapping[str, str]) -> str:
             return "{" + ", ".join(f"{self.constant(key)}: {value}" for key, value in entries.items()) + "}"
 
@@ -49,7 +50,7 @@ class Tape:
         lines = [*(f"{variable} = {source}" for source, variable in self._lines.items()), f"return {answer}"]
         namespace = {**HELPERS, **self._constants}
         exec("def one_row(row):\n    " + "\n    ".join(lines), namespace)
-        return namespace["one_row"]
+        return cast(OneRow, namespace["one_row"])
 
     def _node(self, node: Any, variables: Mapping[str, str]) -> str:
         def of(*children: Any) -> list[str]:

@@ -1,16 +1,9 @@
 "use strict";
-// The page's data, and the panel that says why. Survey text only ever becomes text nodes.
+// The page's data, and the panel that says why.
 
 const data = JSON.parse(document.getElementById("data").textContent);
 const buildings = data.buildings;
 const classByName = new Map(data.classes.map((entry) => [entry.name, entry]));
-
-function element(tag, className, ...children) {
-  const node = document.createElement(tag);
-  if (className) node.className = className;
-  node.append(...children);
-  return node;
-}
 
 function classBadge(name) {
   const dot = element("span", "dot");
@@ -20,8 +13,7 @@ function classBadge(name) {
 
 function figure(index, name, decimals, unit = "") {
   const [exact, worst, best] = ["", "_worst", "_best"].map((side) => buildings[name + side]?.[index]);
-  // Rounded down, as in the reason, so that a score just under a limit never reads as the limit.
-  const shown = (value) => (Math.floor(value * 10 ** decimals + 1e-6) / 10 ** decimals).toFixed(decimals);
+  const shown = (value) => roundedDown(value, decimals).toFixed(decimals);
   if (exact != null) return shown(exact) + unit;
   return worst == null ? "no result" : `${shown(worst)} to ${shown(best)}${unit}`;
 }

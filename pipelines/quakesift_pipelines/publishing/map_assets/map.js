@@ -1,9 +1,6 @@
 "use strict";
 // The map. It has no base layer, because the page must work with no network.
 
-const MOST_PLACE_LABELS = 200;
-const LABEL_GAP_PX = 6;
-const collection = (features) => ({ type: "FeatureCollection", features });
 const isPlaced = (index) => buildings.longitude[index] !== null;
 const position = (index) => [buildings.longitude[index], buildings.latitude[index]];
 
@@ -79,26 +76,6 @@ function placesInBoundaries() {
     .map((feature) => ({ name: feature.properties.district, point: feature.label_point }));
 }
 
-// Of two labels that overlap, the earlier stays.
-function hideOverlapping(labels) {
-  const kept = [];
-  const boxes = labels.map((label) => label.getBoundingClientRect());
-  boxes.forEach((box, index) => {
-    const covered = kept.some((other) =>
-      box.left < other.right + LABEL_GAP_PX && other.left < box.right + LABEL_GAP_PX && box.top < other.bottom && other.top < box.bottom);
-    labels[index].style.visibility = covered ? "hidden" : "visible";
-    if (!covered) kept.push(box);
-  });
-}
-
-function labelDistricts(map, indices) {
-  const places = data.districts ? placesInBoundaries() : placesAboveBuildings(indices);
-  if (places.length > MOST_PLACE_LABELS) return;
-  const labels = places.map(({ name, point, ...placement }) =>
-    new maplibregl.Marker({ element: element("div", "place", name), ...placement }).setLngLat(point).addTo(map).getElement());
-  map.on("idle", () => hideOverlapping(labels));
-}
-
 // Returns null where there is nothing to draw or no way to draw it; the table works without it.
 function createMap(indices, onChoose) {
   const container = document.getElementById("map");
@@ -118,7 +95,7 @@ function createMap(indices, onChoose) {
     return giveUp("This browser cannot draw the map, which needs WebGL. The table still works.");
   }
   map.addControl(new maplibregl.NavigationControl({ showCompass: false })).addControl(new maplibregl.ScaleControl());
-  labelDistricts(map, indices);
+  labelPlaces(map, data.districts ? placesInBoundaries() : placesAboveBuildings(indices));
   map.on("click", ({ point: { x, y } }) => {
     const near = map.queryRenderedFeatures([[x - 3, y - 3], [x + 3, y + 3]], { layers: ["buildings"] });
     const [area] = map.queryRenderedFeatures([x, y], { layers: ["areas"] });

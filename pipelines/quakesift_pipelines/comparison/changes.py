@@ -1,0 +1,92 @@
+"""The buildings whose class differs between two runs."""
+
+from collections.abc import Iterator
+from contextlib import closing
+
+import duckdb
+import polars as pl
+from polars import col
+
+from quakesift_pipelines.comparison.causes import explain_changes
+from quakesift_pipelines.comparison.side import Side
+from quakesift_pipelines.published import Database, read_manifest
+from quakesift_pipelines.run import Run
+from quakesift_pipelines.warehouse import BATCH_ROWS
+from quakesift_rules.priority.findings import LEVEL
+from quakesift_schemas.errors import InputError, some
+from quakesift_schemas.warehouse import CHANGES, CLASS_CHANGES, PRIORITY_LIST, REJECTED
+
+SIDES = ("before", "after")
+
+
+def class_changes(before: Side, after: Side) -> Iterator[pl.DataFrame]:
+    """Batches of `CLASS_CHANGES`."""
+    old, new = (
+        side.read(PRIORITY_LIST, ["building_id", "rank", "priority_class"]).rename(
+            {"rank": f"rank_{name}", "priority_class": f"class_{name}"}
+        )
+        for name, side in zip(SIDES, (before, after), strict=True)
+    )
+    was, now = (col(f"class_{name}").replace_strict(LEVEL, default=None) for name in SIDES)
+    change = (
+        pl.when(now.is_null())
+        .then(pl.lit("removed"))
+        .when(was.is_null())
+        .then(pl.lit("added"))
+        .when(now > was)
+        .then(pl.lit("raised"))
+        .otherwise(pl.lit("lowered"))
+    )
+    changed = (
+        old.join(new, on="building_id", how="full", coalesce=True)
+        .filter(col("class_before").ne_missing(col("class_after")))
+        .with_columns(change=change)
+        .sort(col("change").cast(pl.Enum(CHANGES)), pl.coalesce("rank_after", "rank_before"))
+    )
+    for rows in changed.iter_slices(BATCH_ROWS):
+        yield _described(before, after, rows)
+
+
+def _described(before: Side, after: Side, rows: pl.DataFrame) -> pl.DataFrame:
+    def beside(others: pl.DataFrame) -> pl.DataFrame:
+        return rows.join(others, on="building_id", how="left", maintain_order="left")
+
+    ids, names = rows["building_id"], ["district", "reason", "decided_by"]
+    for name, side in zip(SIDES, (before, after), strict=True):
+        listed = side.read(PRIORITY_LIST, ["building_id", *names], ids)
+        rows = beside(listed.rename({column: f"{column}_{name}" for column in names}))
+    why = pl.format("rejected: {}, row {}: {}", "file", "row", "problem")
+    rejected = after.read(REJECTED, REJECTED.column_names, ids).sort("file", "row")
+    rows = beside(rejected.group_by("building_id").agg(rejection=why.first()))
+    explained = rows.filter(col("change").is_in(["raised", "lowered"]))
+    reasons = pl.DataFrame(schema=dict.fromkeys(["causes", "details"], pl.String))
+    if explained.height:
+        reasons = explain_changes(before, after, explained)
+    is_removed = col("change") == "removed"
+    return (
+        beside(reasons.with_columns(explained["building_id"]))
+        .with_columns(
+            district=pl.coalesce("district_after", "district_before"),
+            causes=col("causes").fill_null("survey"),
+            details=pl.when(is_removed).then(col("rejection").fill_null("in no survey")).otherwise("details"),
+        )
+        .select(CLASS_CHANGES.column_names)
+    )
+
+
+def compare_with_previous(run: Run) -> None:
+    run.warehouse.create(CLASS_CHANGES)
+    if run.previous is None:
+        return
+    try:
+        with closing(Database(run.previous)) as database:
+            before = Side.published(database, read_manifest(run.previous))
+            run.warehouse.write(CLASS_CHANGES, class_changes(before, Side.unpublished(run)))
+    except (InputError, duckdb.CatalogException, duckdb.BinderException) as error:
+        run.warn(f"This run could not be compared with the last one: {error}")
+        return
+    lost = run.warehouse.query("SELECT building_id FROM class_changes WHERE change = 'removed'").to_series()
+    if len(lost):
+        run.warn(
+            f"Buildings that have left the list since the last run: {len(lost):,} ({some(lost.to_list())})."
+        )

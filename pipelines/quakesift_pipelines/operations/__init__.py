@@ -1,0 +1,1 @@
+"""Running unattended: uploads, the inbox, the schedule, failure notices and pruning."""

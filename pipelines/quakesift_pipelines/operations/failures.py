@@ -1,0 +1,56 @@
+"""Tells the uploader and the operator that a run failed."""
+
+import json
+import logging
+import urllib.request
+from collections.abc import Mapping
+from contextlib import suppress
+from datetime import UTC, datetime
+from http.client import HTTPException
+from pathlib import Path
+from typing import Any
+
+from quakesift_pipelines.operations.uploads import Uploads
+from quakesift_pipelines.run_folders import latest_run, timestamp
+from quakesift_pipelines.settings import load_config
+from quakesift_schemas.errors import InputError
+
+TIMEOUT_S, ATTEMPTS, LONGEST_MESSAGE = 10, 2, 2_000
+log = logging.getLogger(__name__)
+
+
+def report_failure(request: Mapping[str, Any], message: str, webhook: str | None = None) -> None:
+    """`request` holds the fields of `Screening`. `webhook` serves if the config is what is broken."""
+    out, message = Path(request["out"]), message[:LONGEST_MESSAGE]
+    if upload_id := request.get("upload"):
+        with suppress(InputError, OSError):
+            Uploads(out).advance(upload_id, state="failed", message=message)
+    with suppress(InputError):
+        webhook = load_config(request.get("config")).service.webhook
+    if webhook:
+        standing = latest_run(out)
+        _post(
+            webhook,
+            {
+                "event": "run_failed",
+                "at": timestamp(datetime.now(UTC)),
+                # Chat services show this and read markup in it, so it holds no text of a survey.
+                "text": "A Quakesift run failed. The published list is unchanged.",
+                "message": message,
+                "upload": upload_id,
+                "published_run_id": standing and standing.name,
+            },
+        )
+
+
+def _post(address: str, notice: Mapping[str, Any]) -> None:
+    request = urllib.request.Request(
+        address, json.dumps(notice).encode(), {"Content-Type": "application/json"}
+    )
+    for attempt in range(1, ATTEMPTS + 1):
+        try:
+            with urllib.request.urlopen(request, timeout=TIMEOUT_S):
+                return
+        except (OSError, HTTPException) as error:
+            # Without the address, which is often a secret.
+            log.warning("The webhook was not reached (try %d of %d): %s", attempt, ATTEMPTS, error)

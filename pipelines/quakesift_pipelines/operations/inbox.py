@@ -1,0 +1,97 @@
+"""Takes a copy of each file in the inbox, once it is completely written. The inbox itself is only read."""
+
+import fcntl
+import hashlib
+import signal
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from shutil import copyfileobj
+from tempfile import TemporaryFile
+
+from quakesift_pipelines.intake.limits import MAX_FILE_BYTES, require_at_most
+from quakesift_pipelines.operations.uploads import Upload, Uploads, survey_name
+from quakesift_pipelines.run import stamp
+from quakesift_schemas.errors import InputError
+
+SENDER = "inbox"
+UNFINISHED_SUFFIXES = (".part", ".partial", ".filepart", ".tmp", ".crdownload", ".download")
+CLUTTER = ("thumbs.db", "desktop.ini")
+Sightings = dict[str, tuple[int, int, float | None]]
+"""By name: size, time of change, and when they were first seen so; or None once the file is taken."""
+
+
+@dataclass(frozen=True)
+class Inbox:
+    folder: Path
+    settle_s: float
+    uploads: Uploads
+    standing: Callable[[], Sequence[Path]]
+    """The config's own surveys."""
+
+    def collect(self, earlier: Sightings, now: float) -> tuple[Sightings, list[Upload]]:
+        """Returns what to pass next time, and the files that were queued or refused."""
+        sightings: Sightings = {}
+        taken = []
+        for path in sorted(self.folder.iterdir()):
+            name = path.name.lower()
+            if name.startswith((".", "~")) or name.endswith(UNFINISHED_SUFFIXES) or name in CLUTTER:
+                continue
+            try:
+                *before, since = earlier.get(path.name, (-1, -1, now))
+                if (current := stamp(path)) != tuple(before):
+                    since = now
+                if since is not None and now - since >= self.settle_s and not _is_being_written(path):
+                    taken += self._take(path, current)
+                    since = None
+                sightings[path.name] = (*current, since)
+            except (FileNotFoundError, _Changed):
+                continue
+        return sightings, taken
+
+    def _take(self, path: Path, seen: tuple[int, int]) -> list[Upload]:
+        try:
+            if path.is_symlink() or not path.is_file():
+                raise InputError(f"{path.name}: a folder or a link in the inbox is not read. Zip it.")
+            name = survey_name(path.name, self.standing())
+            require_at_most(name, seen[0], MAX_FILE_BYTES, "bytes")
+            with path.open("rb") as original, TemporaryFile() as copy:
+                copyfileobj(original, copy)
+                if stamp(path) != seen:
+                    raise _Changed
+                copy.seek(0)
+                if self._is_known(name, hashlib.file_digest(copy, "sha256").hexdigest()):
+                    return []
+                copy.seek(0)
+                return [self.uploads.add(name, SENDER, copy)]
+        except (InputError, PermissionError) as error:
+            name = path.name.encode(errors="replace").decode()
+            return [
+                self.uploads.add(name, SENDER, state="failed", message=str(error).replace(path.name, name))
+            ]
+
+    def _is_known(self, name: str, sha256: str) -> bool:
+        """So that a new Dagster database does not send the whole inbox again, over later corrections."""
+        earlier = [u for u in self.uploads.all() if (u.name, u.sender) == (name, SENDER)]
+        return bool(earlier) and earlier[-1].sha256 == sha256 and earlier[-1].state != "failed"
+
+
+class _Changed(Exception):
+    """The file changed while it was copied."""
+
+
+def _is_being_written(path: Path) -> bool:
+    """Linux refuses a read lease on a file that any process has open for writing.
+
+    It answers only the file's owner or a holder of CAP_LEASE. For others the settling time is the only test.
+    """
+    if not hasattr(fcntl, "F_SETLEASE") or not path.is_file():
+        return False
+    try:
+        with path.open("rb") as stream:
+            # A writer that comes during the lease sends a signal, and the default one would be fatal.
+            fcntl.fcntl(stream, fcntl.F_SETSIG, signal.SIGURG)
+            fcntl.fcntl(stream, fcntl.F_SETLEASE, fcntl.F_RDLCK)
+    except OSError as error:
+        return isinstance(error, BlockingIOError)
+    return False

@@ -1,0 +1,1 @@
+"""`quakesift serve`: the HTTP API and the dashboard."""

@@ -1,0 +1,84 @@
+"""Puts the server together."""
+
+import threading
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from pathlib import Path
+
+from fastapi import FastAPI
+from fastapi.middleware.cors import CORSMiddleware
+from fastapi_offline import FastAPIOffline
+
+from quakesift.server import metrics
+from quakesift.server.context import RUN_HEADER, Server
+from quakesift.server.errors import Problem, handle_errors
+from quakesift.server.guard import Guard
+from quakesift.server.routes import buildings, exports, features, home, maps, runs, screen, status, uploads
+from quakesift.server.runner import Runner
+from quakesift.server.snapshots import Snapshots
+from quakesift.server.tokens import Tokens
+from quakesift_pipelines.run import software_version
+from quakesift_pipelines.settings import load_config
+from quakesift_schemas.errors import InputError
+from quakesift_schemas.warehouse import CAVEAT
+
+
+def create_app(
+    out: Path, config: Path | None = None, tokens: Path | None = None, *, runs_uploads: bool = True
+) -> FastAPI:
+    out, config = out.absolute(), config and config.absolute()
+    settings, accepted = load_config(config).service, Tokens(tokens) if tokens else None
+    if settings.allowed_origins and not accepted:
+        raise InputError(
+            f"{config}: service.allowed_origins opens the data to other sites, so it needs --tokens."
+        )
+    runner = Runner(config, out) if config and runs_uploads else None
+    server = Server(Snapshots(out), config, settings, runner, accepted is not None)
+    app = FastAPIOffline(
+        title="Quakesift",
+        version=software_version(),
+        description=CAVEAT,
+        redoc_url=None,
+        static_url="/docs-static",
+        swagger_ui_parameters={"validatorUrl": None},
+        responses={"4XX": {"model": Problem, "description": "A refusal, with the field at fault."}},
+        lifespan=_lifespan,
+    )
+    app.state.server, app.state.registry = server, metrics.new_registry(server.snapshots)
+    for module in (home, status, features, maps, screen, buildings, exports, runs, uploads):
+        app.include_router(module.router)
+    home.mount_files(app)
+    handle_errors(app)
+    # So that the docs page offers to send a token. The guard is what asks for one.
+    app.openapi()["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+    app.openapi()["security"] = [{"token": []}]
+    app.add_middleware(Guard, tokens=accepted, most_upload_mb=settings.most_upload_mb)
+    if settings.allowed_origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=settings.allowed_origins,
+            allow_methods=["GET", "POST"],
+            allow_headers=["Authorization"],
+            expose_headers=[RUN_HEADER],
+        )
+    app.add_middleware(metrics.Timing, registry=app.state.registry)
+    return app
+
+
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    server: Server = app.state.server
+    stop, runner = threading.Event(), server.runner
+    server.snapshots.load_first()
+    threads = [
+        threading.Thread(target=work, args=[stop], daemon=True)
+        for work in (server.snapshots.watch, *([runner.work] if runner else []))
+    ]
+    for thread in threads:
+        thread.start()
+    yield
+    stop.set()
+    if runner:
+        runner.has_work.set()
+    for thread in threads:
+        thread.join()

@@ -1,0 +1,45 @@
+"""What the routes share."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import orjson
+from fastapi import Depends, Request, Response
+
+from quakesift.server.runner import Runner
+from quakesift.server.snapshots import Snapshot, Snapshots
+from quakesift_pipelines.operations.config import Service
+
+JSON, GEOJSON = "application/json", "application/geo+json"
+RUN_HEADER = "X-Run-Id"
+
+
+@dataclass(frozen=True)
+class Server:
+    snapshots: Snapshots
+    config: Path | None
+    settings: Service
+    runner: Runner | None
+    has_tokens: bool
+
+
+async def _server(request: Request) -> Server:
+    server: Server = request.app.state.server
+    return server
+
+
+This = Annotated[Server, Depends(_server)]
+
+
+def run_header(snapshot: Snapshot) -> dict[str, str]:
+    return {RUN_HEADER: snapshot.run_id}
+
+
+def answer(snapshot: Snapshot, content: dict[str, Any] | list[Any], media_type: str = JSON) -> Response:
+    content = {"run_id": snapshot.run_id, **content} if isinstance(content, dict) else content
+    return Response(orjson.dumps(content), headers=run_header(snapshot), media_type=media_type)
+
+
+def link(href: object, rel: str, media_type: str = JSON) -> dict[str, str]:
+    return {"href": str(href), "rel": rel, "type": media_type}

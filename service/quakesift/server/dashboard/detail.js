@@ -1,0 +1,117 @@
+// One building: why it has its place.
+
+import { address, newestOnly } from "./api.js";
+import { capacityCurve } from "./curve.js";
+import { anchor, badge, button, facts, find, hint } from "./parts.js";
+import { announce, on, setView, state } from "./state.js";
+import { date, fieldName, inEnglish, language, number, word } from "./words.js";
+
+const SCORES = [
+  ["hassan_sozen_pi_pct", "hassan_sozen", 3], ["flat_rate_si_pct", "flat_rate", 3], ["flat_rate_cp_pct", "flat_rate", 3],
+  ["p25_score", "p25", 1], ["akalp_ratio", "akalp", 2], ["asce41_tier1_ratio", "asce41_tier1", 2], ["p154_score", "p154", 1],
+];
+const RUNS_SHOWN = 8;
+const panel = find("#detail");
+const coversThePage = matchMedia("(max-width: 1000px)");
+const heading = (key) => element("h3", "", word(key));
+const route = (building, part) => `buildings/${encodeURIComponent(building)}/${part}`;
+const pageOf = (building, part) => anchor(word(part), address(route(building.building_id, part), { run: state.run.run_id }), "_blank");
+let opener;
+
+function finding(name) {
+  return name.endsWith("_unscored") ? word("finding.unscored", { method: word(`method.${name.slice(0, -9)}`) }) : word(`finding.${name}`);
+}
+
+function reasons({ building, survey_next: next, warnings }) {
+  const flags = building.flags?.split(", ") ?? [];
+  const cleared = building.decided_by === "pushover" ? "cleared_by_pushover" : "no_findings";
+  const parts = [
+    element("p", "reason", element("b", "", flags.includes(building.decided_by) ? finding(building.decided_by) : word(cleared))),
+    language() === "en" ? element("p", "", building.reason)
+      : element("details", "", element("summary", "", word("full_reason")), inEnglish("p", "", building.reason)),
+    hint(word(`meaning.${building.priority_class}`)),
+  ];
+  const others = flags.filter((flag) => flag !== building.decided_by);
+  if (others.length) parts.push(heading("other_findings"), element("ul", "", ...others.map((flag) => element("li", "", finding(flag)))));
+  if (building.hazard_status !== "known") parts.push(element("p", "notice", word(building.sds_g === null ? "hazard_assumed" : "ground_assumed")));
+  if (next) {
+    const range = { best: word(`class.${next.best_class}`), worst: word(`class.${next.worst_class}`) };
+    const fields = next.measurements?.split(", ").map(fieldName).join(", ");
+    parts.push(element("p", "notice", word("could_change", range), fields ? ` ${word("measure_next", { fields })}` : ""));
+  }
+  if (warnings.length) parts.push(heading("doubtful"), ...warnings.map((row) => inEnglish("p", "hint", `${row.column} ${row.value}: ${row.problem}.`)));
+  return parts;
+}
+
+function analysis({ building, pushover }) {
+  if (!pushover) return [hint(word("not_analysed"))];
+  if (!pushover.performance_level) return [element("p", "", word("no_level")), inEnglish("p", "hint", pushover.message ?? "")];
+  const parts = [element("p", "", word(`level.${pushover.performance_level}`))];
+  if (pushover.model === "equivalent") parts.push(element("p", "notice", word("assumed_model")));
+  if (pushover.doubts) parts.push(hint(word("has_doubts")));
+  if (pushover.curves.length) parts.push(capacityCurve(pushover), hint(word("curve_help")));
+  return [...parts, element("p", "", pageOf(building, "report"))];
+}
+
+function scores(building) {
+  const outside = building.outside_scope?.split(", ") ?? [];
+  const rows = SCORES.map(([name, method, decimals]) => {
+    const sides = building[name] === null ? [building[`${name}_worst`], building[`${name}_best`]] : [building[name]];
+    const shown = sides[0] == null ? word("no_result") : sides.map((value) => number(roundedDown(value, decimals), decimals)).join(" – ");
+    return [word(`score.${name}`) + (outside.includes(method) ? " *" : ""), shown];
+  });
+  return element("details", "", element("summary", "", word("scores")), facts(rows),
+    hint(word("scores_help")), outside.length ? hint(word("outside_scope")) : "", element("p", "", pageOf(building, "explanation")));
+}
+
+function draw(details) {
+  const { building, history } = details;
+  const given = (name, decimals) => [fieldName(name), building[name] === null ? null : number(building[name], decimals)];
+  panel.ariaLabel = building.building_id;
+  panel.replaceChildren(
+    element("div", "spread", element("h2", "", building.building_id), button(word("close"), close)),
+    element("p", "", badge(building.priority_class), ` · ${word("rank_of", { rank: building.rank, total: state.run.rows.ranked })}`),
+    ...reasons(details),
+    heading("analysis"), ...analysis(details),
+    heading("building"),
+    facts([[word("district"), building.district], given("storeys"), [fieldName("year_built"), building.year_built],
+      given("occupants"), [word("shaking"), given("sds_g", 2)[1]]]),
+    ...(history.length > 1 ? [heading("history"), facts(history.slice(0, RUNS_SHOWN).map((run) =>
+      [date(run.started_at), element("span", "", badge(run.priority_class), ` · ${number(run.rank)}`)]))] : []),
+    scores(building));
+}
+
+// On a phone the panel covers the page, and the keyboard must not wander behind it.
+function setOpen(isOpen) {
+  panel.hidden = !isOpen;
+  for (const node of document.querySelectorAll("header, #filters, #panels, #map-pane")) node.inert = isOpen && coversThePage.matches;
+}
+
+const show = newestOnly(async (get, { id, from }) => {
+  if (!id) return;
+  const details = await get(route(id, "details"), { run: state.run.run_id }).catch((error) => {
+    close();
+    throw error;
+  });
+  if (!panel.contains(document.activeElement) && from !== "refresh") opener = document.activeElement;
+  setView({ building: id });
+  draw(details);
+  const takesFocus = from !== "refresh" || panel.hidden;
+  setOpen(true);
+  if (takesFocus) panel.focus();
+  panel.scrollTop = 0;
+  announce("chosen", { building: details.building, from });
+});
+
+function close() {
+  show({});
+  setView({ building: null });
+  setOpen(false);
+  (opener?.isConnected ? opener : find("[aria-selected=true]"))?.focus();
+  announce("chosen", {});
+}
+
+addEventListener("keydown", ({ key }) => key === "Escape" && !panel.hidden && close());
+coversThePage.onchange = () => setOpen(!panel.hidden);
+on("choose", show);
+on("run language", () => show({ id: state.view.building, from: "refresh" }));

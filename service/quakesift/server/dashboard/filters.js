@@ -1,0 +1,80 @@
+// The search box, the filters, and the count of each class.
+
+import { newestOnly } from "./api.js";
+import { badge, find } from "./parts.js";
+import { CLASSES, FILTERS, announce, on, selection, setView, state } from "./state.js";
+import { language, number, word } from "./words.js";
+
+const TYPING_MS = 250;
+const form = find("#filters");
+const fields = FILTERS.filter((name) => name !== "priority_class");
+const boxes = () => [...find("#classes").querySelectorAll("input")];
+let typing;
+
+function drawClasses() {
+  find("#classes").replaceChildren(...CLASSES.map((name) => {
+    const box = Object.assign(element("input"), { type: "checkbox", value: name });
+    return Object.assign(element("label", "", box, badge(name), element("b")), { title: word(`meaning.${name}`) });
+  }));
+}
+
+function drawDistricts(features) {
+  const names = features.map(({ properties }) => properties.district).filter(Boolean);
+  if (state.view.district && !names.includes(state.view.district)) names.push(state.view.district);
+  names.sort(new Intl.Collator(language()).compare);
+  form.district.replaceChildren(new Option(word("all_districts"), ""), ...names.map((name) => new Option(name, name)));
+  form.district.value = state.view.district ?? "";
+}
+
+function fillForm() {
+  const shown = state.view.priority_class?.split(",") ?? CLASSES;
+  for (const box of boxes()) box.checked = shown.includes(box.value);
+  for (const name of fields) {
+    if (form[name].type === "checkbox") form[name].checked = Boolean(state.view[name]);
+    else form[name].value = state.view[name] ?? "";
+  }
+}
+
+const count = newestOnly(async (get) => {
+  const more = fields.filter((name) => state.view[name] && find("#more-filters").contains(form[name])).length;
+  find("#more").textContent = word("more_filters") + (more ? ` (${more})` : "");
+  find("#clear").hidden = !FILTERS.some((name) => state.view[name]);
+  const { classes } = await get("summary", { ...selection(), priority_class: null });
+  for (const box of boxes()) box.parentNode.querySelector("b").textContent = number(classes[box.value]);
+});
+
+function applyForm() {
+  const ticked = boxes().filter((box) => box.checked).map((box) => box.value);
+  const given = new FormData(form);
+  setView(Object.fromEntries(fields.map((name) => [name, form[name].validity.valid ? given.get(name)?.trim() : null])));
+  setView({ priority_class: ticked.length < CLASSES.length ? ticked.join(",") : null });
+  // With no class ticked there would be nothing to see, so that means all of them.
+  if (!ticked.length) fillForm();
+  announce("filters");
+}
+
+export function filterBy(changes) {
+  setView(changes);
+  fillForm();
+  announce("filters");
+}
+
+form.oninput = ({ target }) => {
+  clearTimeout(typing);
+  typing = setTimeout(applyForm, ["search", "number"].includes(target.type) ? TYPING_MS : 0);
+};
+form.onsubmit = (event) => event.preventDefault();
+find("#clear").onclick = () => {
+  filterBy(Object.fromEntries(FILTERS.map((name) => [name, null])));
+  form.q.focus();
+};
+find("#more").onclick = ({ target }) => {
+  find("#more-filters").hidden = !find("#more-filters").hidden;
+  target.ariaExpanded = !find("#more-filters").hidden;
+};
+on("run language", () => {
+  drawClasses();
+  fillForm();
+});
+on("run language filters bbox", count);
+on("districts", drawDistricts);

@@ -1,0 +1,115 @@
+// Signing in, the language, the tabs, and which run is shown.
+
+import { newestOnly, request } from "./api.js";
+import { find } from "./parts.js";
+import { announce, on, setView, state } from "./state.js";
+import { date, language, speak, word } from "./words.js";
+import "./filters.js";
+import "./list.js";
+import "./districts.js";
+import "./changes.js";
+import "./upload.js";
+import "./detail.js";
+import "./map.js";
+
+const LOOK_FOR_A_NEW_RUN_MS = 10_000;
+const OTHER_LANGUAGE = { en: ["tr", "Türkçe"], tr: ["en", "English"] };
+const tabs = [...document.querySelectorAll("[role=tab]")];
+const panelOf = (tab) => tab.getAttribute("aria-controls");
+
+function showProblem(text) {
+  Object.assign(find("#problem"), { textContent: text ?? "", hidden: !text });
+}
+
+function showTab(name) {
+  const chosen = tabs.find((tab) => panelOf(tab) === name) ?? tabs[0];
+  for (const tab of tabs) {
+    Object.assign(tab, { ariaSelected: tab === chosen, tabIndex: tab === chosen ? 0 : -1 });
+    find(`#${panelOf(tab)}`).hidden = tab !== chosen;
+  }
+  setView({ tab: chosen === tabs[0] ? null : name });
+  announce(`tab:${panelOf(chosen)}`);
+}
+
+function describeRun() {
+  const { started_at: started, rows } = state.run ?? {};
+  const parts = started ? [word("run_of", { date: date(started), count: rows.ranked })] : [word("no_run")];
+  if (rows?.rejected) parts.push(word("rows_rejected", { count: rows.rejected }));
+  find("#run").textContent = state.session ? parts.join(" · ") : "";
+}
+
+async function useLanguage(code) {
+  await speak(code);
+  const [other, name] = OTHER_LANGUAGE[code];
+  Object.assign(find("#language"), { textContent: name, lang: other });
+  describeRun();
+}
+
+const showLatest = newestOnly(async (get) => {
+  state.run = await get("runs/latest").catch((error) => (error.status === 503 ? null : Promise.reject(error)));
+  find("#newer").hidden = true;
+  find("#filters").hidden = !state.run;
+  showProblem(null);
+  describeRun();
+  if (state.run) announce("run");
+  showTab(state.run ? state.view.tab : "upload");
+});
+
+const start = newestOnly(async (get) => {
+  state.session = await get("session");
+  [find("#sign-in").hidden, find("#page").hidden, find("#sign-out").hidden] = [true, false, !state.session.name];
+  await showLatest();
+});
+
+const lookForANewRun = newestOnly(async (get) => {
+  const { run_id: served, status } = await get("health");
+  if (find("#problem").textContent === word("unreachable")) showProblem(null);
+  if (status === "stale") showProblem(word("stale"));
+  if (!state.session || !served) return;
+  if (state.run) find("#newer").hidden = served === state.run.run_id;
+  else showLatest();
+});
+
+on("refusal", ({ status, message }) => {
+  if (status !== 401) return showProblem(status ? `${word("refused")} ${message}` : word("unreachable"));
+  // Reloading clears what a token that has since been revoked was shown.
+  if (state.session) return location.reload();
+  find("#sign-in").hidden = false;
+  find("#token").focus();
+});
+on("published", showLatest);
+on("open-tab", showTab);
+
+find("#sign-in").onsubmit = async (event) => {
+  event.preventDefault();
+  const headers = { Authorization: `Bearer ${encodeURIComponent(find("#token").value.trim())}` };
+  try {
+    await request("session", {}, { method: "POST", headers });
+  } catch (error) {
+    return showProblem(word(error.status ? "bad_token" : "unreachable"));
+  }
+  find("#sign-in").reset();
+  start();
+};
+find("#sign-out").onclick = () => request("session", {}, { method: "DELETE" }).finally(() => location.reload());
+find("#newer button").onclick = () => showLatest();
+find("#language").onclick = async () => {
+  setView({ lang: OTHER_LANGUAGE[language()][0] });
+  await useLanguage(state.view.lang);
+  if (state.run) announce("language");
+  if (state.session) showTab(state.view.tab);
+};
+tabs.forEach((tab, index) => {
+  tab.onclick = () => showTab(panelOf(tab));
+  tab.onkeydown = ({ key }) => {
+    const next = tabs.at({ ArrowRight: (index + 1) % tabs.length, ArrowLeft: index - 1, Home: 0, End: -1 }[key] ?? index);
+    if (next === tab) return;
+    next.focus();
+    next.click();
+  };
+});
+addEventListener("hashchange", () => location.reload());
+
+await useLanguage((state.view.lang ?? navigator.language).startsWith("tr") ? "tr" : "en");
+start();
+setInterval(lookForANewRun, LOOK_FOR_A_NEW_RUN_MS);

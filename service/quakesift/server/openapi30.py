@@ -1,0 +1,29 @@
+"""FastAPI describes itself in OpenAPI 3.1, and OGC clients read only 3.0."""
+
+from typing import Any
+
+MEDIA_TYPE = "application/vnd.oai.openapi+json;version=3.0"
+NULL = {"type": "null"}
+
+
+def as_openapi_30(document: dict[str, Any]) -> dict[str, Any]:
+    older: dict[str, Any] = _converted(document)
+    return older | {"openapi": "3.0.3"}
+
+
+def _converted(node: Any) -> Any:
+    if isinstance(node, list):
+        return [_converted(item) for item in node]
+    if not isinstance(node, dict):
+        return node
+    node = {key: _converted(value) for key, value in node.items()}
+    if NULL in node.get("anyOf", ()):
+        [kind] = [choice for choice in node.pop("anyOf") if choice != NULL]
+        node = kind | node | {"nullable": True}
+    if isinstance(node.get("exclusiveMinimum"), float | int) and "minimum" not in node:
+        node |= {"minimum": node["exclusiveMinimum"], "exclusiveMinimum": True}
+    if "const" in node:
+        node["enum"] = [node.pop("const")]
+    if node.pop("contentMediaType", None):
+        node["format"] = "binary"
+    return node

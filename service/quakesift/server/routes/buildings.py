@@ -1,0 +1,69 @@
+"""One building: what the dashboard shows of it, its whole calculation, and its pushover report."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Response
+from fastapi.responses import FileResponse, PlainTextResponse
+
+from quakesift.explanation import explanation
+from quakesift.server.context import This, answer, run_header
+from quakesift.server.errors import Refusal
+from quakesift.server.filters import OfRun
+from quakesift.server.snapshots import Snapshot
+
+REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; sandbox"
+router = APIRouter(prefix="/buildings/{building_id:path}", tags=["One building"])
+
+
+def listed_row(snapshot: Snapshot, building_id: str) -> dict[str, Any]:
+    if (row := snapshot.listing.row_of(building_id)) is None:
+        raise Refusal.of("building_id", f"no building '{building_id}' is ranked in this run", 404)
+    return snapshot.listing.rows.row(row, named=True)
+
+
+@router.get("/details")
+def details(building_id: str, query: Annotated[OfRun, Query()], server: This) -> Response:
+    """Its row of the list, what to survey next, its warnings, its capacity curves and its earlier ranks."""
+    snapshot = server.snapshots.get(query.run)
+    listed = listed_row(snapshot, building_id)
+
+    def rows(table: str, columns: str = "*", ending: str = "") -> list[dict[str, Any]]:
+        sql = f"SELECT {columns} FROM {table} WHERE building_id = ? {ending}"
+        return snapshot.database.query(sql, building_id).to_dicts()
+
+    pushover = None
+    if listed["pushover_status"]:
+        steps = ", ".join(
+            f"list({name} ORDER BY step) AS {name}" for name in ("roof_displacement_m", "base_shear_kn")
+        )
+        curves = rows("pushover_curves", f"direction, pattern, {steps}", "GROUP BY ALL ORDER BY 1, 2")
+        pushover = rows("pushover_results")[0] | {"curves": curves}
+    content = {
+        "building": listed,
+        "survey_next": next(iter(rows("survey_next", "best_class, worst_class, measurements")), None),
+        "warnings": rows("survey_warnings"),
+        "pushover": pushover,
+        "history": rows(
+            "rank_history", "run_id, started_at, rank, priority_class", "ORDER BY started_at DESC"
+        ),
+    }
+    return answer(snapshot, content)
+
+
+@router.get("/explanation", response_class=PlainTextResponse)
+def calculation(building_id: str, query: Annotated[OfRun, Query()], server: This) -> Response:
+    """What `quakesift explain` prints."""
+    snapshot = server.snapshots.get(query.run)
+    listed_row(snapshot, building_id)
+    with snapshot.database.cursor() as cursor:
+        return PlainTextResponse(explanation(cursor, building_id), headers=run_header(snapshot))
+
+
+@router.get("/report", response_class=FileResponse)
+def report(building_id: str, query: Annotated[OfRun, Query()], server: This) -> Response:
+    """Its pushover report, a page for an engineer."""
+    snapshot = server.snapshots.get(query.run)
+    if (page := listed_row(snapshot, building_id)["pushover_report"]) is None:
+        raise Refusal.of("building_id", f"'{building_id}' has no pushover report in this run", 404)
+    headers = run_header(snapshot) | {"Content-Security-Policy": REPORT_POLICY}
+    return FileResponse(snapshot.folder / page, headers=headers)

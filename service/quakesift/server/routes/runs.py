@@ -1,0 +1,92 @@
+"""The runs, their files, their changes and their rule sets."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Query, Response
+from fastapi.responses import FileResponse, PlainTextResponse
+
+from quakesift.server.context import This, answer, run_header
+from quakesift.server.errors import Refusal
+from quakesift.server.filters import OfRun, Paged
+from quakesift.server.snapshots import Snapshot
+from quakesift_pipelines.published import published_runs
+from quakesift_pipelines.publishing.districts import LISTS_FOLDER
+from quakesift_rules.catalogue import RuleFile, built_in
+
+LISTED = ("run_id", "started_at", "previous_run_id", "rows", "classes", "changes")
+router = APIRouter(tags=["Runs"])
+
+
+class Changes(Paged):
+    change: Literal["raised", "removed", "lowered", "added"] | None = None
+
+
+@router.get("/runs")
+def runs(server: This) -> list[dict[str, Any]]:
+    """Newest first. In the routes below, `latest` stands for a run's id."""
+    manifests = published_runs(server.snapshots.out).values()
+    return [{name: manifest.get(name) for name in LISTED} for manifest in manifests]
+
+
+def _files(snapshot: Snapshot) -> dict[str, Path]:
+    paths = sorted([*snapshot.folder.glob("*.*"), *snapshot.folder.glob(f"{LISTS_FOLDER}/*.csv")])
+    return {path.relative_to(snapshot.folder).as_posix(): path for path in paths}
+
+
+@router.get("/runs/{run}")
+def manifest(run: str, server: This) -> Response:
+    """Its manifest, and the size in bytes of each of its `files`."""
+    snapshot = server.snapshots.get(run)
+    sizes = {name: path.stat().st_size for name, path in _files(snapshot).items()}
+    return answer(snapshot, snapshot.manifest | {"files": sizes})
+
+
+@router.get("/runs/{run}/files/{name:path}", tags=["Downloads"], response_class=FileResponse)
+def download(run: str, name: str, server: This) -> Response:
+    snapshot = server.snapshots.get(run)
+    if (path := _files(snapshot).get(name)) is None:
+        raise Refusal.of("name", f"the run has no file '{name}'. /runs/{snapshot.run_id} lists them", 404)
+    return FileResponse(path, filename=path.name, headers=run_header(snapshot))
+
+
+@router.get("/runs/{run}/changes")
+def changes(run: str, query: Annotated[Changes, Query()], server: This) -> Response:
+    """The buildings whose class differs from the run before it, and why."""
+    snapshot = server.snapshots.get(run)
+    counts = snapshot.manifest["changes"]
+    rows = snapshot.database.query(
+        "FROM class_changes WHERE change = coalesce(?, change) LIMIT ? OFFSET ?",
+        query.change,
+        query.limit,
+        query.offset,
+    )
+    content = {
+        "previous_run_id": snapshot.manifest["previous_run_id"],
+        "counts": counts,
+        "matched": counts[query.change] if query.change else sum(counts.values()),
+        "changes": rows.to_dicts(),
+    }
+    return answer(snapshot, content)
+
+
+def _rule_sets(snapshot: Snapshot) -> tuple[dict[str, RuleFile], set[str]]:
+    used = {file.rule.identity: file for file in snapshot.database.rules().files.values()}
+    return {**built_in(), **used}, set(used)
+
+
+@router.get("/rule-sets")
+def rule_sets(query: Annotated[OfRun, Query()], server: This) -> Response:
+    """Those that made the run, and the other built-in ones."""
+    snapshot = server.snapshots.get(query.run)
+    files, used = _rule_sets(snapshot)
+    return answer(snapshot, [file.description | {"in_use": name in used} for name, file in files.items()])
+
+
+@router.get("/rule-sets/{name}", response_class=PlainTextResponse)
+def rule_set(name: str, query: Annotated[OfRun, Query()], server: This) -> Response:
+    """The TOML file of `name@version`."""
+    snapshot = server.snapshots.get(query.run)
+    if (file := _rule_sets(snapshot)[0].get(name)) is None:
+        raise Refusal.of("name", f"there is no rule set '{name}'", 404)
+    return PlainTextResponse(file.content, headers=run_header(snapshot))

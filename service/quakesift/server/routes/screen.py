@@ -1,0 +1,114 @@
+"""POST /screen."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Body, Query, Response
+from pydantic import ConfigDict, model_validator
+
+from quakesift.server.context import This, answer
+from quakesift.server.errors import Refusal
+from quakesift.server.filters import OfRun
+from quakesift.server.scorer import KEYS, Row, Scored, Scorer
+from quakesift.server.snapshots import Snapshot
+from quakesift_rules.screening import LISTED, SITES
+from quakesift_schemas.contracts import contracts
+from quakesift_schemas.records import BuildingRecord
+from quakesift_schemas.warehouse import CAVEAT, PRIORITY_LIST
+
+MOST_RECORDS = 1_000
+NUMERIC = frozenset(name for name, contract in contracts(BuildingRecord).items() if contract.is_numeric)
+COLUMNS = PRIORITY_LIST.column_names
+LEFT_OUT = {
+    "members": "The run's members table is not applied: give the totals in the record.",
+    "footprints": "The run's footprints are not applied: give the plan's sides and the neighbours.",
+}
+EXAMPLE: dict[str, Any] = {
+    "building_id": "example",
+    "storeys": 4,
+    "height_m": 12,
+    "total_floor_area_m2": 1000,
+    "column_area_m2": 4,
+    "wall_area_x_m2": 0,
+    "wall_area_y_m2": 0,
+    "sds_g": 1.2,
+}
+router = APIRouter(tags=["Screening"])
+
+
+class SurveyRecord(BuildingRecord):
+    """One surveyed building. A field that is left out, null or empty is unknown, never zero."""
+
+    model_config = ConfigDict(
+        coerce_numbers_to_str=True, str_strip_whitespace=True, json_schema_extra={"example": EXAMPLE}
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _as_a_survey_is_read(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        # As text, true is refused for a number; as it is, it would be read as 1.
+        return {
+            name: str(value) if isinstance(value, bool) and name in NUMERIC else value
+            for name, value in given.items()
+            if not isinstance(value, str) or value.strip()
+        }
+
+
+@router.post("/screen")
+def screen(
+    records: Annotated[list[SurveyRecord], Body(min_length=1, max_length=MOST_RECORDS)],
+    query: Annotated[OfRun, Query()],
+    server: This,
+) -> Response:
+    """Each record's priority-list fields and explanation, by the run's rule sets and layers.
+
+    `rank` is the place that it would take in the list. There is no pushover, and nothing is stored.
+    One bad record refuses the batch.
+    """
+    snapshot = server.snapshots.get(query.run)
+    scorer, rows = snapshot.scorer, [vars(record) for record in records]
+    scored = scorer.score(rows)
+    conflicts = [scorer.conflicts(row, own) for row, own in zip(rows, scored, strict=True)]
+    if faults := [
+        (f"[{index}].{conflict.column}", f"{conflict.problem}. {conflict.remedy}")
+        for index, own in enumerate(conflicts)
+        for conflict in own
+        if conflict.rejects
+    ]:
+        raise Refusal(422, faults=faults)
+    roles = {file["role"] for file in snapshot.manifest["inputs"]}
+    notes = [CAVEAT, *(note for role, note in LEFT_OUT.items() if role in roles)]
+    if snapshot.manifest["pushover"]:
+        notes.append("No pushover was run. In a run, one can change this class.")
+    results = []
+    for own, doubts in zip(scored, conflicts, strict=True):
+        warnings = [{"field": each.column, "message": f"{each.problem}. {each.remedy}"} for each in doubts]
+        explanation = _explanation(scorer, own) | {"warnings": warnings, "notes": notes}
+        results.append(_listed(snapshot, own) | {"explanation": explanation})
+    return answer(snapshot, results)
+
+
+def _listed(snapshot: Snapshot, scored: Scored) -> Row:
+    rank, listed = snapshot.listing.rank_of(list(scored[KEYS].values())), scored[LISTED]
+    return {name: listed.get(name) for name in COLUMNS} | {"rank": rank, "run_id": snapshot.run_id}
+
+
+def _explanation(scorer: Scorer, scored: Scored) -> Row:
+    def method(name: str) -> Row:
+        worst, best, file = scored[f"{name}_worst"], scored[f"{name}_best"], scorer.rules.files[name]
+        terms = {
+            term: {"worst": worst[term], "best": best[term], "equation": equation}
+            for term, equation in scorer.equations[name].items()
+            if worst[term] is not None or best[term] is not None
+        }
+        return {"rule_set": file.rule.identity, "sha256": file.sha256, **scored[name], "terms": terms}
+
+    listed = scored[LISTED]
+    return {
+        "reason": listed["reason"],
+        "findings": {flag: scorer.labels[flag] for flag in (listed["flags"] or "").split(", ") if flag},
+        **{name: listed[name] for name in ("best_class", "worst_class", "measurements")},
+        "site": scored[SITES],
+        "methods": {name: method(name) for name in scorer.equations},
+    }
