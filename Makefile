@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo serve test lint check-install dagster samples benchmark benchmark-pushover constraints
+.PHONY: demo serve test lint check-install dagster samples benchmark benchmark-pushover benchmark-service constraints
 
 demo: $(READY)
 	$(BIN)/quakesift screen --config data_samples/demo.toml --out out/demo
@@ -25,7 +25,7 @@ check-install: $(READY)
 
 dagster: $(READY)
 	mkdir -p out/dagster
-	cp deploy/dagster.yaml out/dagster/
+	cp deploy/dagster-local.yaml out/dagster/dagster.yaml
 	DAGSTER_HOME="$(CURDIR)/out/dagster" PATH="$(CURDIR)/$(BIN):$$PATH" dagster dev
 
 samples: $(READY)
@@ -38,6 +38,10 @@ benchmark: $(READY)
 benchmark-pushover: $(READY)
 	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/pushover_speed.py
 	$(BIN)/python benchmarks/pushover_stock.py
+
+benchmark-service: $(READY)
+	$(BIN)/python benchmarks/serving.py
+	$(BIN)/python benchmarks/city.py
 
 # Pins whatever is installed in .venv.
 constraints:

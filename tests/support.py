@@ -15,10 +15,10 @@ import quakesift
 from quakesift_pipelines.geodata.values import hazard_at
 from quakesift_pipelines.intake.survey_set import SurveySet
 from quakesift_pipelines.settings import resolve_settings
-from quakesift_rules.catalogue import ALL_METHODS, VOTING_METHODS, built_in, select_rules
+from quakesift_rules.catalogue import ALL_METHODS, built_in, select_rules
 from quakesift_rules.evaluation import evaluate
-from quakesift_rules.priority.ranking import classify, ranks
-from quakesift_rules.spectra.site import site_demand, with_demand
+from quakesift_rules.priority.ranking import ranks
+from quakesift_rules.screening import LISTED, screen_rows
 from quakesift_schemas.contracts import frame_schema
 from quakesift_schemas.records import BuildingRecord
 
@@ -64,11 +64,10 @@ def calculate(rule, row):
 
 def assess(frame, rules=RULES):
     """The priority list in the order of `frame`, and each method's results, by the pure functions alone."""
-    sites = site_demand(frame, hazard_at([], frame, []), rules.spectrum)
-    seen = with_demand(frame, sites)
-    results = {method: evaluate(rules.method(method).calculation(), seen).results for method in ALL_METHODS}
-    classified = classify(rules.policy, frame, sites, {name: results[name] for name in VOTING_METHODS})
-    return classified.with_columns(ranks(classified)), results
+    frames = screen_rows(rules, frame, hazard_at([], frame, []))
+    return frames[LISTED].with_columns(ranks(frames[LISTED])), {
+        method: frames[method] for method in ALL_METHODS
+    }
 
 
 def own_rule(folder, identity, *replacements):

@@ -1,16 +1,18 @@
 """Reads published runs."""
 
 import json
+import shutil
+import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import duckdb
 import polars as pl
-from fsspec.implementations.local import LocalFileSystem
 
-from quakesift_pipelines.run_folders import LATEST, RUNS, latest_run
+from quakesift_pipelines.run_folders import LATEST, RUNS, latest_run, stamp
 from quakesift_pipelines.warehouse import DATABASE_FILE, OFFLINE, VIEWS, quiet
 from quakesift_rules.catalogue import Rules, parse_rule
 from quakesift_schemas.errors import InputError
@@ -19,6 +21,7 @@ from quakesift_schemas.warehouse import FORMAT_VERSION
 
 MANIFEST_FILE = "manifest.json"
 Manifest = dict[str, Any]
+READING: dict[str, Any] = {"memory_limit": "800MB", "temp_directory": ""}
 
 
 def read_manifest(folder: Path) -> Manifest:
@@ -52,36 +55,41 @@ def require_latest(out: Path) -> Path:
     return folder
 
 
-class _Unlocked(LocalFileSystem):  # type: ignore[misc]
-    """DuckDB locks a file that it opens itself, against and by any analyst who opens it for writing."""
-
-    protocol = "unlocked"
-
-    @classmethod
-    def _strip_protocol(cls, path: str) -> str:
-        return str(super()._strip_protocol(path.removeprefix(f"{cls.protocol}://")))
+def _attached(path: Path) -> duckdb.DuckDBPyConnection:
+    connection = quiet(duckdb.connect(config=OFFLINE | VIEWS | READING))
+    return connection.execute(f"ATTACH {literal(str(path.absolute()))} AS run (READ_ONLY)")
 
 
 class Database:
-    """A published run's DuckDB file. It takes no lock and heeds none, and threads may share it."""
+    """A published run's DuckDB file. It neither waits for an analyst nor keeps one out. Thread-safe."""
 
     def __init__(self, folder: Path) -> None:
         read_manifest(folder)
-        self._connection = quiet(
-            duckdb.connect(config=OFFLINE | VIEWS | {"memory_limit": "500MB", "temp_directory": ""})
-        )
-        self._connection.register_filesystem(_Unlocked())
-        address = f"{_Unlocked.protocol}://{(folder / DATABASE_FILE).absolute()}"
+        self._path, self._lock = folder / DATABASE_FILE, threading.Lock()
+        self._open()
+
+    def _open(self) -> None:
         try:
-            self._connection.execute(f"ATTACH {literal(address)} AS run (READ_ONLY)")
+            self._stamp = stamp(self._path)
+            try:
+                self._connection = _attached(self._path)
+                # Closing any descriptor of a file drops this process's lock on it.
+                self._path.open("rb").close()
+            except duckdb.Error:
+                # A client that opens the file for writing, as most do by default, locks out all readers.
+                with TemporaryDirectory() as scratch:
+                    self._connection = _attached(Path(shutil.copy(self._path, scratch)))
         except (duckdb.Error, OSError) as error:
-            raise InputError(f"{folder / DATABASE_FILE}: it cannot be read: {error}") from error
+            raise InputError(f"{self._path}: it cannot be read: {error}") from error
 
     def close(self) -> None:
         self._connection.close()
 
     def cursor(self) -> duckdb.DuckDBPyConnection:
-        return quiet(self._connection.cursor()).execute("USE run")
+        with self._lock:
+            if self._path.exists() and stamp(self._path) != self._stamp:  # an analyst has written to it
+                self._open()
+            return quiet(self._connection.cursor()).execute("USE run")
 
     def query(self, sql: str, *parameters: Any) -> pl.DataFrame:
         with self.cursor() as cursor:

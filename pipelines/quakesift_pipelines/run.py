@@ -13,7 +13,7 @@ import polars as pl
 from quakesift_pipelines.geodata.districts import Districts
 from quakesift_pipelines.operations.uploads import Upload, Uploads
 from quakesift_pipelines.published import read_manifest
-from quakesift_pipelines.run_folders import build_folder, latest_run, timestamp
+from quakesift_pipelines.run_folders import build_folder, latest_run, stamp, timestamp
 from quakesift_pipelines.settings import NO_SURVEY, Settings
 from quakesift_pipelines.warehouse import DATABASE_FILE, Warehouse
 from quakesift_schemas.errors import InputError
@@ -52,11 +52,6 @@ class Run:
 
 def software_version() -> str:
     return version("quakesift")
-
-
-def stamp(path: Path) -> tuple[int, int]:
-    status = path.stat()
-    return status.st_size, status.st_mtime_ns
 
 
 @contextmanager

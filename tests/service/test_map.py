@@ -1,31 +1,19 @@
 """map.html, opened from disk in Chromium with the network off."""
 
-import os
 import re
-import shutil
 from itertools import combinations
 
 import numpy as np
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from quakesift_pipelines.publishing.palette import CLASS_COLOURS
 from support import PLAIN, SAMPLES, query, read_csv, screen, write_survey
 
-FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
 DRAWN = "new Set(view.map.queryRenderedFeatures({layers: ['buildings']}).map(f => f.properties.index)).size"
 ROWS = "#list tbody tr"
 # Dagster warns of this when it runs inside another event loop, here Playwright's.
 pytestmark = pytest.mark.filterwarnings("ignore:coroutine .*shutdown_asyncgens")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = [os.environ.get("QUAKESIFT_CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
-    if not (path := next(filter(None, map(shutil.which, names)), None)):
-        pytest.skip("Chromium is not on PATH; QUAKESIFT_CHROMIUM can name it")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=[*FLAGS, "--enable-unsafe-swiftshader"])
 
 
 @pytest.fixture

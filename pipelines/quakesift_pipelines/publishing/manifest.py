@@ -11,8 +11,8 @@ from quakesift_pipelines.operations.receipts import write_receipt
 from quakesift_pipelines.operations.uploads import Uploads
 from quakesift_pipelines.published import MANIFEST_FILE, read_manifest
 from quakesift_pipelines.publishing.lists import LIST_FILE
-from quakesift_pipelines.run import Run, software_version, stamp
-from quakesift_pipelines.run_folders import publish
+from quakesift_pipelines.run import Run, software_version
+from quakesift_pipelines.run_folders import publish, stamp
 from quakesift_pipelines.scoring import class_counts, method_tables
 from quakesift_pipelines.stored_inputs import store_inputs
 from quakesift_rules.acceptance import LEVELS

@@ -65,7 +65,9 @@ def _clip(value: float | None, *limits: float | None, has_min: bool, has_max: bo
     low, high = limits[0] if has_min else None, limits[-1] if has_max else None
     if value is None:
         return None
-    return low if low is not None and value < low else high if high is not None and value > high else value
+    if low is not None and value < low:
+        return type(value)(low)
+    return type(value)(high) if high is not None and value > high else value
 
 
 def _is_between(value: float, low: float, high: float, *, closed: str) -> bool:

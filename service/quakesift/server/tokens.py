@@ -51,8 +51,8 @@ def add_token(path: Path, name: str, access: Access) -> str:
 
 class Tokens:
     def __init__(self, path: Path) -> None:
-        self._path, self._stamp = path, self._current_stamp()
-        self._callers = self._read()
+        self._path = path
+        self._stamp, self._callers = self._current_stamp(), self._read()
         if not self._callers:
             raise InputError(f"{path}: it holds no token. Add one with 'quakesift token NAME --tokens FILE'.")
 

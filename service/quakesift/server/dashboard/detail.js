@@ -31,8 +31,6 @@ function reasons({ building, survey_next: next, warnings }) {
       : element("details", "", element("summary", "", word("full_reason")), inEnglish("p", "", building.reason)),
     hint(word(`meaning.${building.priority_class}`)),
   ];
-  const others = flags.filter((flag) => flag !== building.decided_by);
-  if (others.length) parts.push(heading("other_findings"), element("ul", "", ...others.map((flag) => element("li", "", finding(flag)))));
   if (building.hazard_status !== "known") parts.push(element("p", "notice", word(building.sds_g === null ? "hazard_assumed" : "ground_assumed")));
   if (next) {
     const range = { best: word(`class.${next.best_class}`), worst: word(`class.${next.worst_class}`) };
@@ -41,6 +39,11 @@ function reasons({ building, survey_next: next, warnings }) {
   }
   if (warnings.length) parts.push(heading("doubtful"), ...warnings.map((row) => inEnglish("p", "hint", `${row.column} ${row.value}: ${row.problem}.`)));
   return parts;
+}
+
+function otherFindings({ flags, decided_by: decided }) {
+  const others = flags?.split(", ").filter((flag) => flag !== decided) ?? [];
+  return others.length ? [heading("other_findings"), element("ul", "", ...others.map((flag) => element("li", "", finding(flag))))] : [];
 }
 
 function analysis({ building, pushover }) {
@@ -73,6 +76,7 @@ function draw(details) {
     element("p", "", badge(building.priority_class), ` · ${word("rank_of", { rank: building.rank, total: state.run.rows.ranked })}`),
     ...reasons(details),
     heading("analysis"), ...analysis(details),
+    ...otherFindings(building),
     heading("building"),
     facts([[word("district"), building.district], given("storeys"), [fieldName("year_built"), building.year_built],
       given("occupants"), [word("shaking"), given("sds_g", 2)[1]]]),

@@ -8,7 +8,7 @@ import { word } from "./words.js";
 const FIT = { padding: 45, maxZoom: 17, duration: 0 };
 const REACH_PX = 10;
 const inView = find("#in-view");
-let map, ready, hasFramed, pointsFromZoom = 0, removeLabels = () => {};
+let map, ready, shownTiles, hasFramed, pointsFromZoom = 0, removeLabels = () => {};
 
 function style() {
   const { basemap, colours } = state.session;
@@ -21,7 +21,7 @@ function style() {
       // The credit is read as HTML, so it is escaped.
       ...(basemap && { base: { type: "raster", tiles: [basemap.tiles], tileSize: 256, attribution: element("p", "", basemap.credit).innerHTML } }),
       districts: { type: "geojson", data: collection([]) },
-      buildings: { type: "vector", tiles: [tileAddress()], maxzoom: 18 },
+      buildings: { type: "vector", tiles: [shownTiles], maxzoom: 18 },
       chosen: { type: "geojson", data: collection([]) },
     },
     layers: [
@@ -42,6 +42,7 @@ function style() {
 const tileAddress = () => new URL(".", location.href).href + address("tiles/{z}/{x}/{y}.mvt", filters());
 
 function create() {
+  shownTiles = tileAddress();
   const locale = {
     "Map.Title": word("map_keys"), "NavigationControl.ZoomIn": word("zoom_in"), "NavigationControl.ZoomOut": word("zoom_out"),
   };
@@ -65,7 +66,10 @@ function create() {
   map.on("zoomend", showLegend);
   map.on("moveend", () => inView.checked && limitToView());
   // A map with tiles missing looks like one with no buildings there.
-  map.on("error", ({ sourceId, error }) => sourceId === "buildings" && announce("refusal", { status: error.status, message: word("tiles_missing") }));
+  map.on("error", ({ sourceId, error: { status } }) => {
+    const wasCancelled = status === undefined;
+    if (sourceId === "buildings" && !wasCancelled) announce("refusal", { status, message: word("tiles_missing") });
+  });
 }
 
 function near({ x, y }, layer) {
@@ -91,8 +95,7 @@ function limitToView() {
 const refresh = newestOnly(async (get) => {
   if (!ready) create();
   await ready;
-  const source = map.getSource("buildings");
-  if (source.tiles?.[0] !== tileAddress()) source.setTiles([tileAddress()]);
+  if (shownTiles !== tileAddress()) map.getSource("buildings").setTiles([(shownTiles = tileAddress())]);
   const [{ vector_layers: [points] }, { bbox }] = await Promise.all([get("tiles.json", filters()), get("summary", filters())]);
   pointsFromZoom = points.minzoom;
   // The map moves for a new place, and not for a change of class, or it would jump at every tick.
