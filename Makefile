@@ -11,7 +11,9 @@ serve: $(READY)
 	test -e out/demo/latest || $(MAKE) demo
 	$(BIN)/quakesift serve --config data_samples/demo.toml --out out/demo
 
+# Compiled first, for the many processes that the tests start.
 test: $(READY)
+	$(BIN)/python -m compileall -q schemas rules engine pipelines service
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(READY)

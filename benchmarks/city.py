@@ -1,7 +1,8 @@
 """The rates that size a city's pushovers: `make benchmark-service`.
 
-Three runs of one synthetic stock: on local cores, again from the cache, and on a local Dask cluster.
-Each rate is between the first and the last progress report, so start-up is left out.
+Three runs of one stock: on local cores, on a local Dask cluster, and from the cache. The first two rates are
+between the first and the last progress report, so that start-up is left out.
+`--survey` measures your own stock.
 """
 
 import argparse
@@ -13,31 +14,35 @@ import time
 from contextlib import ExitStack
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import quakesift
 from quakesift_pipelines.pushover.pool import usable_cores
 from screening import write_inputs
 
 
-def rate_per_s(folder: Path, out: str, config: str = "") -> tuple[float, Path]:
-    (folder / "config.toml").write_text(config)
-    reports: list[tuple[float, int]] = []
+def timed_run(inputs: dict[str, Any], out: Path, config: str = "") -> tuple[list[tuple[float, str]], Path]:
+    (file := out.with_suffix(".toml")).write_text(config)
+    steps: list[tuple[float, str]] = []
+    run = quakesift.screen(
+        out=out, config=file, progress=lambda step, *_: steps.append((time.perf_counter(), step)), **inputs
+    )
+    return steps, run
 
-    def note(step: str, *_: int) -> None:
-        if done := re.search(r"building ([\d,]+) of", step):
-            reports.append((time.perf_counter(), int(done[1].replace(",", ""))))
 
-    inputs = {"hazard": folder / "hazard.csv", "config": folder / "config.toml"}
-    run = quakesift.screen(folder / "survey.csv", folder / out, progress=note, **inputs)  # type: ignore[arg-type]
-    (began, first), (ended, last) = reports[0], reports[-1]
-    return (last - first) / (ended - began), run
+def seconds_each(steps: list[tuple[float, str]]) -> float:
+    counts = [
+        (at, int(done[1].replace(",", ""))) for at, step in steps if (done := re.search(r"([\d,]+) of", step))
+    ]
+    (began, first), (ended, last) = counts[0], counts[-1]
+    return (ended - began) / (last - first)
 
 
 def kilobytes(folder: Path) -> float:
     return sum(path.stat().st_blocks for path in folder.rglob("*")) * 512 / 1000
 
 
-def on_a_cluster(folder: Path, cores: int) -> float:
+def on_a_cluster(inputs: dict[str, Any], folder: Path, cores: int) -> float:
     with ExitStack() as stack:
 
         def start(*arguments: str) -> None:
@@ -51,23 +56,35 @@ def on_a_cluster(folder: Path, cores: int) -> float:
             start("worker", "--nthreads", "1", "--dashboard-address", "127.0.0.1:0")
         time.sleep(15)
         address = json.loads((folder / "dask.json").read_bytes())["address"]
-        return rate_per_s(folder, "cluster", f'[pushover]\ndask_scheduler = "{address}"')[0]
+        return seconds_each(
+            timed_run(inputs, folder / "cluster", f'pushover.dask_scheduler = "{address}"')[0]
+        )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--buildings", type=int, default=1_200)
-    buildings, cores = parser.parse_args().buildings, usable_cores()
+    parser.add_argument("--buildings", type=int, default=1_000)
+    for name in ("--survey", "--mapping", "--hazard"):
+        parser.add_argument(name)
+    options, cores = parser.parse_args(), usable_cores()
     with TemporaryDirectory() as scratch:
-        write_inputs(folder := Path(scratch), "full", buildings)
-        local, run = rate_per_s(folder, "local")
-        counts = json.loads((run / "manifest.json").read_bytes())["pushover"]
-        sent = counts["analysed"] + counts["failed"] + counts["not_modelled"]
-        print(f"{sent:,} of {buildings:,} synthetic buildings were flagged; {cores} cores")
-        print(f"Local: {cores / local:.2f} core-seconds a building")
-        print(f"From the cache: {rate_per_s(folder, 'local')[0]:.0f} buildings a second", flush=True)
-        cluster = on_a_cluster(folder, cores)
-        print(f"Dask: {cores / cluster:.2f} core-seconds a building, {local / cluster:.2f} times local")
+        folder, inputs = (
+            Path(scratch),
+            {"surveys": options.survey, "mapping": options.mapping, "hazard": options.hazard},
+        )
+        if not options.survey:
+            write_inputs(folder, "full", options.buildings)
+            inputs = {"surveys": folder / "survey.csv", "hazard": folder / "hazard.csv"}
+        steps, run = timed_run(inputs, folder / "local")
+        manifest = json.loads((run / "manifest.json").read_bytes())
+        sent = sum(manifest["pushover"][status] for status in ("analysed", "failed", "not_modelled"))
+        print(f"{sent:,} of {manifest['rows']['ranked']:,} buildings were flagged; {cores} cores")
+        local, cluster = seconds_each(steps), on_a_cluster(inputs, folder, cores)
+        print(f"Core-seconds a building: local {cores * local:.2f}, Dask {cores * cluster:.2f}")
+        starts = {step: at for at, step in timed_run(inputs, folder / "local")[0]}
+        print(
+            f"From the cache: {sent / (starts['priority_list'] - starts['pushover']):.0f} buildings a second"
+        )
         sizes = {"reports": kilobytes(run / "reports"), "cache": kilobytes(folder / "local/cache")}
         sizes["DuckDB file"] = (run / "screening.duckdb").stat().st_size / 1000
         print("kB a building: " + ", ".join(f"{name} {size / sent:.0f}" for name, size in sizes.items()))

@@ -78,12 +78,14 @@ def report(folder: Path, rounds: int) -> None:
             peak_kb = int(re.findall(r"VmHWM:\s+(\d+)", Path(f"/proc/{server.pid}/status").read_text())[0])
         finally:
             server.terminate()
-    print(f"| Request | Median | 95th percentile | Over /health (at most {TARGET}) |\n|---|---|---|---|")
+    print(
+        f"| Request | Median | 95th percentile | Over /health's (target {TARGET}) | Over /health's median |"
+    )
+    print("|---|---|---|---|---|")
+    usual, slow = np.percentile(times["/health"], [50, 95])
     for name, own in times.items():
         median, high = np.percentile(own, [50, 95])
-        print(
-            f"| {name} | {median:.2f} ms | {high:.2f} ms | {high / np.percentile(times['/health'], 95):.1f} |"
-        )
+        print(f"| {name} | {median:.1f} ms | {high:.1f} ms | {high / slow:.1f} | {high / usual:.1f} |")
     print(f"The server's peak memory: {peak_kb / 1e6:.2f} GB")
 
 

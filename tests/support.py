@@ -1,17 +1,21 @@
 """Helpers that the tests share."""
 
 import csv
+import io
 import shutil
 import subprocess
 import sys
+from contextlib import redirect_stderr, redirect_stdout
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from unittest.mock import patch
 
 import duckdb
 import polars as pl
 
 import quakesift
+from quakesift import cli
 from quakesift_pipelines.geodata.values import hazard_at
 from quakesift_pipelines.intake.survey_set import SurveySet
 from quakesift_pipelines.settings import resolve_settings
@@ -128,4 +132,14 @@ def command(*arguments):
 
 
 def run_cli(*arguments):
-    return subprocess.run(command(*arguments), capture_output=True, text=True, check=False)
+    """The command line's own `main`, in this process: a new one would spend seconds on imports."""
+    status, argv = 0, ["quakesift", *map(str, arguments)]
+    out, errors = (io.TextIOWrapper(io.BytesIO(), encoding="utf-8", write_through=True) for _ in range(2))
+    with patch("sys.argv", argv), redirect_stdout(out), redirect_stderr(errors):
+        try:
+            cli.main()
+        except SystemExit as stop:
+            status = stop.code
+    return subprocess.CompletedProcess(
+        argv, status, *(each.buffer.getvalue().decode() for each in (out, errors))
+    )

@@ -1,15 +1,19 @@
 """The docs' examples are run, and their links followed."""
 
 import re
+import shutil
+import subprocess
 
 import pytest
 
 from frames import analysis
 from quakesift_pipelines.intake.mapping import SurveyMapping
+from quakesift_pipelines.operations.config import Retention
 from quakesift_pipelines.settings import Config
 from quakesift_rules.catalogue import DEFAULTS, METHODS
 from quakesift_rules.priority.findings import findings
 from quakesift_schemas.documents import parse_toml
+from servers import serving
 from support import ROOT, RULES, SAMPLES, query
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(SAMPLES.glob("*.md"))]
@@ -33,7 +37,33 @@ def test_toml_examples_are_valid():
     assert Config.model_validate(parse_toml(config.encode(), "docs")).rules == DEFAULTS
     [layers] = examples("geodata.md", "toml")
     assert len(Config.model_validate(parse_toml(layers.encode(), "docs")).layers.files()) == 7
+    [unattended] = examples("operations.md", "toml")
+    assert Config.model_validate(parse_toml(unattended.encode(), "docs")).retention == Retention()
     assert SurveyMapping.model_validate(parse_toml(mapping.encode(), "docs")).encoding == "cp1254"
+
+
+def test_the_example_requests_are_answered(demo, tmp_path):
+    shutil.copytree(demo.parents[1], tmp_path / "out", symlinks=True)
+    shutil.copy(SAMPLES / "paper_buildings.csv", tmp_path / "new_survey.xlsx")
+    script = "".join(block for block in examples("service.md", "sh") if block.startswith("curl"))
+    with serving(tmp_path / "out", SAMPLES / "demo.toml", runs_uploads=False) as client:
+        local = script.replace("http://127.0.0.1:8000", str(client.base_url))
+        local = local.replace(
+            "curl ", "curl --noproxy '*' --silent --fail --write-out '%{stderr}%{size_download} ' "
+        )
+        done = subprocess.run(["sh", "-ec", local], cwd=tmp_path, capture_output=True, text=True, check=True)
+    sizes = [int(size) for size in done.stderr.split()]
+    assert len(sizes) == script.count("curl ") > 8
+    assert min(sizes) > 100
+
+
+def test_every_route_is_documented(api):
+    words = {
+        word
+        for path in api.get("/openapi.json").json()["paths"]
+        for word in re.findall(r"/([a-z][\w-]*)", path)
+    }
+    assert {word for word in words if f"/{word}" not in text("service.md")} == set()
 
 
 def test_the_python_example_runs(tmp_path, monkeypatch, capsys):

@@ -55,7 +55,7 @@ def assert_whole(folder, buildings):
     assert (
         len(read_csv(folder / "priority_list.csv")) == query(folder, "FROM priority_list").height == buildings
     )
-    assert len(contents(folder)) == 12
+    assert len(contents(folder)) == 13
 
 
 def test_a_run_killed_at_any_stage_leaves_latest_whole(tmp_path, published):

@@ -39,8 +39,15 @@ def levels(listed):
     return listed["priority_class"].replace_strict(LEVEL)
 
 
+def assess_pair(first, second):
+    """In one call, because its cost hardly depends on the number of rows."""
+    listed, results = assess(pl.concat([first, second], how="vertical_relaxed"))
+    halves = (slice(None, first.height), slice(first.height, None))
+    return [(listed[half], {method: rows[half] for method, rows in results.items()}) for half in halves]
+
+
 def assert_no_worse(better, worse, methods=METHODS):
-    (better_list, better_results), (worse_list, worse_results) = assess(better), assess(worse)
+    (better_list, better_results), (worse_list, worse_results) = assess_pair(better, worse)
     assert (better_list["demand_over_capacity"] <= worse_list["demand_over_capacity"]).all()
     assert (levels(better_list) <= levels(worse_list)).all()
     for method in methods:
@@ -95,7 +102,7 @@ def test_the_bounds_enclose_the_fully_surveyed_score(seed, share):
     frame = stock(seed)
     # The surveyor's "no" stands for the storey above only while nothing of it was measured.
     blanked = with_blanks(frame, seed, share, keep=["upper_column_area_m2"])
-    truth, (listed, bounds) = assess(frame)[1], assess(blanked)
+    (_, truth), (listed, bounds) = assess_pair(frame, blanked)
     for method in METHODS:
         score = truth[method]["score"]
         assert not score.has_nulls()

@@ -13,8 +13,8 @@ def test_screen_reports_progress_and_a_summary(tmp_path):
     survey = write_survey(
         tmp_path / "survey.csv", PLAIN | {"building_id": "[red]A\x1b[2J"}, {"storeys": "x", "owner": "?"}
     )
-    result = run_cli("screen", survey, "--out", tmp_path / "out", "--no-pushover")
-    assert result.returncode == 0
+    arguments = command("screen", survey, "--out", tmp_path / "out", "--no-pushover")
+    result = subprocess.run(arguments, capture_output=True, text=True, check=True)
     assert all(line.startswith("[") for line in result.stderr.splitlines())
     assert "published_run" in result.stderr
     for words in (

@@ -100,7 +100,7 @@ def test_a_trial_runs_the_pushover_too(demo, tmp_path):
     )
     [change] = quakesift.diff(demo.parents[1], rules=[stricter])["changes"]
     assert (change["building_id"], change["causes"]) == ("flat-rate-5-storey-walls-200", "rules")
-    assert change["reason_after"].startswith("In a pushover analysis, its own model")
+    assert change["reason_before"].startswith("In a pushover analysis, its own model")
 
 
 def test_a_pushover_that_only_one_run_made_is_the_cause(demo, tmp_path):

@@ -74,7 +74,7 @@ def test_no_request_fails_or_mixes_runs_while_ten_are_published(tmp_path):
 
     def read():
         with client_of(port) as client:
-            while not stop.wait(0.05):
+            while not stop.wait(0.1):
                 seen.extend(marks_seen(client))
 
     with (

@@ -19,12 +19,19 @@ CONFIG = """# Use it with: quakesift screen SURVEY --config quakesift.toml --out
 # footprints = "footprints.gpkg"
 
 [inputs]
+# surveys = ["surveys"]
 # mapping = "mapping.toml"
 # members = "members.csv"
 # buildings = "buildings"
 
 [pushover]
 # most_buildings = 5000
+
+# For `quakesift serve --config` and the Dagster daemon.
+[service]
+# cron = "0 3 * * 1"
+# timezone = "Europe/Istanbul"
+# inbox = "inbox"
 
 # These are pinned, so that an upgrade never changes the list by itself. `quakesift rules` shows the others.
 [rules]
