@@ -131,12 +131,13 @@ def test_a_bad_record_is_refused_by_its_place_and_field(api, change, field, word
         (json.dumps(RECORD).encode(), 422, "JSON list"),
         (b'[{"building_id": ', 422, "not valid JSON"),
         (b'[{"building_id": "a", "\\ud800": 1}]', 422, ""),
+        ('[{"building_id": "Ş"}]'.encode("cp1254"), 400, "not UTF-8"),
         (b"[" * 100_000, 400, "parsing"),
         (json.dumps([{"building_id": "a"}] * 1001).encode(), 422, "at most 1000"),
         (b" " * 4_000_001, 413, "4 MB"),
         (iter([b" " * 1_000_000] * 5), 413, "4 MB"),
     ],
-    ids=["empty", "no list", "cut off", "surrogate", "deep", "long", "large", "large in chunks"],
+    ids=["empty", "no list", "cut off", "surrogate", "code page", "deep", "long", "large", "large in chunks"],
 )
 def test_a_bad_body_is_refused(api, body, status, words):
     answer = api.post("/screen", content=body, headers={"Content-Type": "application/json"})

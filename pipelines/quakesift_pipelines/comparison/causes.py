@@ -27,7 +27,11 @@ NEVER_SCORED = ("building_id", "survey_date", "district", "occupants", "observed
 
 def changed_rules(before: Rules, after: Rules) -> dict[str, str]:
     """By role, the change in words."""
-    pairs = ((role, file.rule, after.files[role].rule) for role, file in before.files.items())
+    pairs = (
+        (role, file.rule, after.files[role].rule)
+        for role, file in before.files.items()
+        if role in after.files
+    )
     return {
         role: f"{old.identity} → {new.identity}" if old.identity != new.identity else f"{old.identity} edited"
         for role, old, new in pairs

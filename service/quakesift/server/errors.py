@@ -68,6 +68,8 @@ def _fault(error: Mapping[str, Any]) -> tuple[str, str]:
 def handle_errors(app: FastAPI) -> None:
     @app.exception_handler(HTTPException)
     async def refused(_: Request, error: HTTPException) -> JSONResponse:
+        if isinstance(error.__cause__, UnicodeDecodeError):
+            error = Refusal.of("body", "it is not UTF-8 text")
         return refusal_response(error)
 
     @app.exception_handler(RequestValidationError)
