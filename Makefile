@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo serve test lint check-install dagster samples benchmark benchmark-pushover benchmark-service constraints
+.PHONY: demo serve test lint check-install dagster samples benchmark benchmark-pushover benchmark-service benchmark-programme constraints
 
 demo: $(READY)
 	$(BIN)/quakesift screen --config data_samples/demo.toml --out out/demo
@@ -44,6 +44,10 @@ benchmark-pushover: $(READY)
 benchmark-service: $(READY)
 	$(BIN)/python benchmarks/serving.py
 	$(BIN)/python benchmarks/city.py
+
+benchmark-programme: $(READY)
+	$(BIN)/python benchmarks/programme.py
+	$(BIN)/python benchmarks/preliminary.py
 
 # Pins whatever is installed in .venv.
 constraints:

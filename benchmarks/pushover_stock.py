@@ -12,12 +12,11 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-import tomli_w
-
 from quakesift_engine.pushover.options import Procedure
 from quakesift_engine.pushover.push import NUMERICAL
 from quakesift_pipelines.pushover.pool import Pool, usable_cores, worker_setup
 from quakesift_rules.catalogue import select_rules
+from quakesift_schemas.building_file import as_toml
 from random_buildings import random_building
 
 SETUP = worker_setup(select_rules(), Procedure())
@@ -25,8 +24,7 @@ NO_SITE = dict.fromkeys(("sds_g", "sd1_g", "site_class"))
 
 
 def job(seed: int) -> dict[str, Any]:
-    document = random_building(seed).model_dump(mode="json", by_alias=True, exclude_defaults=True)
-    return {"site": NO_SITE, "file": ["random.toml", tomli_w.dumps(document)]}
+    return {"site": NO_SITE, "file": ["random.toml", as_toml(random_building(seed))]}
 
 
 def memory_mb() -> float:

@@ -11,12 +11,15 @@ from quakesift_pipelines.comparison.changes import compare_with_previous
 from quakesift_pipelines.geodata import joins
 from quakesift_pipelines.intake.surveys import load_surveys
 from quakesift_pipelines.operations.retention import prune
+from quakesift_pipelines.programme.files import publish_programme
 from quakesift_pipelines.publishing import districts, gis, lists, manifest, map_page
 from quakesift_pipelines.pushover.analysis import analyse_flagged
 from quakesift_pipelines.resources import Screening
+from quakesift_pipelines.retrofit.sizing import size_retrofits
 from quakesift_rules.catalogue import ALL_METHODS, VOTING_METHODS
 from quakesift_schemas import pushover_tables
 from quakesift_schemas import warehouse as tables
+from quakesift_schemas.retrofit_tables import PROGRAMME_TABLES, RETROFIT_TABLES
 from quakesift_schemas.tables import Table
 
 Result = dg.MaterializeResult[Any]
@@ -168,6 +171,20 @@ def few_buildings_are_lost(screening: Screening) -> dg.AssetCheckResult:
     return checks.few_are_lost(screening.run)
 
 
+@dg.multi_asset(specs=_specs(RETROFIT_TABLES, "retrofit", ["priority_list", "class_changes"]))
+def retrofit(context: dg.AssetExecutionContext, screening: Screening) -> Iterator[Result]:
+    size_retrofits(screening.run, context.log.info)
+    for table in RETROFIT_TABLES:
+        yield _made(screening, table)
+
+
+@dg.multi_asset(specs=_specs(PROGRAMME_TABLES, "retrofit", ["retrofit_results", "retrofit_options"]))
+def programme(screening: Screening) -> Iterator[Result]:
+    publish_programme(screening.run)
+    for table in PROGRAMME_TABLES:
+        yield _made(screening, table)
+
+
 FILE_WRITERS = {
     "workbook": (lists.WORKBOOK_FILE, lists.write_workbook),
     "geoparquet": (gis.GEOPARQUET_FILE, gis.publish_geoparquet),
@@ -192,7 +209,7 @@ FILE_WRITERS = {
                 "priority_list",
                 "survey_next",
                 "district_totals",
-                "class_changes",
+                "programme",
                 "rejected",
                 "survey_warnings",
             ],
@@ -243,6 +260,8 @@ ASSETS = [
     rank_history,
     class_changes,
     few_buildings_are_lost,
+    retrofit,
+    programme,
     output_files,
     gis_files_hold_every_building,
     published_run,

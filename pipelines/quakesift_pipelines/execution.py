@@ -11,7 +11,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from quakesift_pipelines.definitions import JOB, defs
 from quakesift_pipelines.operations.failures import report_failure
-from quakesift_pipelines.pushover.analysis import PROGRESS
+from quakesift_pipelines.pushover.dispatch import PROGRESS
 from quakesift_pipelines.resources import WAITING, run_config
 from quakesift_schemas.errors import InputError
 

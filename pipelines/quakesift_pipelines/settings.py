@@ -13,6 +13,7 @@ from quakesift_pipelines.intake.formats import SUFFIXES, files_in
 from quakesift_pipelines.intake.formats.features import shapefile_parts
 from quakesift_pipelines.intake.mapping import SurveyMapping, load_mapping, mapping_path
 from quakesift_pipelines.operations.config import Retention, Service
+from quakesift_pipelines.retrofit.config import ProgrammeSettings, RetrofitSettings
 from quakesift_rules.catalogue import Rules, select_rules
 from quakesift_schemas.documents import Strict, load_document
 from quakesift_schemas.errors import InputError
@@ -46,6 +47,8 @@ class Config(Strict):
     layers: Layers = Layers()
     pushover: PushoverSettings = PushoverSettings()
     outputs: Outputs = Outputs()
+    retrofit: RetrofitSettings | None = None
+    programme: ProgrammeSettings = ProgrammeSettings()
     service: Service = Service()
     retention: Retention | None = None
 
@@ -69,6 +72,8 @@ class Settings:
     config_file: Path | None = None
     mapping: SurveyMapping = field(default_factory=SurveyMapping)
     top_rows: int = Outputs().top_rows
+    retrofit: RetrofitSettings | None = None
+    programme: ProgrammeSettings = field(default_factory=ProgrammeSettings)
     retention: Retention | None = None
     most_lost_pct: float | None = None
     """Of the last run's buildings. A run that somebody is watching has no such limit."""
@@ -115,6 +120,8 @@ def resolve_settings(
     def chosen(argument: str | None, configured: str | None) -> Path | None:
         return Path(argument) if argument else folder / configured if configured else None
 
+    if document.programme.budget is not None and document.retrofit is None:
+        raise InputError(f"{config}: programme.budget needs [retrofit.prices], from which the costs come.")
     mapping_name = mapping or document.inputs.mapping
     mapping_file = mapping_path(mapping_name, Path() if mapping else folder) if mapping_name else None
     rules, layers = select_rules(document.rules, folder), document.layers.under(folder)
@@ -140,6 +147,8 @@ def resolve_settings(
         top_rows=document.outputs.top_rows,
         pushover=document.pushover if pushover else None,
         building_files=building_files_in(buildings_folder) if buildings_folder else [],
+        retrofit=document.retrofit if pushover else None,
+        programme=document.programme,
         retention=document.retention or (Retention() if unattended else None),
         most_lost_pct=document.service.most_lost_pct if unattended else None,
     )

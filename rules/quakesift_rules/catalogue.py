@@ -15,10 +15,15 @@ from quakesift_rules.analysis.standards import Standards
 from quakesift_rules.analysis.stiffness import StiffnessRules
 from quakesift_rules.analysis.strength import StrengthRules
 from quakesift_rules.asce41_tier1 import Asce41Tier1
+from quakesift_rules.design.concrete import ConcreteCode
+from quakesift_rules.design.sizes import FlatRateSizes, PreliminarySizes
 from quakesift_rules.flat_rate import FlatRate
 from quakesift_rules.hassan_sozen import HassanSozen
 from quakesift_rules.p25 import P25
 from quakesift_rules.priority.policy import Method, PriorityPolicy
+from quakesift_rules.risk.consequences import Consequences
+from quakesift_rules.risk.fragility import Fragility
+from quakesift_rules.risk.retrofit import RetrofitRules
 from quakesift_rules.rule_set import RuleSet, ScoringRuleSet
 from quakesift_rules.spectra.base import Spectrum
 from quakesift_rules.spectra.eurocode8 import Eurocode8Spectrum
@@ -55,6 +60,12 @@ MODELS: Mapping[str, type[RuleSet]] = {
     "acceptance": Acceptance,
     "target": TargetRules,
     "eras": Eras,
+    "retrofit": RetrofitRules,
+    "fragility": Fragility,
+    "consequences": Consequences,
+    "concrete_code": ConcreteCode,
+    "flat_rate_sizes": FlatRateSizes,
+    "preliminary_sizes": PreliminarySizes,
 }
 ANALYSIS_DEFAULTS = {
     "acceptance": "asce41_17_acceptance@1",
@@ -77,6 +88,9 @@ DEFAULTS = {
     "ryteie": "ryteie_2019@1",
     "priority": "priority@1",
     **ANALYSIS_DEFAULTS,
+    "retrofit": "retrofit@1",
+    "fragility": "risk_ue@1",
+    "consequences": "hazus_consequences@1",
 }
 """Each role that a config can fill, and what fills it otherwise."""
 
@@ -123,6 +137,18 @@ class Rules:
     @property
     def policy(self) -> PriorityPolicy:
         return cast(PriorityPolicy, self.files["priority"].rule)
+
+    @property
+    def retrofit(self) -> RetrofitRules:
+        return cast(RetrofitRules, self.files["retrofit"].rule)
+
+    @property
+    def fragility(self) -> Fragility:
+        return cast(Fragility, self.files["fragility"].rule)
+
+    @property
+    def consequences(self) -> Consequences:
+        return cast(Consequences, self.files["consequences"].rule)
 
     @property
     def standards(self) -> Standards:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Annotated, Literal, Self, get_args
 
+import tomli_w
 from pydantic import Field, NonNegativeInt, PositiveInt, model_validator
 
 from quakesift_schemas.documents import Strict
@@ -232,3 +233,7 @@ class BuildingFile(Strict):
                 if part.storeys and max(part.storeys) > len(self.storeys):
                     raise ValueError(f"{name}: there is no storey {max(part.storeys)}")
         return self
+
+
+def as_toml(building: BuildingFile) -> str:
+    return tomli_w.dumps(building.model_dump(mode="json", by_alias=True, exclude_defaults=True))

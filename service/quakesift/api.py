@@ -81,6 +81,15 @@ def diff(
     return compare_runs(folder, _paths(runs), _paths(rules), file, progress or (lambda _: None))
 
 
+def plan(
+    out: PathLike, budget: float, *, years: int | None = None, config: PathLike | None = None
+) -> dict[str, Any]:
+    """The retrofits that avert the most expected deaths within the budget. Its files go under `out/plans`."""
+    from quakesift.planning import plan_run
+
+    return plan_run(Path(out), budget, years, Path(config) if config else None)
+
+
 def backtest(out: PathLike) -> dict[str, Any]:
     """How well the latest run's scores and rank separate the buildings with severe observed damage."""
     from quakesift.backtesting import backtest_report

@@ -253,6 +253,40 @@ def analyse(
 
 
 @app.command()
+def design(
+    method: Annotated[Literal["flat-rate", "preliminary", "proportion", "members"], typer.Argument()],
+    building: Annotated[Path, typer.Argument(metavar="BUILDING.toml")],
+    output: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="The building file to write; by default, NAME-METHOD.toml."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Size and reinforce a new building, with a calculation sheet."""
+    from quakesift.designing import design_file, design_text
+
+    results = design_file(method, building, output)
+    typer.echo(json.dumps(results, indent=2) if as_json else design_text(results))
+
+
+@app.command()
+def plan(
+    out: Out,
+    budget: Annotated[float, typer.Option(metavar="AMOUNT", help="In the currency of the config's prices.")],
+    years: Annotated[int | None, typer.Option(metavar="N", help="Equal yearly phases.")] = None,
+    config: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Its [programme] takes the place of the run's.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Choose the retrofits that avert the most expected deaths within a budget."""
+    from quakesift.planning import plan_text
+
+    programme = api.plan(out, budget, years=years, config=config)
+    typer.echo(json.dumps(programme, indent=2) if as_json else plan_text(programme))
+
+
+@app.command()
 def rules(name: Annotated[str | None, typer.Argument(metavar="[NAME@VERSION]")] = None) -> None:
     """List the built-in rule sets, or print one as a start for your own."""
     from quakesift_rules.catalogue import DEFAULTS, built_in, load_rule

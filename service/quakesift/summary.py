@@ -62,4 +62,9 @@ def summary(folder: Path, latest: Path) -> str:
         )
     page.line(manifest["caveat"])
     # Not through the page, which would break a long path across lines.
-    return f"{page}\n\nPublished: {latest}\nOpen {latest / 'map.html'} or {latest / 'priority_list.xlsx'}"
+    pages = [
+        latest / name
+        for name in ("map.html", "programme.html", "priority_list.xlsx")
+        if (folder / name).exists()
+    ]
+    return f"{page}\n\nPublished: {latest}\nOpen {' or '.join(map(str, pages))}"

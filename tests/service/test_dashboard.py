@@ -134,7 +134,7 @@ def test_by_keyboard_on_a_phone_in_turkish(visit, api, demo):
     keys.press("Escape")
     expect(page.locator(IDS)).to_be_focused()
     page.locator("#tab-list").focus()
-    for text in ("Synthetic Northeast", "Bu ilk liste", "dosya yüklemeye kapalı"):
+    for text in ("Synthetic Northeast", "Önlenen can kaybı", "Bu ilk liste", "dosya yüklemeye kapalı"):
         keys.press("ArrowRight")
         expect(page.get_by_role("tabpanel")).to_contain_text(text)
         assert fits()
@@ -179,7 +179,7 @@ def test_sign_in_upload_and_see_what_changed(visit, tmp_path, monkeypatch):
             expect(page.locator("#upload-note")).to_contain_text("<b>later.csv: done")
             page.get_by_text("Rejected rows").click()
             expect(page.locator("#uploads td").nth(1)).to_have_text(f"storeys: {hostile}")
-            page.get_by_role("tab", name="What changed").click()
+            page.get_by_role("tab", name="Changes").click()
             expect(page.locator("#changes .card")).to_contain_text(
                 "Detailed study → HighCause: the survey. (column_area_m2 4 → 1)"
             )
@@ -190,6 +190,18 @@ def test_sign_in_upload_and_see_what_changed(visit, tmp_path, monkeypatch):
             page.get_by_role("button", name="Sign out").click()
             expect(page.get_by_label("Token")).to_be_visible()
             page.close()
+
+
+def test_the_programme_follows_the_budget(visit, api, demo):
+    page, planned = visit(api, "/#tab=programme"), query(demo, "FROM programme")
+    expect(page.locator("#planned button")).to_have_text(planned["building_id"].to_list())
+    expect(page.get_by_role("img", name="Benefit against budget")).to_be_visible()
+    eventually(lambda: len(drawn(page, "planned", "cluster")) == planned["longitude"].count())
+    page.locator("#planned button").first.click()
+    expect(page.locator("#detail")).to_contain_text(f"{planned['cost'][0]:,} EUR")
+    page.get_by_label("Budget", exact=True).fill("0")
+    page.keyboard.press("Enter")
+    expect(page.locator("#plan")).to_contain_text("Cost0 EUR")
 
 
 def test_the_api_docs_need_no_other_host(visit, api):

@@ -32,16 +32,18 @@ def publish_geoparquet(run: Run) -> None:
     write_geoparquet(run.warehouse.batches(tables.PRIORITY_LIST), run.folder / GEOPARQUET_FILE)
 
 
-def write_geopackage(batches: Iterable[pl.DataFrame], path: Path) -> None:
+def write_geopackage(
+    batches: Iterable[pl.DataFrame], path: Path, layer: str = "buildings", description: str = tables.CAVEAT
+) -> None:
     pyogrio.write_arrow(
         _features(batches),
         path,
-        layer="buildings",
+        layer=layer,
         driver="GPKG",
         geometry_name="geometry",
         geometry_type="Point",
         crs="EPSG:4326",
-        layer_metadata={"DESCRIPTION": tables.CAVEAT},
+        layer_metadata={"DESCRIPTION": description},
         dataset_options={"VERSION": "1.2"},  # older QGIS and ArcGIS warn of later versions
     )
 
@@ -60,7 +62,8 @@ def _features(batches: Iterable[pl.DataFrame]) -> pa.RecordBatchReader:
     def record_batches() -> Iterator[pa.RecordBatch]:
         for rows in batches:
             table = rows.to_arrow(compat_level=pl.CompatLevel.oldest())
-            yield from table.append_column("geometry", _points(rows)).to_batches()
+            table = table.append_column("geometry", _points(rows))
+            yield from table.to_batches() or [pa.RecordBatch.from_pylist([], table.schema)]
 
     remaining = record_batches()
     first = next(remaining)

@@ -48,6 +48,8 @@ def publish_run(run: Run) -> Path:
         "layer_columns": run.layer_columns,
         "rule_sets": [{key: value for key, value in row.items() if key != "toml"} for row in rule_sets],
         **_counts(run),
+        "retrofit": run.settings.retrofit and run.settings.retrofit.model_dump(),
+        "programme": run.settings.programme.model_dump(),
         "priority_list_sha256": _sha256(run.folder / LIST_FILE),
         "top_rows": run.settings.top_rows,
         "warnings": run.warnings,

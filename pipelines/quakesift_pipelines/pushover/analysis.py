@@ -1,10 +1,9 @@
 """Analyses the flagged buildings, most urgent first, and fills the pushover tables and reports/."""
 
-import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import closing
-from itertools import islice, tee
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -13,19 +12,16 @@ import polars as pl
 from quakesift_engine.equivalent import FIELDS
 from quakesift_pipelines.publishing.names import file_stem
 from quakesift_pipelines.pushover.building_files import file_job, files_by_id
-from quakesift_pipelines.pushover.cache import Cache
-from quakesift_pipelines.pushover.pool import Pool, usable_cores, worker_setup
-from quakesift_pipelines.pushover.workers import Plain, Workers
+from quakesift_pipelines.pushover.dispatch import PROGRESS, outcomes_of
+from quakesift_pipelines.pushover.pool import worker_setup
+from quakesift_pipelines.pushover.workers import Plain
 from quakesift_pipelines.run import Run
-from quakesift_pipelines.settings import PushoverSettings
 from quakesift_pipelines.stored_inputs import share_with_previous
 from quakesift_schemas.pushover_tables import ASSUMPTIONS, CURVES, PUSHES, RESULTS, TABLES
 from quakesift_schemas.tables import Table
 from quakesift_schemas.warehouse import FOOTPRINT_FIELDS
 
 REPORTS_FOLDER = "reports"
-PROGRESS = "Pushover: building"
-SECONDS_BETWEEN_REPORTS = 2
 READ_BATCH, WRITE_BATCH = 5_000, 100
 SITE_FIELDS = ("sds_g", "sd1_g", "site_class")
 
@@ -37,47 +33,29 @@ def analyse_flagged(run: Run, report: Callable[[str], None]) -> None:
         return
     files = files_by_id(run.settings.building_files, run.warn)
     ids = _chosen_ids(run, files, chosen.most_buildings)
-    setup = worker_setup(run.settings.rules, chosen)
-    cache, counts, reported_at = Cache(run.out, setup), Counter[str](), 0.0
+    counts = Counter[str]()
 
-    def cached(job: Plain) -> Plain | None:
-        outcome = cache.get(cache.key(job))
-        return outcome and outcome | {"was_cached": True}
-
-    def filed(building_id: str, job: Plain, outcome: Plain) -> Plain:
-        nonlocal reported_at
-        key = cache.key(job)
-        if outcome.get("was_cached"):
-            counts["from_cache"] += 1
-        elif not outcome.get("is_accident"):
-            cache.put(key, outcome)
+    def filed(building_id: str, answered: tuple[Plain, Plain]) -> Plain:
+        job, outcome = answered
         outcome["result"] |= {
             "building_id": building_id,
             "model": "building_file" if "file" in job else "equivalent",
             "report": _write_report(run, building_id, outcome),
-            "content_sha256": key,
+            "content_sha256": outcome["key"],
         }
-        counts[outcome["result"]["status"]] += 1
-        if time.monotonic() - reported_at > SECONDS_BETWEEN_REPORTS:
-            reported_at = time.monotonic()
-            report(f"{PROGRESS} {counts.total() - counts['from_cache']:,} of {len(ids):,}")
+        counts.update([outcome["result"]["status"], *["from_cache"] * ("was_cached" in outcome)])
         return outcome
 
-    sent, answered = tee(_jobs(run, ids, files))
-    with closing(_workers(chosen, setup)) as workers:
-        outcomes = map(filed, ids, answered, workers.map(sent, cached))
+    def progress(done: int) -> None:
+        report(f"{PROGRESS[0]} {done:,} of {len(ids):,}")
+
+    setup = worker_setup(run.settings.rules, chosen)
+    with closing(outcomes_of(pushover_jobs(run, ids, files), setup, chosen, run.out, progress)) as answers:
+        outcomes = map(filed, ids, answers)
         while batch := list(islice(outcomes, WRITE_BATCH)):
             _store(run, batch)
     run.warehouse.finish(*TABLES)
     run.pushover_counts = dict(counts)
-
-
-def _workers(chosen: PushoverSettings, setup: Plain) -> Workers:
-    if chosen.dask_scheduler is None:
-        return Pool(setup, chosen.workers or usable_cores(), chosen.time_limit_s)
-    from quakesift_pipelines.pushover.cluster import Cluster  # slow to import
-
-    return Cluster(chosen.dask_scheduler, setup, chosen.time_limit_s)
 
 
 def _chosen_ids(run: Run, files: dict[str, Path], most: int | None) -> pl.Series:
@@ -98,7 +76,7 @@ def _chosen_ids(run: Run, files: dict[str, Path], most: int | None) -> pl.Series
     return ranked.filter(has_file | (is_flagged & within))["building_id"]
 
 
-def _jobs(run: Run, ids: pl.Series, files: dict[str, Path]) -> Iterator[Plain]:
+def pushover_jobs(run: Run, ids: pl.Series, files: dict[str, Path]) -> Iterator[Plain]:
     columns = ", ".join(
         [
             *(

@@ -1,7 +1,5 @@
 """One building's analysis, from a job to its outcome. Both are plain data, so that any process can do it."""
 
-import tomli_w
-
 from quakesift_engine.assumptions import Assumption
 from quakesift_engine.equivalent import equivalent_building
 from quakesift_engine.pushover.damage import ACCEPTANCE_RANGES
@@ -13,7 +11,7 @@ from quakesift_engine.pushover.result import PushResult
 from quakesift_pipelines.pushover.report import report_page
 from quakesift_pipelines.pushover.workers import Plain
 from quakesift_rules.analysis.standards import Standards
-from quakesift_schemas.building_file import SITE_CLASSES, BuildingFile, Site
+from quakesift_schemas.building_file import SITE_CLASSES, BuildingFile, Site, as_toml
 from quakesift_schemas.documents import parse_toml, validate_document
 from quakesift_schemas.errors import InputError
 from quakesift_schemas.pushover_tables import HINGE_COUNTS, PUSHES
@@ -22,7 +20,7 @@ from quakesift_schemas.pushover_tables import HINGE_COUNTS, PUSHES
 def analyse(job: Plain, standards: Standards, procedure: Procedure) -> Plain:
     """`job` has the `site`, and a survey `record` or the name and text of a building `file`."""
     try:
-        building, assumed = _building(job, standards)
+        building, assumed = building_of(job, standards)
         model = NonlinearModel(building, standards)
     except InputError as error:
         return {"result": {"status": "not_modelled", "message": str(error)}}
@@ -38,7 +36,7 @@ def analyse(job: Plain, standards: Standards, procedure: Procedure) -> Plain:
     }
 
 
-def _building(job: Plain, standards: Standards) -> tuple[BuildingFile, list[Assumption]]:
+def building_of(job: Plain, standards: Standards) -> tuple[BuildingFile, list[Assumption]]:
     assumed: list[Assumption]
     if "problem" in job:
         raise InputError(job["problem"])
@@ -78,10 +76,7 @@ def _doubts_of_the_file(building: BuildingFile, surveyed_storeys: float | None) 
 
 def _as_toml(building: BuildingFile) -> str:
     """Without the era's reinforcement, so that whoever edits it is still told what is assumed."""
-    document = building.model_dump(mode="json", by_alias=True, exclude_defaults=True)
-    return "# An equivalent model from a survey row, not the building's real layout.\n" + tomli_w.dumps(
-        document
-    )
+    return "# An equivalent model from a survey row, not the building's real layout.\n" + as_toml(building)
 
 
 def _result(pushover: Pushover, assumed: int, doubts: list[str]) -> Plain:

@@ -19,10 +19,12 @@ COMMAND = [sys.executable, "-P", "-m", "quakesift_pipelines.pushover.worker"]
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS"), "1")
 
 
-def worker_setup(rules: Rules, procedure: Procedure) -> Plain:
+def worker_setup(rules: Rules, procedure: Procedure, *more_roles: str) -> Plain:
     """All but the job that an outcome depends on."""
     return {
-        "rules": {role: rules.files[role].content.decode("utf-8-sig") for role in ANALYSIS_DEFAULTS},
+        "rules": {
+            role: rules.files[role].content.decode("utf-8-sig") for role in (*ANALYSIS_DEFAULTS, *more_roles)
+        },
         "procedure": procedure.model_dump(include=set(Procedure.model_fields)),
     }
 

@@ -9,6 +9,7 @@ import sys
 
 from quakesift_engine.pushover.options import Procedure
 from quakesift_pipelines.pushover.job import analyse
+from quakesift_pipelines.pushover.retrofit_job import size_retrofit
 from quakesift_pipelines.pushover.workers import accident
 from quakesift_rules.catalogue import Rules, parse_rule
 
@@ -27,9 +28,8 @@ def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the run stops its workers itself
     answers, sys.stdout = sys.stdout, sys.stderr
     setup = json.loads(sys.stdin.readline())
-    standards = Rules(
-        {role: parse_rule(text.encode(), role) for role, text in setup["rules"].items()}
-    ).standards
+    rules = Rules({role: parse_rule(text.encode(), role) for role, text in setup["rules"].items()})
+    standards = rules.standards
     procedure = Procedure.model_validate(setup["procedure"])
     # The first analysis on a machine compiles the kernels, which no building's time limit should pay for.
     analyse(
@@ -38,7 +38,13 @@ def serve() -> None:
     print("{}", file=answers, flush=True)
     for line in sys.stdin:
         try:
-            answer = json.dumps(analyse(json.loads(line), standards, procedure), allow_nan=False)
+            job = json.loads(line)
+            outcome = (
+                size_retrofit(job, rules, procedure)
+                if "objective" in job
+                else analyse(job, standards, procedure)
+            )
+            answer = json.dumps(outcome, allow_nan=False)
         except Exception as error:
             answer = json.dumps(accident(f"The analysis broke down ({type(error).__name__}: {error})."))
         print(answer, file=answers, flush=True)

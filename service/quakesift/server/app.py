@@ -13,7 +13,18 @@ from quakesift.server import metrics
 from quakesift.server.context import RUN_HEADER, Server
 from quakesift.server.errors import Problem, handle_errors
 from quakesift.server.guard import Guard
-from quakesift.server.routes import buildings, exports, features, home, maps, runs, screen, status, uploads
+from quakesift.server.routes import (
+    buildings,
+    exports,
+    features,
+    home,
+    maps,
+    programme,
+    runs,
+    screen,
+    status,
+    uploads,
+)
 from quakesift.server.runner import Runner
 from quakesift.server.snapshots import Snapshots
 from quakesift.server.tokens import Tokens
@@ -45,7 +56,7 @@ def create_app(
         lifespan=_lifespan,
     )
     app.state.server, app.state.registry = server, metrics.new_registry(server.snapshots)
-    for module in (home, status, features, maps, screen, buildings, exports, runs, uploads):
+    for module in (home, status, features, maps, screen, buildings, programme, exports, runs, uploads):
         app.include_router(module.router)
     home.mount_files(app)
     handle_errors(app)

@@ -43,3 +43,9 @@ def answer(snapshot: Snapshot, content: dict[str, Any] | list[Any], media_type: 
 
 def link(href: object, rel: str, media_type: str = JSON) -> dict[str, str]:
     return {"href": str(href), "rel": rel, "type": media_type}
+
+
+def point_feature(row: dict[str, Any]) -> dict[str, Any]:
+    point = row["longitude"], row["latitude"]
+    geometry = None if None in point else {"type": "Point", "coordinates": point}
+    return {"type": "Feature", "id": row["building_id"], "geometry": geometry, "properties": row}

@@ -7,10 +7,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
+from quakesift.planning import planner_of
 from quakesift.server.districts import District, read_districts
 from quakesift.server.errors import Refusal
 from quakesift.server.listing import Listing
 from quakesift.server.scorer import Scorer
+from quakesift_pipelines.programme.planning import Programme
 from quakesift_pipelines.published import Database, read_manifest
 from quakesift_pipelines.run_folders import LATEST, RUNS
 
@@ -27,7 +29,9 @@ class Snapshot:
         self.folder, self.manifest = folder, read_manifest(folder)
         self.run_id: str = self.manifest["run_id"]
         self._parts: dict[str, Any] = {}
-        self._locks = {name: threading.Lock() for name in ("database", "listing", "districts", "scorer")}
+        self._locks = {
+            name: threading.Lock() for name in ("database", "listing", "districts", "scorer", "planner")
+        }
         if earlier and "scorer" in earlier._parts and earlier.scorer.serves(self.manifest):
             self._parts["scorer"] = earlier.scorer
 
@@ -58,6 +62,11 @@ class Snapshot:
     @property
     def scorer(self) -> Scorer:
         return self._part("scorer", lambda: Scorer(self.folder, self.manifest, self.database))
+
+    def plan(self, budget: float, years: int) -> Programme:
+        planner = self._part("planner", lambda: planner_of(self.database, self.manifest))
+        with self._locks["planner"]:  # one solver at a time leaves cores for the other requests
+            return planner.plan(budget, years)
 
 
 class Snapshots:

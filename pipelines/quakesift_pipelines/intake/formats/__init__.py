@@ -15,7 +15,7 @@ JSON_SUFFIXES = (".json", ".geojson", ".jsonl", ".ndjson")
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".parquet", ".gpkg", ".shp", ".zip", *JSON_SUFFIXES)
 """Of the files that are read from a folder or an archive."""
 COMPANIONS = (".shx", ".dbf", ".prj", ".cpg", ".qix", ".qmd", ".sbn", ".sbx", ".gpkg-shm", ".gpkg-wal")
-OUTPUTS = ("runs", "cache", "uploads", "all_rejected.csv")
+OUTPUTS = ("runs", "cache", "uploads", "plans", "all_rejected.csv")
 REFUSED = {
     b"\xd0\xcf\x11\xe0": "an old Excel file, or one locked with a password. Save it as .xlsx, without one",
     b"\x1f\x8b": "compressed with gzip. Unpack it, or zip it",

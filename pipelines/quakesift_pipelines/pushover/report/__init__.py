@@ -12,9 +12,11 @@ from quakesift_engine.pushover.push import STOP_REASONS
 from quakesift_engine.pushover.wording import CAVEAT, EMS98_GRADES, METHOD_NAMES, mechanism_words, verdict
 from quakesift_pipelines.pushover.report import charts, frames
 
+RETROFIT_MARK = "<!-- retrofit -->"
+
 
 @cache
-def _template() -> jinja2.Template:
+def template(name: str) -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -23,14 +25,14 @@ def _template() -> jinja2.Template:
     environment.filters["figure"] = lambda value, decimals, scale=1: (
         "–" if value is None else f"{value * scale:,.{decimals}f}"
     )
-    return environment.get_template("report.html.j2")
+    return environment.get_template(name)
 
 
 def report_page(
     pushover: Pushover, assumed: Sequence[Assumption], doubts: Sequence[str], *, is_equivalent: bool
 ) -> str:
     model, push, demand = pushover.model, pushover.governing, pushover.demand
-    return _template().render(
+    return template("report.html.j2").render(
         building=model.building,
         weight_t=model.frame.floor_masses_t.sum(),
         standards=vars(model.standards).values(),

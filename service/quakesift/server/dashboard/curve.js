@@ -1,9 +1,9 @@
-// The capacity curves, and how far the earthquake would push the roof.
+// A building's capacity curves, and a programme's benefit against its budget.
 
-import { number, word } from "./words.js";
+import { language, word } from "./words.js";
 
 const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [340, 220, 58, 326, 20, 182];
-const MM_PER_M = 1000;
+const [MM_PER_M, MILLION] = [1e3, 1e6];
 
 function shape(tag, attributes, ...children) {
   const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
@@ -18,25 +18,47 @@ function ticks(most) {
   return Array.from({ length: Math.ceil(most / step) + 1 }, (_, index) => index * step);
 }
 
+// `lines` are pairs of a class and its points. `mark` is a place along x with its label.
+function chart({ title, across, up, axes, lines, mark: [marked, label] }) {
+  const x = (value) => LEFT + ((RIGHT - LEFT) * Math.max(value, 0)) / across.at(-1);
+  const y = (value) => BOTTOM - ((BOTTOM - TOP) * Math.max(value, 0)) / up.at(-1);
+  const line = (className, points) => shape("polyline", {
+    class: className, points: points.filter(([value]) => value <= across.at(-1)).map(([a, b]) => `${x(a)},${y(b)}`).join(" "),
+  });
+  const text = (left, top, content, more) => shape("text", { x: left, y: top, "text-anchor": "middle", ...more }, content);
+  const tick = (value) => value.toLocaleString(language(), { maximumSignificantDigits: 3 });
+  return shape("svg", { class: "curve", viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": title },
+    ...across.flatMap((value) => [line("grid", [[value, 0], [value, up.at(-1)]]), text(x(value), BOTTOM + 15, tick(value))]),
+    ...up.flatMap((value) => [line("grid", [[0, value], [across.at(-1), value]]), text(LEFT - 5, y(value) + 4, tick(value), { "text-anchor": "end" })]),
+    ...lines.map(([className, points]) => line(className, points)),
+    ...(marked ? [line("demand", [[marked, 0], [marked, up.at(-1)]]), text(x(marked), TOP - 6, label)] : []),
+    text((LEFT + RIGHT) / 2, HEIGHT - 4, axes[0]),
+    text(-(TOP + BOTTOM) / 2, 11, axes[1], { transform: "rotate(-90)" }));
+}
+
 export function capacityCurve({ curves, direction, pattern, target_displacement_m: target }) {
   const governs = (curve) => curve.direction === direction && curve.pattern === pattern;
   const longest = Math.max(target ?? 0, ...curves.flatMap((curve) => curve.roof_displacement_m));
-  // A ductile curve can run far past a small target, which would then be lost at the origin.
-  const across = ticks(MM_PER_M * 1.05 * (target ? Math.min(longest, 6 * target) : longest) || 1);
-  const up = ticks(Math.max(1, ...curves.flatMap((curve) => curve.base_shear_kn)));
-  const x = (mm) => LEFT + ((RIGHT - LEFT) * Math.max(mm, 0)) / across.at(-1);
-  const y = (kn) => BOTTOM - ((BOTTOM - TOP) * Math.max(kn, 0)) / up.at(-1);
-  const line = (className, points) => shape("polyline", { class: className, points: points.map(([mm, kn]) => `${x(mm)},${y(kn)}`).join(" ") });
-  const text = (left, top, content, more) => shape("text", { x: left, y: top, "text-anchor": "middle", ...more }, content);
-  const points = (curve) => curve.roof_displacement_m
-    .map((metres, step) => [MM_PER_M * metres, curve.base_shear_kn[step]]).filter(([mm]) => mm <= across.at(-1));
-  const demand = MM_PER_M * target;
-  return shape("svg", { class: "curve", viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": word("curve") },
-    ...across.flatMap((mm) => [line("grid", [[mm, 0], [mm, up.at(-1)]]), text(x(mm), BOTTOM + 15, number(mm))]),
-    ...up.flatMap((kn) => [line("grid", [[0, kn], [across.at(-1), kn]]), text(LEFT - 5, y(kn) + 4, number(kn), { "text-anchor": "end" })]),
-    ...curves.filter((curve) => !governs(curve)).map((curve) => line("other", points(curve))),
-    ...curves.filter(governs).map((curve) => line("capacity", points(curve))),
-    ...(target ? [line("demand", [[demand, 0], [demand, up.at(-1)]]), text(x(demand), TOP - 6, word("demand"))] : []),
-    text((LEFT + RIGHT) / 2, HEIGHT - 4, word("roof_axis")),
-    text(-(TOP + BOTTOM) / 2, 11, word("force_axis"), { transform: "rotate(-90)" }));
+  return chart({
+    title: word("curve"),
+    // A ductile curve can run far past a small target, which would then be lost at the origin.
+    across: ticks(MM_PER_M * 1.05 * (target ? Math.min(longest, 6 * target) : longest) || 1),
+    up: ticks(Math.max(1, ...curves.flatMap((curve) => curve.base_shear_kn))),
+    axes: [word("roof_axis"), word("force_axis")],
+    lines: [...curves].sort((a, b) => governs(a) - governs(b)).map((curve) =>
+      [governs(curve) ? "capacity" : "other", curve.roof_displacement_m.map((metres, step) => [MM_PER_M * metres, curve.base_shear_kn[step]])]),
+    mark: [MM_PER_M * target, word("demand")],
+  });
+}
+
+export function benefitCurve({ curve, currency, total_cost: cost }) {
+  const points = (name) => curve.map((row) => [row.budget / MILLION, row[name]]);
+  return chart({
+    title: word("benefit_curve"),
+    across: ticks(Math.max(cost, ...curve.map((row) => row.budget)) / MILLION || 1),
+    up: ticks(Math.max(0, ...curve.flatMap((row) => [row.deaths_averted, row.deaths_averted_by_rank])) || 1),
+    axes: [word("budget_axis", { currency }), word("deaths_averted")],
+    lines: [["other", points("deaths_averted_by_rank")], ["capacity", points("deaths_averted")]],
+    mark: [cost / MILLION, word("programme")],
+  });
 }

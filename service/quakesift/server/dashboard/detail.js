@@ -4,7 +4,7 @@ import { address, newestOnly } from "./api.js";
 import { capacityCurve } from "./curve.js";
 import { anchor, badge, button, facts, find, hint } from "./parts.js";
 import { announce, on, setView, state } from "./state.js";
-import { date, fieldName, inEnglish, language, number, word } from "./words.js";
+import { date, fieldName, inEnglish, language, number, ranged, word } from "./words.js";
 
 const SCORES = [
   ["hassan_sozen_pi_pct", "hassan_sozen", 3], ["flat_rate_si_pct", "flat_rate", 3], ["flat_rate_cp_pct", "flat_rate", 3],
@@ -56,6 +56,19 @@ function analysis({ building, pushover }) {
   return [...parts, element("p", "", pageOf(building, "report"))];
 }
 
+function remedies({ retrofit }) {
+  if (!retrofit) return [];
+  const { currency } = state.run.retrofit.prices;
+  const enough = retrofit.options.filter((option) => option.is_enough);
+  const figures = retrofit.deaths === null ? [] : [[word("deaths_now"), ranged(retrofit, "deaths", 2)], ...enough.flatMap((option) => [
+    [word(`option.${option.option}`), `${number(option.cost)} ${currency}`],
+    [word("deaths_after"), ranged(option, "deaths", 2)],
+    [word("class_after"), badge(option.screening_class)],
+  ])];
+  const status = enough.length ? "" : element("p", retrofit.status === "none_enough" ? "notice alarm" : "", word(`retrofit.${retrofit.status}`));
+  return [heading("retrofit"), status, facts(figures), hint(word("estimate_caveat"))];
+}
+
 function scores(building) {
   const outside = building.outside_scope?.split(", ") ?? [];
   const rows = SCORES.map(([name, method, decimals]) => {
@@ -76,6 +89,7 @@ function draw(details) {
     element("p", "", badge(building.priority_class), ` · ${word("rank_of", { rank: building.rank, total: state.run.rows.ranked })}`),
     ...reasons(details),
     heading("analysis"), ...analysis(details),
+    ...remedies(details),
     ...otherFindings(building),
     heading("building"),
     facts([[word("district"), building.district], given("storeys"), [fieldName("year_built"), building.year_built],

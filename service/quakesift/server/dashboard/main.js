@@ -7,6 +7,7 @@ import { date, language, speak, word } from "./words.js";
 import "./filters.js";
 import "./list.js";
 import "./districts.js";
+import "./programme.js";
 import "./changes.js";
 import "./upload.js";
 import "./detail.js";

@@ -22,6 +22,7 @@ function style() {
       ...(basemap && { base: { type: "raster", tiles: [basemap.tiles], tileSize: 256, attribution: element("p", "", basemap.credit).innerHTML } }),
       districts: { type: "geojson", data: collection([]) },
       buildings: { type: "vector", tiles: [shownTiles], maxzoom: 18 },
+      planned: { type: "geojson", data: collection([]), cluster: true, clusterRadius: 12 },
       chosen: { type: "geojson", data: collection([]) },
     },
     layers: [
@@ -33,6 +34,8 @@ function style() {
       { id: "buildings", type: "circle", ...tiles, "source-layer": "buildings",
         paint: { "circle-color": colour, "circle-radius": ["interpolate", ["linear"], ["zoom"], 8, radius(3), 16, radius(6.5)],
           "circle-stroke-color": "#1c2127", "circle-stroke-width": 0.7 } },
+      { id: "planned", type: "circle", source: "planned",
+        paint: { "circle-radius": 10, "circle-opacity": 0, "circle-stroke-color": "#14508c", "circle-stroke-width": 3 } },
       { id: "chosen", type: "circle", source: "chosen",
         paint: { "circle-radius": 13, "circle-opacity": 0, "circle-stroke-color": "#000", "circle-stroke-width": 2.5 } },
     ],
@@ -105,10 +108,16 @@ const refresh = newestOnly(async (get) => {
   showLegend();
 });
 
+// Returns the places of those that have one.
+function ring(source, buildings) {
+  const places = buildings.filter((row) => row.longitude !== null).map((row) => [row.longitude, row.latitude]);
+  map.getSource(source).setData(collection(places.map((coordinates) => ({ type: "Feature", geometry: { type: "Point", coordinates } }))));
+  return places;
+}
+
 async function markChosen({ building, from }) {
   await ready;
-  const place = building?.longitude == null ? null : [building.longitude, building.latitude];
-  map.getSource("chosen").setData(collection(place ? [{ type: "Feature", geometry: { type: "Point", coordinates: place } }] : []));
+  const [place] = ring("chosen", building ? [building] : []);
   if (!place || from === "map" || state.bbox) return;
   map.resize();
   if (map.getZoom() < pointsFromZoom || !map.getBounds().contains(place)) {
@@ -127,3 +136,4 @@ inView.onchange = limitToView;
 on("run filters", refresh);
 on("chosen", markChosen);
 on("districts", drawDistricts);
+on("planned", (buildings) => ready?.then(() => ring("planned", buildings)));

@@ -30,3 +30,8 @@ export const fieldName = (name) => state.session.fields[name]?.[language()] ?? w
 export function inEnglish(tag, className, text) {
   return Object.assign(element(tag, className, text), { lang: "en" });
 }
+
+export const ranged = (row, name, decimals) => {
+  const [value, low, high] = ["", "_low", "_high"].map((end) => number(Number(row[name + end].toFixed(decimals)), decimals));
+  return `${value} (${low} – ${high})`;
+};

@@ -43,6 +43,8 @@ def details(building_id: str, query: Annotated[OfRun, Query()], server: This) ->
         "survey_next": next(iter(rows("survey_next", "best_class, worst_class, measurements")), None),
         "warnings": rows("survey_warnings"),
         "pushover": pushover,
+        "retrofit": ((sized := rows("retrofit_results")) and sized[0] | {"options": rows("retrofit_options")})
+        or None,
         "history": rows(
             "rank_history", "run_id, started_at, rank, priority_class", "ORDER BY started_at DESC"
         ),

@@ -11,7 +11,7 @@ from fastapi.responses import JSONResponse
 from pydantic import Field, field_validator
 
 from quakesift.server import openapi30
-from quakesift.server.context import GEOJSON, This, answer, link
+from quakesift.server.context import GEOJSON, This, answer, link, point_feature
 from quakesift.server.errors import Refusal
 from quakesift.server.filters import InBox, OfRun, Paged, Selection, Text
 from quakesift.server.routes.buildings import listed_row
@@ -145,25 +145,19 @@ def _one(request: Request, snapshot: Snapshot, name: str, feature: dict[str, Any
     return answer(snapshot, feature | {"links": links}, GEOJSON)
 
 
-def _feature(row: dict[str, Any]) -> dict[str, Any]:
-    point = row["longitude"], row["latitude"]
-    geometry = None if None in point else {"type": "Point", "coordinates": point}
-    return {"type": "Feature", "id": row["building_id"], "geometry": geometry, "properties": row}
-
-
 @router.get("/collections/buildings/items")
 def buildings(query: Annotated[BuildingItems, Query()], request: Request, server: This) -> Response:
     """The priority list, most urgent first. A building with no coordinates is in no bbox."""
     snapshot = server.snapshots.get(query.run)
     mask = snapshot.listing.select(query)
     rows = snapshot.listing.page(mask, query.offset, query.limit).to_dicts()
-    return _page(request, snapshot, query, [_feature(row) for row in rows], int(np.count_nonzero(mask)))
+    return _page(request, snapshot, query, [point_feature(row) for row in rows], int(np.count_nonzero(mask)))
 
 
 @router.get("/collections/buildings/items/{building_id:path}")
 def building(building_id: str, query: Annotated[AsJson, Query()], request: Request, server: This) -> Response:
     snapshot = server.snapshots.get(query.run)
-    return _one(request, snapshot, "buildings", _feature(listed_row(snapshot, building_id)))
+    return _one(request, snapshot, "buildings", point_feature(listed_row(snapshot, building_id)))
 
 
 @router.get("/collections/districts/items")

@@ -1,0 +1,59 @@
+"""The programme's solver: `make benchmark-programme`. Each time is the median of five synthetic stocks."""
+
+import time
+
+import numpy as np
+
+from quakesift_engine.allocation import Candidates
+
+DISTRICTS, BUDGET_SHARE, SHARED = 39, 0.2, 0.6
+
+
+def synthetic_candidates(count: int, seed: int, districts: int = DISTRICTS) -> Candidates:
+    """In order of risk. One in ten lacks its second option, and one in a hundred must be done."""
+    random = np.random.default_rng(seed)
+    sizes, risks = random.lognormal(0, 0.7, count), np.sort(random.beta(2, 3, count))[::-1]
+    groups = random.integers(0, districts, count)
+    costs = np.ceil(1e5 * sizes[:, None] * random.uniform(0.7, 1.5, (count, 2)))
+    benefits = (sizes * risks * (0.3 + groups / districts))[:, None] * random.uniform(0.4, 1, (count, 2))
+    costs[random.random(count) < 0.1, 1] = np.nan
+    return Candidates(costs, benefits, random.random(count) < 0.01, groups)
+
+
+def measured(count: int, seed: int, shared: float) -> tuple[float, float, float]:
+    candidates = synthetic_candidates(count, seed)
+    budget = BUDGET_SHARE * candidates.costs[:, 0].sum()
+    started = time.perf_counter()
+    best = candidates.allocate(budget, np.full(DISTRICTS, shared * budget / DISTRICTS))
+    seconds = time.perf_counter() - started
+    assert best
+    return (
+        seconds,
+        1 - best.benefit / best.bound,
+        best.benefit / candidates.benefit_of(candidates.down_the_list(budget)),
+    )
+
+
+def main() -> None:
+    print(
+        "| Constraints | 10,000 | 100,000 | Ratio (target 12) | Worst gap at 100,000 (target 0.1%) | "
+        "Over the ranked list |"
+    )
+    print("|---|---|---|---|---|---|")
+    for name, shared in [
+        ("Budget and must-do", 0.0),
+        (f"And least shares for {DISTRICTS} districts", SHARED),
+    ]:
+        small, large = (
+            np.array([measured(count, seed, shared) for seed in range(5)]) for count in (10_000, 100_000)
+        )
+        (few_s, _, _), (many_s, _, gain) = np.median(small, axis=0), np.median(large, axis=0)
+        print(
+            f"| {name} | {few_s:.2f} s | {many_s:.2f} s | {many_s / few_s:.1f} | "
+            f"{large[:, 1].max():.4%} | {gain:.2f} |",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main()

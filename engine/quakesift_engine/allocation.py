@@ -1,0 +1,158 @@
+"""Chooses at most one option for each building, for the most benefit within a budget.
+
+A price on money settles most buildings at once, and bounds the answer. HiGHS then decides those near the
+margin, and more of them until the answer is close to the bound. A small problem goes to it whole.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+from quakesift_engine.frame import Floats, Integers
+
+FIRST_CORE, CORE_GROWTH, WANTED_GAP, EXACT_UP_TO = 300, 4, 5e-4, 40
+HALVINGS, MOST_SECONDS, OBJECTIVE_SCALE = 60, 30, 1e4
+NOTHING = -1
+
+
+@dataclass(frozen=True)
+class Allocation:
+    choices: Integers
+    """By building: its option, or `NOTHING`."""
+    benefit: float
+    bound: float
+    """No choice within the constraints gives more."""
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """Costs and benefits go by building and option. A cost is whole, or NaN for no such option."""
+
+    costs: Floats
+    benefits: Floats
+    must_do: NDArray[np.bool_]
+    groups: Integers
+
+    @cached_property
+    def _costs(self) -> Floats:
+        """With a last column for doing nothing."""
+        return np.column_stack([np.nan_to_num(self.costs), np.zeros(len(self.costs))])
+
+    @cached_property
+    def _benefits(self) -> Floats:
+        usable = np.where(np.isnan(self.costs), -np.inf, self.benefits)
+        return np.column_stack([usable, np.where(self.must_do, -np.inf, 0)])
+
+    def allocate(self, budget: float, least_spend: Floats) -> Allocation | None:
+        """`least_spend` is by group. None if the constraints cannot all be met."""
+        if not len(self.costs):
+            return None if least_spend.any() else Allocation(np.zeros(0, np.int64), 0, 0)
+        price, prices = self._prices(budget, least_spend)
+        worth = self._benefits - prices[self.groups, None] * self._costs
+        bound = float(worth.max(axis=1).sum() + price * budget - (price - prices) @ least_spend)
+        second, first = np.sort(worth, axis=1)[:, -2:].T
+        # Each group has a margin of its own, so the core takes from each in turn.
+        order = np.lexsort([(first - second) / self._costs.max(axis=1).clip(min=1), self.groups])
+        turns = np.arange(len(order)) - np.searchsorted(self.groups[order], self.groups[order])
+        order, size = order[np.argsort(turns, kind="stable")], FIRST_CORE
+        while True:
+            choices, core_bound = self._solved(worth.argmax(axis=1), order[:size], budget, least_spend)
+            if choices is not None:
+                benefit = float(_picked(self._benefits, choices).sum())
+                bound = min(bound, core_bound) if size >= len(order) else bound
+                if size >= len(order) or bound - benefit <= WANTED_GAP * abs(bound):
+                    return Allocation(
+                        np.where(choices == self.costs.shape[1], NOTHING, choices),
+                        benefit,
+                        max(bound, benefit),
+                    )
+            elif size >= len(order):
+                return None
+            size *= CORE_GROWTH
+
+    def _spend(self, choices: Integers, groups: int) -> Floats:
+        return np.bincount(self.groups, _picked(self._costs, choices), groups).astype(float)
+
+    def _prices(self, budget: float, least_spend: Floats) -> tuple[float, Floats]:
+        """The benefit that a unit of money must buy: in general, and in each group, where it may be less."""
+        count, most = len(least_spend), float(np.abs(np.nan_to_num(self.benefits)).max()) * 2 + 1e-12
+
+        def spend(prices: Floats) -> Floats:
+            return self._spend(
+                (self._benefits - prices[self.groups, None] * self._costs).argmax(axis=1), count
+            )
+
+        low, high = np.full(count, -most), np.full(count, most)
+        for _ in range(HALVINGS * bool(least_spend.any())):
+            is_enough = spend(middle := (low + high) / 2) >= least_spend
+            low, high = np.where(is_enough, middle, low), np.where(is_enough, high, middle)
+        ceilings, cheap, dear = np.where(least_spend > 0, low, most), 0.0, most
+        for _ in range(HALVINGS):
+            trial = (cheap + dear) / 2
+            is_over = np.maximum(spend(np.full(count, trial)), least_spend).sum() > budget
+            cheap, dear = (trial, dear) if is_over else (cheap, trial)
+        return dear, np.minimum(dear, ceilings)
+
+    def _solved(
+        self, choices: Integers, core: Integers, budget: float, least_spend: Floats
+    ) -> tuple[Integers | None, float]:
+        """The choices with those of the core made anew, and HiGHS's bound on their benefit."""
+        choices[core] = self.costs.shape[1]
+        settled = self._spend(choices, len(least_spend))
+        rows, options = np.nonzero(np.isfinite(self._benefits[core]))
+        costs, benefits = self._costs[core[rows], options], self._benefits[core[rows], options]
+        scale, columns = OBJECTIVE_SCALE / max(np.abs(benefits).max(), 1e-12), np.arange(len(rows))
+        one_each = sparse.csr_array((np.ones(len(rows)), (rows, columns)))
+        by_group = sparse.csr_array(
+            (costs, (self.groups[core[rows]], columns)), shape=(len(least_spend), len(rows))
+        )
+        options_of_highs = {
+            "mip_rel_gap": 0 if len(self.costs) <= EXACT_UP_TO else WANTED_GAP / 5,
+            "time_limit": MOST_SECONDS,
+        }
+        # The solver's tolerance can let a sum of large costs slip past a limit. It then tries again,
+        # further inside.
+        for margin in (0, 1, *(costs.max() * share for share in (1e-5, 1e-3))):
+            constraints = [
+                LinearConstraint(one_each, 1, 1),
+                LinearConstraint(costs[None], -np.inf, budget - settled.sum() - margin),
+                LinearConstraint(by_group, least_spend - settled + margin * (least_spend > 0), np.inf),
+            ]
+            result = milp(
+                -scale * benefits,
+                constraints=constraints,
+                integrality=1,
+                bounds=Bounds(0, 1),
+                options=options_of_highs,
+            )
+            if result.x is None:
+                break
+            taken = result.x > 0.5
+            choices[core[rows[taken]]] = options[taken]
+            spend = self._spend(choices, len(least_spend))
+            if spend.sum() <= budget and (spend >= least_spend).all():
+                return choices, -result.mip_dual_bound / scale
+        return None, np.inf
+
+    def down_the_list(self, budget: float) -> Integers:
+        """The must-do buildings, then the others in order, each with its cheapest option if that fits."""
+        choices, cheapest = (
+            np.full(len(self.costs), NOTHING),
+            np.nan_to_num(self.costs, nan=np.inf).argmin(axis=1),
+        )
+        costs = _picked(self.costs, cheapest).tolist()
+        for building in np.argsort(~self.must_do, kind="stable").tolist():
+            if costs[building] <= budget:
+                choices[building], budget = cheapest[building], budget - costs[building]
+        return choices
+
+    def benefit_of(self, choices: Integers) -> float:
+        return float(_picked(self.benefits, choices)[choices != NOTHING].sum())
+
+
+def _picked(values: Floats, choices: Integers) -> Floats:
+    return values[np.arange(len(choices)), choices]

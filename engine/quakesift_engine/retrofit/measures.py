@@ -1,0 +1,175 @@
+"""Added walls and column jackets: what each does to the model and the survey row, and what it takes to build.
+
+A model has one concrete and one steel. New work keeps the old concrete, which is on the safe side, and its
+bars count as so much more of the old steel.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from quakesift_engine.design.plan import wall_places, wall_table
+from quakesift_engine.design.quantities import STEEL_T_M3
+from quakesift_engine.design.sheet import merged, revised
+from quakesift_engine.grid import Bay, Grid, place_name
+from quakesift_rules.risk.retrofit import RetrofitRules
+from quakesift_schemas.building_file import BuildingFile
+
+MOST_RATIOS = {"steel_ratio": 0.08, "end_steel_ratio": 0.02, "tie_ratio": 0.04}
+"""That a building file holds."""
+QUANTITIES = ("concrete_m3", "steel_t", "formwork_m2", "foundation_m")
+
+
+@dataclass(frozen=True)
+class Measure:
+    """One rung of a ladder. The first rung of a wall ladder is to add nothing."""
+
+    words: str = ""
+    thickness_m: float = 0
+    bays: tuple[Bay, ...] = ()
+    storeys: int = 0
+    """Those that are worked in, from the base."""
+    quantities: dict[str, float] = field(default_factory=dict)
+    added: dict[str, float] = field(default_factory=dict)
+    """To the survey's fields."""
+    wall_lengths_m: tuple[float, ...] = ()
+
+
+def wall_ladders(building: BuildingFile, rules: RetrofitRules) -> list[list[Measure]]:
+    """For each axis, by rising area. Walls fill whole bays from base to roof, in pairs across the centre."""
+    grid, height_m, walls = Grid(building), sum(building.storey_heights_m), rules.walls
+    gaps = [point for point in grid.points if any(point not in columns for columns in grid.columns.values())]
+
+    def rung(name: str, bays: tuple[Bay, ...], thickness_m: float) -> Measure:
+        lengths_m = tuple(map(grid.span_m, bays))
+        area_m2, inertia_m4 = thickness_m * sum(lengths_m), sum(thickness_m * m**3 / 12 for m in lengths_m)
+        steel = walls.steel_ratio + 2 * walls.end_steel_ratio + walls.tie_ratio
+        amounts = (
+            area_m2 * height_m,
+            STEEL_T_M3 * steel * area_m2 * height_m,
+            2 * sum(lengths_m) * height_m,
+            sum(lengths_m),
+        )
+        places = ", ".join(place_name(*bay) for bay in bays)
+        return Measure(
+            f"{len(bays)} walls along {name}, {thickness_m:g} m thick and {sum(lengths_m):.1f} m in "
+            f"all, at {places}",
+            thickness_m,
+            bays,
+            len(building.storeys),
+            dict(zip(QUANTITIES, amounts, strict=True)),
+            {f"wall_area_{name}_m2": area_m2, f"wall_inertia_{name}_m4": inertia_m4},
+            lengths_m,
+        )
+
+    ladders = []
+    for name, pairs in zip(
+        "xy", wall_places(grid, [*gaps, *(p for wall in building.walls for p in wall.points)]), strict=True
+    ):
+        rungs = [
+            rung(name, tuple(bay for pair in pairs[: count + 1] for bay in pair), thickness_m)
+            for count in range(len(pairs))
+            for thickness_m in walls.thicknesses_m
+        ]
+        ladders.append([Measure(), *sorted(rungs, key=lambda each: round(each.quantities["concrete_m3"], 6))])
+    return ladders
+
+
+def jacket_ladder(building: BuildingFile, rules: RetrofitRules) -> list[Measure]:
+    """By rising volume: every column, in the lower half of the building or in all of it."""
+    grid, jackets, count = Grid(building), rules.jackets, len(building.storeys)
+
+    def rung(thickness_m: float, top: int) -> Measure:
+        amounts, added = Counter[str](), Counter[str]()
+        for storey, height_m in enumerate(building.storey_heights_m[:top], start=1):
+            for column in (each for each in grid.columns[storey].values() if not each.is_wall):
+                old, (x, y) = column.sizes_m, (size + 2 * thickness_m for size in column.sizes_m)
+                area_m2 = x * y - math.prod(old)
+                steel_m2 = jackets.steel_ratio * area_m2 + 2 * jackets.tie_ratio * x * y
+                own = (
+                    area_m2 * height_m,
+                    STEEL_T_M3 * steel_m2 * height_m,
+                    2 * (x + y) * height_m,
+                    max(x, y) * (storey == 1),
+                )
+                amounts.update(dict(zip(QUANTITIES, own, strict=True)))
+                if storey == 1:
+                    inertias_m4 = (
+                        (y * x**3 - old[1] * old[0] ** 3) / 12,
+                        (x * y**3 - old[0] * old[1] ** 3) / 12,
+                    )
+                    added.update(
+                        dict(
+                            zip(
+                                ("column_area_m2", "column_inertia_x_m4", "column_inertia_y_m4"),
+                                (area_m2, *inertias_m4),
+                                strict=True,
+                            )
+                        )
+                    )
+        storeys = "storey 1" if top == 1 else f"storeys 1 to {top}"
+        return Measure(
+            f"{thickness_m:g} m jackets on every column of {storeys}",
+            thickness_m,
+            (),
+            top,
+            dict(amounts),
+            dict(added),
+        )
+
+    rungs = (
+        rung(thickness_m, top)
+        for thickness_m in jackets.thicknesses_m
+        for top in {math.ceil(count / 2), count}
+    )
+    return sorted((each for each in rungs if each.added), key=lambda each: each.quantities["concrete_m3"])
+
+
+def with_measures(building: BuildingFile, measures: Sequence[Measure], rules: RetrofitRules) -> BuildingFile:
+    """`building` has its era's defaults."""
+    for measure in measures:
+        if measure.thickness_m:
+            building = (_with_walls if measure.bays else _with_jackets)(building, measure, rules)
+    return building
+
+
+def _as_old_steel(building: BuildingFile, rules: RetrofitRules, name: str, ratio: float) -> float:
+    materials = building.materials
+    old_mpa = (name == "tie_ratio" and materials.tie_steel_mpa) or materials.steel_mpa
+    return min(ratio * rules.steel_mpa / old_mpa, MOST_RATIOS[name])
+
+
+def _with_walls(building: BuildingFile, measure: Measure, rules: RetrofitRules) -> BuildingFile:
+    steel = {name: _as_old_steel(building, rules, name, getattr(rules.walls, name)) for name in MOST_RATIOS}
+    infills = [
+        infill.model_dump(by_alias=True) | {"from": bay[0], "to": bay[1]}
+        for infill in building.infills
+        for bay in infill.bays
+        if bay not in measure.bays
+    ]
+    walls = [*building.walls, *(wall_table(bay, measure.thickness_m, **steel) for bay in measure.bays)]
+    detailing = {} if building.has_walls else {"confined_wall_ends": True}
+    return merged(revised(building, walls=walls, infills=infills), detailing=detailing)
+
+
+def _with_jackets(building: BuildingFile, measure: Measure, rules: RetrofitRules) -> BuildingFile:
+    grid, jackets, changes = Grid(building), rules.jackets, []
+    for storey in range(1, measure.storeys + 1):
+        for point, column in grid.columns[storey].items():
+            if column.is_wall:
+                continue
+            x, y = (size + 2 * measure.thickness_m for size in column.sizes_m)
+            old_share, new_ratio = (
+                math.prod(column.sizes_m) / (x * y),
+                _as_old_steel(building, rules, "steel_ratio", jackets.steel_ratio),
+            )
+            steel = {
+                "steel_ratio": old_share * (column.steel.steel_ratio or 0) + (1 - old_share) * new_ratio,
+                "tie_ratio": _as_old_steel(building, rules, "tie_ratio", jackets.tie_ratio),
+                "tie_spacing_m": jackets.tie_spacing_m,
+            }
+            changes.append({"at": point, "storeys": [storey], "size_x_m": x, "size_y_m": y, **steel})
+    # Hooks and laps are the whole building's, so they improve only if every column does.
+    detailing = {"seismic_hooks": True, "lap_ratio": 1} if measure.storeys == len(building.storeys) else {}
+    return merged(building, columns={"members": [*building.columns.members, *changes]}, detailing=detailing)

@@ -1,0 +1,1 @@
+"""Chooses the retrofits that avert the most deaths within a budget."""

@@ -1,0 +1,1 @@
+"""Sizes and prices the retrofit of each flagged building, and estimates what it averts."""

@@ -1,0 +1,68 @@
+"""Puts people and prices to a retrofit search's outcome."""
+
+import math
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from quakesift_pipelines.pushover.workers import Plain
+from quakesift_pipelines.retrofit.config import Prices
+from quakesift_rules.analysis import Floats
+from quakesift_rules.catalogue import Rules
+from quakesift_rules.risk.fragility import STATES
+
+PRICED = ("concrete_m3", "steel_t", "formwork_m2", "foundation_m", "floor_m2")
+
+
+@dataclass(frozen=True)
+class Estimator:
+    rules: Rules
+    prices: Prices
+
+    def rows(self, outcome: Plain, occupants: float | None) -> tuple[Plain, list[Plain]]:
+        """Its row of the results, and its rows of the options."""
+        if "before" not in outcome:
+            return outcome["result"], []
+        people = (
+            outcome["floor_m2"] / self.rules.consequences.floor_m2_per_person
+            if occupants is None
+            else occupants
+        )
+        before, figures = self._risk(outcome["before"], outcome, people)
+        options = []
+        for option in outcome["options"]:
+            if option["is_enough"]:
+                after, own = self._risk(option["after"], outcome, people)
+                cost = math.ceil(sum(option[name] * getattr(self.prices, name) for name in PRICED))
+                averted = {f"{name}_averted": before[name] - after[name] for name in before}
+                option = option | own | _ranges(averted) | {"cost": cost}
+            options.append(option)
+        return outcome["result"] | figures | {
+            "occupants": people,
+            "occupants_assumed": occupants is None,
+        }, options
+
+    def _risk(self, response: Plain, outcome: Plain, people: float) -> tuple[dict[str, Floats], Plain]:
+        """Deaths and loss in each case of the range, the central one first; and the table's columns."""
+        fragility, consequences = self.rules.fragility, self.rules.consequences
+        factors = 1, 1 / fragility.demand_range_factor, fragility.demand_range_factor
+        chances = [fragility.exceedance(response["capacities"], factor) for factor in factors]
+        rates = [consequences.death_rate(each, response["structure"], outcome["storeys"]) for each in chances]
+        value = outcome["floor_m2"] * self.prices.replacement_m2
+        cases = {
+            "deaths": people
+            * np.array([more * rate for more, rate in product((1, consequences.death_range_factor), rates)]),
+            "loss": value * np.array([consequences.loss_ratio(each) for each in chances]),
+        }
+        return cases, _ranges(cases) | {
+            f"p_{state}": float(p) for state, p in zip(STATES, chances[0], strict=True)
+        }
+
+
+def _ranges(cases: dict[str, Floats]) -> Plain:
+    return {
+        f"{name}{end}": float(value)
+        for name, values in cases.items()
+        for end, value in [("", values[0]), ("_low", values.min()), ("_high", values.max())]
+    }

@@ -1,0 +1,1 @@
+"""The figures and equations of the design tools."""

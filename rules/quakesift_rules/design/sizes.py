@@ -1,0 +1,41 @@
+"""The least sizes and steel of the two preliminary methods, beyond what their screening rule sets hold."""
+
+from pydantic import PositiveFloat
+
+from quakesift_rules.rule_set import PositiveRange, RuleSet, Share
+
+
+class FlatRateSizes(RuleSet):
+    step_m: PositiveFloat
+    least_column_m: PositiveFloat
+    most_height_over_column: PositiveFloat
+    most_column_aspect: PositiveFloat
+    beam_share_of_span: Share
+    beam_share_of_column: Share
+    beam_width_shares: PositiveRange
+    span_over_beam: PositiveRange
+    least_beam_m: PositiveFloat
+    least_wall_m: PositiveFloat
+    most_wall_slenderness: PositiveFloat
+    least_wall_length_over_thickness: PositiveFloat
+
+
+class PreliminarySizes(RuleSet):
+    step_m: PositiveFloat
+    least_column_m: PositiveFloat
+    most_column_aspect: PositiveFloat
+    column_steel_ratios: PositiveRange
+    column_tie_ratios: PositiveRange
+    column_tie_spacing_m: PositiveFloat
+    span_over_beam: dict[str, PositiveFloat]
+    least_beam_m: tuple[PositiveFloat, PositiveFloat]
+    beam_top_steel_ratio: Share
+    beam_bottom_steel_ratio: Share
+    beam_tie_ratio: Share
+    least_wall_m: PositiveFloat
+    usual_most_wall_m: PositiveFloat
+    least_walls: int
+    wall_web_ratio: Share
+    wall_end_ratios: PositiveRange
+    wall_critical_share: Share
+    most_span_ratio: PositiveFloat

@@ -1,0 +1,1 @@
+"""Damage, deaths and loss under one level of shaking, and the measures that lessen them."""
