@@ -27,7 +27,9 @@ def examples(page, language):
     return re.findall(rf"```{language}\n(.*?)```", text(page), re.DOTALL)
 
 
-@pytest.mark.parametrize("sql", examples("outputs.md", "sql"), ids=lambda sql: sql[:25])
+@pytest.mark.parametrize(
+    "sql", [*examples("outputs.md", "sql"), *examples("programme.md", "sql")], ids=lambda sql: sql[:25]
+)
 def test_sql_examples_give_rows(demo, sql):
     assert query(demo, sql).height > 0
 
@@ -37,6 +39,7 @@ def test_toml_examples_are_valid():
     assert Config.model_validate(parse_toml(config.encode(), "docs")).rules == DEFAULTS
     [layers] = examples("geodata.md", "toml")
     assert len(Config.model_validate(parse_toml(layers.encode(), "docs")).layers.files()) == 7
+    assert Config.model_validate(parse_toml(examples("programme.md", "toml")[0].encode(), "docs")).retrofit
     [unattended] = examples("operations.md", "toml")
     assert Config.model_validate(parse_toml(unattended.encode(), "docs")).retention == Retention()
     assert SurveyMapping.model_validate(parse_toml(mapping.encode(), "docs")).encoding == "cp1254"

@@ -6,11 +6,12 @@ margin, and more of them until the answer is close to the bound. A small problem
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
+import highspy
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
 
 from quakesift_engine.frame import Floats, Integers
 
@@ -106,36 +107,30 @@ class Candidates:
         rows, options = np.nonzero(np.isfinite(self._benefits[core]))
         costs, benefits = self._costs[core[rows], options], self._benefits[core[rows], options]
         scale, columns = OBJECTIVE_SCALE / max(np.abs(benefits).max(), 1e-12), np.arange(len(rows))
-        one_each = sparse.csr_array((np.ones(len(rows)), (rows, columns)))
         by_group = sparse.csr_array(
             (costs, (self.groups[core[rows]], columns)), shape=(len(least_spend), len(rows))
         )
-        options_of_highs = {
-            "mip_rel_gap": 0 if len(self.costs) <= EXACT_UP_TO else WANTED_GAP / 5,
-            "time_limit": MOST_SECONDS,
-        }
+        matrix = sparse.vstack(
+            [
+                sparse.csr_array((np.ones(len(rows)), (rows, columns))),
+                by_group,
+                sparse.csr_array(costs[None]),
+            ],
+            "csr",
+        )
+        ones, gap = np.ones(len(core)), 0 if len(self.costs) <= EXACT_UP_TO else WANTED_GAP / 5
         # The solver's tolerance can let a sum of large costs slip past a limit. It then tries again,
         # further inside.
         for margin in (0, 1, *(costs.max() * share for share in (1e-5, 1e-3))):
-            constraints = [
-                LinearConstraint(one_each, 1, 1),
-                LinearConstraint(costs[None], -np.inf, budget - settled.sum() - margin),
-                LinearConstraint(by_group, least_spend - settled + margin * (least_spend > 0), np.inf),
-            ]
-            result = milp(
-                -scale * benefits,
-                constraints=constraints,
-                integrality=1,
-                bounds=Bounds(0, 1),
-                options=options_of_highs,
-            )
-            if result.x is None:
+            least = np.concatenate([ones, least_spend - settled + margin * (least_spend > 0), [0]])
+            most = np.concatenate([ones, np.full(len(settled), np.inf), [budget - settled.sum() - margin]])
+            if (solution := _most_of(scale * benefits, matrix, least, most, gap)) is None:
                 break
-            taken = result.x > 0.5
+            taken, bound = solution
             choices[core[rows[taken]]] = options[taken]
             spend = self._spend(choices, len(least_spend))
             if spend.sum() <= budget and (spend >= least_spend).all():
-                return choices, -result.mip_dual_bound / scale
+                return choices, float(bound / scale)
         return None, np.inf
 
     def down_the_list(self, budget: float) -> Integers:
@@ -156,3 +151,38 @@ class Candidates:
 
 def _picked(values: Floats, choices: Integers) -> Floats:
     return values[np.arange(len(choices)), choices]
+
+
+def _most_of(
+    values: Floats, matrix: Any, least: Floats, most: Floats, gap: float
+) -> tuple[NDArray[np.bool_], float] | None:
+    """The best set of columns whose sums by row lie within the limits, and a bound on its value.
+
+    Not through SciPy, whose copy of HiGHS prints to standard output.
+    """
+    solver, count = highspy.Highs(), len(values)
+    for name, value in {
+        "output_flag": False,
+        "mip_rel_gap": float(gap),
+        "time_limit": float(MOST_SECONDS),
+        "threads": 1,
+    }.items():
+        solver.setOptionValue(name, value)
+    columns = np.arange(count, dtype=np.int32)
+    solver.addVars(count, np.zeros(count), np.ones(count))
+    solver.changeColsCost(count, columns, -values)
+    solver.changeColsIntegrality(count, columns, np.ones(count, np.uint8))
+    solver.addRows(
+        len(least),
+        least,
+        most,
+        matrix.nnz,
+        matrix.indptr[:-1].astype(np.int32),
+        matrix.indices.astype(np.int32),
+        matrix.data,
+    )
+    solver.run()
+    outcome = solver.getInfo()
+    if outcome.primal_solution_status != highspy.kSolutionStatusFeasible:
+        return None
+    return np.array(solver.getSolution().col_value) > 0.5, -outcome.mip_dual_bound

@@ -62,11 +62,16 @@ def _beam_work_knm(model: NonlinearModel, axis: int) -> Floats:
     positions_m = np.array([node.position_m[axis] for node in frame.nodes])
     # A hinge away from the node, above all at a wall's edge, is lifted as the node turns, and so turns
     # further.
-    arms = (
-        np.abs(frame.ends_m[beams, :, axis] - positions_m[frame.member_nodes[beams]])
-        / frame.lengths_m[beams, None]
+    offsets_m = frame.ends_m[beams, :, axis] - positions_m[frame.member_nodes[beams]]
+    arms, lifts_knm = (
+        np.abs(offsets_m) / frame.lengths_m[beams, None],
+        offsets_m * model.elastic.spread_kn[beams, None] / 2,
     )
     strengths_knm, work = hinges[beams, Y_START][:, [NEGATIVE, POSITIVE]], np.zeros((2, len(frame.nodes)))
-    for sense, by_end in enumerate([strengths_knm, strengths_knm[:, ::-1]]):
-        np.add.at(work[sense], frame.member_nodes[beams], by_end + arms * by_end.sum(axis=1, keepdims=True))
+    for own, by_end, sign in zip(work, (strengths_knm, strengths_knm[:, ::-1]), (1, -1), strict=True):
+        np.add.at(
+            own,
+            frame.member_nodes[beams],
+            by_end + arms * by_end.sum(axis=1, keepdims=True) + sign * lifts_knm,
+        )
     return work

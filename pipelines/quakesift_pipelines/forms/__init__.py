@@ -27,6 +27,16 @@ CONFIG = """# Use it with: quakesift screen SURVEY --config quakesift.toml --out
 [pushover]
 # most_buildings = 5000
 
+# With your own unit prices, each run sizes retrofits, and `quakesift plan` can choose among them.
+# [retrofit.prices]
+# currency = "TRY"
+# concrete_m3 =
+# steel_t =
+# formwork_m2 =
+# foundation_m =
+# floor_m2 =
+# replacement_m2 =
+
 # For `quakesift serve --config` and the Dagster daemon.
 [service]
 # cron = "0 3 * * 1"
