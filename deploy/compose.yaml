@@ -4,9 +4,6 @@ name: quakesift
 x-quakesift: &quakesift
   image: quakesift:local
   pull_policy: never
-  build:
-    context: ..
-    dockerfile: deploy/Dockerfile
   init: true
   restart: unless-stopped
   cap_drop: [ALL]
@@ -27,6 +24,9 @@ x-dagster: &dagster
 services:
   api:
     <<: [*quakesift, *site]
+    build: # the others run the same image
+      context: ..
+      dockerfile: deploy/Dockerfile
     command: >-
       quakesift serve --out /var/lib/quakesift/out --config /srv/quakesift/quakesift.toml
       --tokens /srv/quakesift/tokens.toml --host 0.0.0.0 --port 8000 --no-runner

@@ -56,23 +56,31 @@ class Candidates:
         worth = self._benefits - prices[self.groups, None] * self._costs
         bound = float(worth.max(axis=1).sum() + price * budget - (price - prices) @ least_spend)
         second, first = np.sort(worth, axis=1)[:, -2:].T
+        margins, size = first - second, FIRST_CORE
         # Each group has a margin of its own, so the core takes from each in turn.
-        order = np.lexsort([(first - second) / self._costs.max(axis=1).clip(min=1), self.groups])
-        turns = np.arange(len(order)) - np.searchsorted(self.groups[order], self.groups[order])
-        order, size = order[np.argsort(turns, kind="stable")], FIRST_CORE
+        order = np.lexsort([margins / self._costs.max(axis=1).clip(min=1), self.groups])
+        turns = np.empty_like(order)
+        turns[order] = np.arange(len(order)) - np.searchsorted(self.groups[order], self.groups[order])
+        is_core = np.zeros(len(order), bool)
+        is_open = ~is_core
         while True:
-            choices, core_bound = self._solved(worth.argmax(axis=1), order[:size], budget, least_spend)
+            is_core[np.lexsort([turns, ~is_open])[: min(size, is_open.sum())]] = True
+            choices, slack = self._solved(worth.argmax(axis=1), np.flatnonzero(is_core), budget, least_spend)
+            if choices is None and is_core.all():
+                return None
             if choices is not None:
                 benefit = float(_picked(self._benefits, choices).sum())
-                bound = min(bound, core_bound) if size >= len(order) else bound
-                if size >= len(order) or bound - benefit <= WANTED_GAP * abs(bound):
+                # To change a building costs at least its margin, so one with a wider margin than the gap is
+                # settled.
+                is_open = margins <= bound - benefit
+                if is_proved := not (is_open & ~is_core).any():
+                    bound = min(bound, benefit + slack)
+                if is_proved or bound - benefit <= WANTED_GAP * abs(bound):
                     return Allocation(
                         np.where(choices == self.costs.shape[1], NOTHING, choices),
                         benefit,
                         max(bound, benefit),
                     )
-            elif size >= len(order):
-                return None
             size *= CORE_GROWTH
 
     def _spend(self, choices: Integers, groups: int) -> Floats:
@@ -101,7 +109,7 @@ class Candidates:
     def _solved(
         self, choices: Integers, core: Integers, budget: float, least_spend: Floats
     ) -> tuple[Integers | None, float]:
-        """The choices with those of the core made anew, and HiGHS's bound on their benefit."""
+        """The choices with those of the core made anew, and how much more HiGHS has not ruled out."""
         choices[core] = self.costs.shape[1]
         settled = self._spend(choices, len(least_spend))
         rows, options = np.nonzero(np.isfinite(self._benefits[core]))
@@ -130,7 +138,7 @@ class Candidates:
             choices[core[rows[taken]]] = options[taken]
             spend = self._spend(choices, len(least_spend))
             if spend.sum() <= budget and (spend >= least_spend).all():
-                return choices, float(bound / scale)
+                return choices, float(bound / scale - benefits[taken].sum())
         return None, np.inf
 
     def down_the_list(self, budget: float) -> Integers:

@@ -10,6 +10,7 @@ from quakesift_schemas.documents import Strict, validate_document
 from quakesift_schemas.errors import InputError
 
 Part = Literal["columns", "beams", "walls"]
+System = Literal["frame", "wall-frame"]
 UNSIZED_M = 0.3
 
 
@@ -22,7 +23,7 @@ class DesignOptions(Strict):
     roof_live_kn_m2: AreaLoad | None = None
     live_kn_m: Annotated[float, Field(ge=0, le=500)] | None = None
     """On a plane frame's beams."""
-    system: Literal["frame", "wall-frame"] | None = None
+    system: System | None = None
     allowed_drift_pct: Annotated[float, Field(ge=0.1, le=4)] | None = None
     option: Literal[1, 2, 3, 4] = 4
     mass_ratio: Annotated[float, Field(ge=0.5, lt=1)] = 0.9

@@ -1,5 +1,6 @@
 """The programme's solver, against brute force and against a linear programme."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from programme import synthetic_candidates
+from quakesift_engine import allocation
 from quakesift_engine.allocation import NOTHING, Candidates
 
 
@@ -65,6 +67,15 @@ def test_a_large_one_is_within_a_thousandth_of_scipys_linear_bound(shared):
     )
     assert best.bound == approx(-relaxed.fun, rel=1e-6)
     assert best.benefit >= 0.999 * -relaxed.fun
+
+
+def test_a_small_budget_among_many_is_settled_without_solving_the_whole(monkeypatch):
+    many = replace(synthetic_candidates(1_500, seed=2, districts=1), must_do=np.zeros(1_500, bool))
+    monkeypatch.setattr(allocation, "FIRST_CORE", 5)
+    best = many.allocate(200_000, np.zeros(1))
+    monkeypatch.setattr(allocation, "FIRST_CORE", 1_500)
+    assert best.benefit == approx(many.allocate(200_000, np.zeros(1)).benefit, rel=1e-3)
+    assert best.bound <= 1.001 * best.benefit
 
 
 def test_going_down_the_list_skips_what_does_not_fit():

@@ -196,7 +196,7 @@ def test_the_programme_follows_the_budget(visit, api, demo):
     page, planned = visit(api, "/#tab=programme"), query(demo, "FROM programme")
     expect(page.locator("#planned button")).to_have_text(planned["building_id"].to_list())
     expect(page.get_by_role("img", name="Benefit against budget")).to_be_visible()
-    eventually(lambda: len(drawn(page, "planned", "cluster")) == planned["longitude"].count())
+    eventually(lambda: len(drawn(page, "planned", "any")) == planned["longitude"].count())
     page.locator("#planned button").first.click()
     expect(page.locator("#detail")).to_contain_text(f"{planned['cost'][0]:,} EUR")
     page.get_by_label("Budget", exact=True).fill("0")

@@ -3,12 +3,12 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
 import polars as pl
 
 from quakesift_engine.design import plan
 from quakesift_engine.design.actions import combined, floor_loads
 from quakesift_engine.design.beams import MOST_FILED_RATIO, RATIO_STEP
+from quakesift_engine.design.flat_rate_limits import SCOPE, check_scope, check_sizes
 from quakesift_engine.design.limit_analysis import weakest_mechanism
 from quakesift_engine.design.members import GROSS
 from quakesift_engine.design.reinforcement import reinforced, show_quantities
@@ -26,7 +26,7 @@ from quakesift_schemas.design_brief import Brief
 from quakesift_schemas.errors import InputError
 
 MOST_ENLARGEMENTS, LEAST_WEB_RATIO = 10, 0.0025
-SCOPE, STEP_1 = "Scope", "Step 1: sizes"
+STEP_1 = "Step 1: sizes"
 NOT_CHECKED = (
     "Not checked: wind, slabs, foundations, anchorage, and near-source shaking, which is outside the method."
 )
@@ -90,7 +90,7 @@ class FlatRateDesign:
     def _attempt(self, building: BuildingFile, column_steps: int, wall_steps: int) -> Design:
         sheet = Sheet(STEP_1, notes=[NOT_CHECKED])
         building = self._sized(building, column_steps, wall_steps, sheet)
-        self._check_sizes(building, sheet)
+        check_sizes(building, self.sizes, self._terms(building), sheet)
         loads = floor_loads(building, self.brief.options, self.standards.stiffness)
         building = loads.carried_by(building)
         # A frame's own shear strain is small, and the paper's periods leave it out. A wall's is not.
@@ -114,7 +114,7 @@ class FlatRateDesign:
         sheet.results |= detailing.results
         if building.walls:
             building = self._with_wall_ties(building, strengths_kn, sheet)
-        self._check_scope(building, loads.masses_t.tolist(), sheet)
+        check_scope(building, self.rule.scope, loads.masses_t.tolist(), sheet)
         show_quantities(building, self.standards, sheet)
         return Design(building, sheet, (self.rule, self.sizes, self.code))
 
@@ -205,92 +205,6 @@ class FlatRateDesign:
             walls=[plan.wall_table((w.start, w.end), chosen_m[plan.wall_axis(w)]) for w in building.walls],
         )
 
-    def _check_sizes(self, building: BuildingFile, sheet: Sheet) -> None:
-        sizes, grid, terms, clause = (
-            self.sizes,
-            Grid(building),
-            self._terms(building),
-            "Additional requirements",
-        )
-        for name in "xy":
-            sheet.at_least(
-                f"Structural index SI along {name}",
-                terms[f"si_{name}_pct"],
-                terms["cp_pct"],
-                "%",
-                "Eqs. 10, 11",
-            )
-        columns = np.array(
-            [
-                (h, *sorted(c.sizes_m))
-                for h, own in zip(building.storey_heights_m, grid.columns.values(), strict=True)
-                for c in own.values()
-            ]
-        )
-        beams = np.array(
-            [(grid.span_m(bay), *beam.sizes_m) for own in grid.beams.values() for bay, beam in own.items()]
-        )
-        sheet.at_least("Least column side", columns[:, 1].min(), sizes.least_column_m, "m", clause)
-        sheet.at_most(
-            "Storey height over column size",
-            (columns[:, 0] / columns[:, 2]).max(),
-            sizes.most_height_over_column,
-            "",
-            clause,
-        )
-        sheet.at_most(
-            "Column's sides' ratio",
-            (columns[:, 2] / columns[:, 1]).max(),
-            sizes.most_column_aspect,
-            "",
-            clause,
-        )
-        sheet.at_least(
-            "Beam depth over column size",
-            beams[:, 2].min() / columns[:, 2].max(),
-            sizes.beam_share_of_column,
-            "",
-            "Girder dimensions",
-        )
-        sheet.at_least(
-            "Least span over beam depth",
-            (beams[:, 0] / beams[:, 2]).min(),
-            sizes.span_over_beam[0],
-            "",
-            clause,
-        )
-        sheet.at_most(
-            "Largest span over beam depth",
-            (beams[:, 0] / beams[:, 2]).max(),
-            sizes.span_over_beam[1],
-            "",
-            clause,
-        )
-        sheet.at_least("Beam depth", beams[:, 2].min(), sizes.least_beam_m, "m", clause)
-        sheet.at_least(
-            "Beam width over depth", (beams[:, 1] / beams[:, 2]).min(), sizes.beam_width_shares[0], "", clause
-        )
-        if building.walls:
-            lengths_m, thicknesses_m = np.transpose(
-                [(plan.wall_length_m(grid, w), w.thickness_m) for w in building.walls]
-            )
-            sheet.at_least("Wall thickness", thicknesses_m.min(), sizes.least_wall_m, "m", clause)
-            sheet.at_most(
-                "Wall height over length",
-                terms["height_m"] / lengths_m.min(),
-                sizes.most_wall_slenderness,
-                "",
-                clause,
-            )
-            sheet.at_least(
-                "Wall length over thickness",
-                (lengths_m / thicknesses_m).min(),
-                sizes.least_wall_length_over_thickness,
-                "",
-                clause,
-            )
-            sheet.results["wall_thicknesses_m"] = thicknesses_m.tolist()
-
     def _drift_and_strength(self, gross: BuildingFile, sheet: Sheet) -> list[float]:
         model = NonlinearModel(gross, self.standards)
         weight_kn, collapses = (
@@ -351,28 +265,3 @@ class FlatRateDesign:
         sheet.at_least("Horizontal steel ratio", max(ratios), LEAST_WEB_RATIO, "", "ACI 21.7.2")
         sheet.show("Boundary elements", "the end columns, confined throughout", clause="Step 4")
         return merged(building, wall_steel={"tie_ratio": max(ratios)})
-
-    def _check_scope(self, building: BuildingFile, masses_t: list[float], sheet: Sheet) -> None:
-        scope, materials, grid, clause = self.rule.scope, building.materials, Grid(building), "Limitations"
-        sheet.section = SCOPE
-        sheet.at_most("Storeys", len(building.storeys), scope.most_storeys, "", clause)
-        sheet.at_most("Height", sum(building.storey_heights_m), scope.most_height_m, "m", clause)
-        walls_m2 = [
-            sum(w.thickness_m * plan.wall_length_m(grid, w) for w in building.walls if w.is_in(s))
-            for s in building.storeys
-        ]
-        areas_m2 = np.zeros([len(lines) for lines in grid.lines_m[:2]])
-        for point, column in grid.columns[1].items():
-            areas_m2[point] = math.prod(column.sizes_m)
-        for name, values in [
-            ("storey height", building.storey_heights_m),
-            ("storey weight", masses_t),
-            ("wall area", walls_m2),
-            ("column area between frames along x", areas_m2.sum(axis=0).tolist()),
-            ("column area between frames along y", areas_m2.sum(axis=1).tolist()),
-        ]:
-            variation_pct = 100 * (max(values) - min(values)) / max(min(values), 1e-6)
-            sheet.at_most(f"Variation of {name}", variation_pct, scope.most_variation_pct, "%", clause)
-        sheet.at_least("Concrete", materials.concrete_mpa, scope.concrete_mpa[0], "MPa", clause)
-        sheet.at_most("Concrete", materials.concrete_mpa, scope.concrete_mpa[1], "MPa", clause)
-        sheet.at_most("Steel", materials.steel_mpa, scope.most_steel_mpa, "MPa", clause)

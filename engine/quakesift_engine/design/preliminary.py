@@ -135,15 +135,15 @@ class PreliminaryDesign:
         sizes, sheet, least_m = self._sizes, self._sheet, min(sides_m.values())
         cover_m = seismic_detailing(building, self._code)["cover_m"]
         confining = Concrete(self._code, building.materials).confining_ratio((least_m, least_m), cover_m)
-        sheet.show("Steel ratio", sizes.column_steel_ratios[0], "", SECTION_4)
+        sheet.show("Steel ratio", sizes.column_steel_ratio, "", SECTION_4)
         sheet.show("Ties at the ends, Ash/(b s)", rounded_up(confining, RATIO_STEP), "", "Eq. 9")
-        sheet.show("Ties between, Asw/(b s)", sizes.column_tie_ratios[0], "", SECTION_4)
+        sheet.show("Ties between, Asw/(b s)", sizes.column_tie_ratio, "", SECTION_4)
         sheet.show("Their spacing", spacing_m := min(sizes.column_tie_spacing_m, least_m / 2), "m", SECTION_4)
         return {
             "size_x_m": least_m,
             "size_y_m": least_m,
-            "steel_ratio": sizes.column_steel_ratios[0],
-            "tie_ratio": sizes.column_tie_ratios[0],
+            "steel_ratio": sizes.column_steel_ratio,
+            "tie_ratio": sizes.column_tie_ratio,
             "tie_spacing_m": spacing_m,
             "members": [
                 {"at": at, "size_x_m": side, "size_y_m": side}

@@ -1,6 +1,7 @@
 """One building's retrofit search, from a job to its outcome. Prices and people are left to the run."""
 
 from quakesift_engine.design.plan import floor_area_m2
+from quakesift_engine.design.survey_row import bare_row
 from quakesift_engine.pushover.options import Procedure
 from quakesift_engine.pushover.procedure import Pushover
 from quakesift_engine.retrofit.capacity import capacity_of, pushed_to_failure, structure_of
@@ -25,13 +26,10 @@ def size_retrofit(job: Plain, rules: Rules, procedure: Procedure) -> Plain:
             raise InputError("One of its pushes gives no level.")
     except InputError as error:
         return {"result": {"status": "failed", "message": str(error)}}
-    # An assumed model can stand for a part of a large building. Its own file is the whole.
-    row, floor_m2 = job["row"], job["row"]["total_floor_area_m2"] or model_m2
+    # A building with its own file may have a thin survey. An assumed model can stand for part of a large one.
+    row = job["row"] | {name: value for name, value in bare_row(building).items() if job["row"][name] is None}
+    floor_m2 = row["total_floor_area_m2"]
     scale = floor_m2 / model_m2 if "record" in job else 1
-    row = row | {
-        "total_floor_area_m2": floor_m2,
-        "sds_g": row["sds_g"] or (building.site and building.site.sds_g),
-    }
     limit = rules.retrofit.most_demand_over_capacity[objective]
     indices = Indices(row, scale, rules.method("hassan_sozen"), rules.flat_rate, limit)
     search = Search(before.model.building, indices, objective, rules.retrofit, standards, procedure)

@@ -1,8 +1,11 @@
 """The least sizes and steel of the two preliminary methods, beyond what their screening rule sets hold."""
 
+from typing import Annotated
+
 from pydantic import PositiveFloat
 
-from quakesift_rules.rule_set import PositiveRange, RuleSet, Share
+from quakesift_rules.rule_set import PositiveRange, RuleSet, Share, covering
+from quakesift_schemas.design_brief import System
 
 
 class FlatRateSizes(RuleSet):
@@ -23,11 +26,10 @@ class FlatRateSizes(RuleSet):
 class PreliminarySizes(RuleSet):
     step_m: PositiveFloat
     least_column_m: PositiveFloat
-    most_column_aspect: PositiveFloat
-    column_steel_ratios: PositiveRange
-    column_tie_ratios: PositiveRange
+    column_steel_ratio: Share
+    column_tie_ratio: Share
     column_tie_spacing_m: PositiveFloat
-    span_over_beam: dict[str, PositiveFloat]
+    span_over_beam: Annotated[dict[str, PositiveFloat], covering(System)]
     least_beam_m: tuple[PositiveFloat, PositiveFloat]
     beam_top_steel_ratio: Share
     beam_bottom_steel_ratio: Share

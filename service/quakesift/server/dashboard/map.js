@@ -22,7 +22,7 @@ function style() {
       ...(basemap && { base: { type: "raster", tiles: [basemap.tiles], tileSize: 256, attribution: element("p", "", basemap.credit).innerHTML } }),
       districts: { type: "geojson", data: collection([]) },
       buildings: { type: "vector", tiles: [shownTiles], maxzoom: 18 },
-      planned: { type: "geojson", data: collection([]), cluster: true, clusterRadius: 12 },
+      planned: { type: "geojson", data: collection([]) },
       chosen: { type: "geojson", data: collection([]) },
     },
     layers: [
