@@ -14,6 +14,7 @@ serve: $(READY)
 # Compiled first, for the many processes that the tests start.
 test: $(READY)
 	$(BIN)/python -m compileall -q schemas rules engine pipelines service
+	$(BIN)/quakesift analyse pushover data_samples/synthetic_block.toml > /dev/null
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(READY)

@@ -74,7 +74,7 @@ class Pool(Workers):
         for process in list(self._processes):
             self._end(process)
 
-    def _start(self) -> "subprocess.Popen[str]":
+    def _start(self, is_first: bool = True) -> "subprocess.Popen[str]":
         with self._lock:
             if self._is_closed:
                 raise OSError("The run has stopped.")
@@ -83,8 +83,12 @@ class Pool(Workers):
                 COMMAND, stdin=pipe, stdout=pipe, env=os.environ | ONE_THREAD, text=True
             )
             self._processes.add(process)
-        if _exchange(process, self._setup) is None:
+        if (ready := _exchange(process, self._setup)) is None:
             raise OSError("A pushover worker could not start. Use --no-pushover to screen without them.")
+        if is_first and ready.get("compiled"):
+            # Kernels just compiled round their last digit differently from the same ones read from the cache.
+            self._end(process)
+            return self._start(is_first=False)
         return process
 
     def _end(self, process: "subprocess.Popen[str]") -> None:

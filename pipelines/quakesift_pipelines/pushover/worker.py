@@ -7,6 +7,8 @@ import json
 import signal
 import sys
 
+from numba.core.event import install_recorder
+
 from quakesift_engine.pushover.options import Procedure
 from quakesift_pipelines.pushover.job import analyse
 from quakesift_pipelines.pushover.retrofit_job import size_retrofit
@@ -32,10 +34,10 @@ def serve() -> None:
     standards = rules.standards
     procedure = Procedure.model_validate(setup["procedure"])
     # The first analysis on a machine compiles the kernels, which no building's time limit should pay for.
-    analyse(
-        {"file": ["", SMALLEST], "site": {"sds_g": 1, "sd1_g": 1, "site_class": None}}, standards, procedure
-    )
-    print("{}", file=answers, flush=True)
+    site = {"sds_g": 1, "sd1_g": 1, "site_class": None}
+    with install_recorder("numba:compile") as compilations:
+        analyse({"file": ["", SMALLEST], "site": site}, standards, procedure)
+    print(json.dumps({"compiled": bool(compilations.buffer)}), file=answers, flush=True)
     for line in sys.stdin:
         try:
             job = json.loads(line)
