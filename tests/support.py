@@ -113,7 +113,7 @@ def demo_config(folder):
     """A copy of the samples, whose pushover stops after a few buildings."""
     shutil.copytree(SAMPLES, folder, dirs_exist_ok=True)
     with (folder / "demo.toml").open("a") as stream:
-        stream.write("\n[pushover]\nmost_buildings = 5\n[retrofit]\nmost_buildings = 2\n")
+        stream.write("\n[pushover]\nmost_buildings = 5\n")
     return folder / "demo.toml"
 
 

@@ -75,6 +75,11 @@ ANALYSIS_DEFAULTS = {
     "linear_analysis": "tbdy2018_linear@1",
     "eras": "turkiye_eras@1",
 }
+PROGRAMME_DEFAULTS = {
+    "retrofit": "retrofit@1",
+    "fragility": "risk_ue@1",
+    "consequences": "hazus_consequences@1",
+}
 SPECTRUM_SHAPE = "tbdy2018@1"
 """An analysis draws this code's spectrum through SDS and SD1."""
 DEFAULTS = {
@@ -88,9 +93,7 @@ DEFAULTS = {
     "ryteie": "ryteie_2019@1",
     "priority": "priority@1",
     **ANALYSIS_DEFAULTS,
-    "retrofit": "retrofit@1",
-    "fragility": "risk_ue@1",
-    "consequences": "hazus_consequences@1",
+    **PROGRAMME_DEFAULTS,
 }
 """Each role that a config can fill, and what fills it otherwise."""
 

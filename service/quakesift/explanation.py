@@ -8,7 +8,7 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from quakesift.text import Page, shown
-from quakesift_rules.catalogue import ANALYSIS_DEFAULTS, VOTING_METHODS
+from quakesift_rules.catalogue import ANALYSIS_DEFAULTS, PROGRAMME_DEFAULTS, VOTING_METHODS
 from quakesift_schemas.errors import InputError
 from quakesift_schemas.tables import identifier
 from quakesift_schemas.warehouse import CAVEAT, DERIVED_TABLES, REJECTION_IN_WORDS
@@ -55,9 +55,10 @@ def explanation(database: DuckDBPyConnection, building_id: str) -> str:
         if assumed := building.rows("pushover_assumptions"):
             page.line()
             page.table(["assumed", "value", "basis"], [list(row.values())[1:] for row in assumed])
-    page.heading("Rule sets of the pushover")
+    page.heading("Rule sets of the pushover and the programme")
     columns = ["rule_set", "verification", "sha256"]
-    page.table(columns, [[rule_sets[role][name] for name in columns] for role in ANALYSIS_DEFAULTS])
+    roles = ANALYSIS_DEFAULTS | PROGRAMME_DEFAULTS
+    page.table(columns, [[rule_sets[role][name] for name in columns] for role in roles])
     _rule_heading(page, rule_sets["priority"])
     decision = [
         "demand_over_capacity",

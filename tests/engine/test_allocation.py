@@ -65,7 +65,8 @@ def test_a_large_one_is_within_a_thousandth_of_scipys_linear_bound(shared):
     relaxed = linprog(
         -candidates.benefits[rows, options], sparse.vstack([each, -each, -by_group, costs[None]]), limits
     )
-    assert best.bound == approx(-relaxed.fun, rel=1e-6)
+    # Branching may prove a tighter bound than the linear one.
+    assert best.benefit <= best.bound <= -relaxed.fun * (1 + 1e-6)
     assert best.benefit >= 0.999 * -relaxed.fun
 
 
@@ -74,8 +75,9 @@ def test_a_small_budget_among_many_is_settled_without_solving_the_whole(monkeypa
     monkeypatch.setattr(allocation, "FIRST_CORE", 5)
     best = many.allocate(200_000, np.zeros(1))
     monkeypatch.setattr(allocation, "FIRST_CORE", 1_500)
-    assert best.benefit == approx(many.allocate(200_000, np.zeros(1)).benefit, rel=1e-3)
-    assert best.bound <= 1.001 * best.benefit
+    whole = many.allocate(200_000, np.zeros(1))
+    assert best.benefit == approx(whole.benefit, rel=1e-3)
+    assert whole.benefit - 1e-9 <= best.bound <= 1.001 * best.benefit
 
 
 def test_going_down_the_list_skips_what_does_not_fit():

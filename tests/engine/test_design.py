@@ -79,8 +79,10 @@ TABLES_1_TO_3 = [
     ((5, 400, 600, 300, (250, 250)), (0.58, 0.45), (0.40, 0.49), (0.68, 0.83)),
     ((5, 450, 600, 300, (350, 450)), (0.81, 0.77), (0.37, 0.42), (0.61, 0.71)),
     ((2, 300, 550, 250, (150, 150)), (0.99, 0.79), (0.14, 0.17), (0.59, 0.71)),
-    # It prints a T_eff of 0.43 s, but its T of 0.31 s gives 0.44.
-    ((2, 650, 550, 300), (0.42, 0.42), (0.44, 0.40), (1.81, 1.67)),
+    pytest.param(
+        *((2, 650, 550, 300), (0.42, 0.42), (0.43, 0.40), (1.81, 1.67)),
+        marks=pytest.mark.xfail(strict=True, reason="these drifts need 0.44 and 0.41 s; docs/validation.md"),
+    ),
     ((2, 750, 650, 350), (0.56, 0.56), (0.33, 0.30), (1.36, 1.25)),
     ((2, 850, 750, 350), (0.71, 0.71), (0.26, 0.24), (1.09, 1.00)),
 ]
@@ -139,6 +141,10 @@ class TestFlatRate:
         ]
         drifts = worst_terms(RULES.flat_rate, rows)["drift_x_pct"]
         assert drifts.to_list() == approx(drifts_pct, abs=0.005 * drifts[0] / periods_s[0] + 0.005)
+
+    def test_the_si_of_the_row_whose_periods_do_not_give_its_drifts(self):
+        found = sized(2, 650, 550, 300).results
+        assert [found[f"si_{axis}_pct"] for axis in "xy"] == approx((0.42, 0.42), abs=0.0051)
 
     def test_the_papers_own_columns_with_walls_break_its_limit(self):
         assert line(sized(5, 400, 600, 300, (200, 200)), "Step 1", "Storey height over").passes is False
