@@ -72,23 +72,20 @@ def check_text(report: dict[str, Any]) -> str:
     page.line()
     for note in report["notes"]:
         page.line(f"Note: {note}")
-    if findings := report["findings"]:
-        page.line()
-        page.table(
-            ["row", "building", "", "cell", "problem"],
-            [
-                (
-                    f"{f['file']}, {f['row']}",
-                    f["building_id"],
-                    f["outcome"],
-                    f"{f['column']}: {f['value']}",
-                    f"{f['problem']}. {f['remedy']}",
-                )
-                for f in findings[:MOST_PRINTED]
-            ],
-        )
-        if len(findings) > MOST_PRINTED:
-            page.line(f"Only the first {MOST_PRINTED} are shown.")
+    page.first_rows(
+        MOST_PRINTED,
+        ["row", "building", "", "cell", "problem"],
+        [
+            (
+                f"{f['file']}, {f['row']}",
+                f["building_id"],
+                f["outcome"],
+                f"{f['column']}: {f['value']}",
+                f"{f['problem']}. {f['remedy']}",
+            )
+            for f in report["findings"]
+        ],
+    )
     page.line()
     counts = (
         "Rows read: {read:,}. Accepted: {accepted:,}. Superseded: {superseded:,}. Rejected: {rejected:,}."

@@ -59,24 +59,21 @@ def plan_text(plan: dict[str, Any]) -> str:
     )
     page.line(f"Going down the ranked list would avert {plan['deaths_averted_by_rank']:,.1f}.")
     page.line(f"Expected loss averted: {ranged('loss_averted', ',.0f')} {plan['currency']}.")
-    if buildings:
-        page.line()
-        page.table(
-            ["year", "building", "rank", "option", "cost", "deaths averted"],
-            [
-                (
-                    row["year"],
-                    row["building_id"],
-                    row["rank"],
-                    row["option"],
-                    f"{row['cost']:,}",
-                    f"{row['deaths_averted']:.2f}",
-                )
-                for row in buildings[:MOST_PRINTED]
-            ],
-        )
-    if len(buildings) > MOST_PRINTED:
-        page.line(f"Only the first {MOST_PRINTED} are shown.")
+    page.first_rows(
+        MOST_PRINTED,
+        ["year", "building", "rank", "option", "cost", "deaths averted"],
+        [
+            (
+                row["year"],
+                row["building_id"],
+                row["rank"],
+                row["option"],
+                f"{row['cost']:,}",
+                f"{row['deaths_averted']:.2f}",
+            )
+            for row in buildings
+        ],
+    )
     page.line()
     if plan["no_option_enough"]:
         page.line(

@@ -50,5 +50,13 @@ class Page:
             table.add_row(*map(shown, row))
         self._console.print(table)
 
+    def first_rows(self, most: int, headers: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+        """A table that says so when it is cut short, and is left out when it has no rows."""
+        if rows:
+            self.line()
+            self.table(headers, rows[:most])
+        if len(rows) > most:
+            self.line(f"Only the first {most} are shown.")
+
     def __str__(self) -> str:
         return "\n".join(line.rstrip() for line in self._buffer.getvalue().splitlines()).strip("\n")

@@ -20,7 +20,8 @@ from quakesift_rules.screening import LISTED, screen_rows
 from quakesift_schemas import warehouse as tables
 from quakesift_schemas.retrofit_tables import CURVES, OPTIONS, RESULTS, RETROFIT_TABLES
 
-SEARCH_ROLES = ("hassan_sozen", "flat_rate", "retrofit", "fragility")
+INDEX_ROLES = ("hassan_sozen", "flat_rate")
+SEARCH_ROLES = (*INDEX_ROLES, "retrofit", "fragility")
 PUSHOVERS_IN_A_SEARCH, WRITE_BATCH = 5, 500
 
 
@@ -63,7 +64,7 @@ def size_retrofits(run: Run, report: Callable[[str], None]) -> None:
 def _jobs(run: Run, ids: pl.Series, chosen: RetrofitSettings) -> Iterator[Plain]:
     rules, side = run.settings.rules, Side.unpublished(run)
     # What the two indices read, and what a measure adds to.
-    wanted = {name for role in SEARCH_ROLES[:2] for name in input_columns(rules.method(role).calculation())}
+    wanted = {name for role in INDEX_ROLES for name in input_columns(rules.method(role).calculation())}
     names = [
         name
         for name in tables.BUILDINGS.column_names
