@@ -2,12 +2,12 @@
 
 from pytest import approx
 
-import laboratory
+from comparisons import laboratory
 
 
 def test_columns_are_predicted_as_well_as_by_the_databases_own_strengths(reference_data):
     specimens = [specimen for specimen in laboratory.columns(reference_data / "lab") if specimen.ratio]
-    ours, theirs = (laboratory.scatter(ratios) for ratios in list(zip(*specimens, strict=True))[1:])
+    ours, theirs = (laboratory.scatter(ratios) for ratios in list(zip(*specimens, strict=True))[1:3])
     assert len(specimens) > 145
     assert ours[0] == approx(theirs[0], rel=0.05)
     assert ours[1] <= theirs[1]

@@ -3,6 +3,7 @@
 import pytest
 from pytest import approx
 
+from comparisons.matamoros import TABLE_1, TABLE_3, TABLE_4
 from quakesift_rules.catalogue import load_rule
 from support import calculate, own_rule, paper_building
 
@@ -20,7 +21,7 @@ def test_performance_constant(building, cp):
     assert calculate("flat_rate", building)["cp_pct"] == approx(cp, abs=5e-5)
 
 
-@pytest.mark.parametrize(("allowed", "cp"), [(1.5, 0.23), (1.0, 0.34)])
+@pytest.mark.parametrize(("allowed", "cp"), [(each.allowed_drift_pct, each.cp_pct) for each in TABLE_4[1:3]])
 def test_table_4_constants_for_other_drifts(tmp_path, allowed, cp):
     rule = load_rule(
         own_rule(tmp_path, "flat_rate@1", ("allowed_pct = 2.0", f"allowed_pct = {allowed}"))
@@ -37,12 +38,10 @@ def test_structural_index_with_walls(thickness, east_west, north_south):
     assert [result["si_x_pct"], result["si_y_pct"], result["si_pct"]] == approx(expected, abs=5e-4)
 
 
-@pytest.mark.parametrize(
-    ("name", "si"),
-    [("5-storey-650", 0.17), ("5-storey-750", 0.22), ("5-storey-950", 0.36), ("2-storey-750", 0.56)],
-)
-def test_structural_index_of_tables_1_and_3(name, si):
-    assert calculate("flat_rate", paper_building(f"flat-rate-{name}"))["si_pct"] == approx(si, abs=0.005)
+@pytest.mark.parametrize("trial", [TABLE_1[0], TABLE_1[1], TABLE_1[4], TABLE_3[1]])
+def test_structural_index_of_tables_1_and_3(trial):
+    sample = paper_building(f"flat-rate-{trial.sizes.storeys}-storey-{trial.sizes.column_mm}")
+    assert calculate("flat_rate", sample)["si_pct"] == approx(min(trial.si_pct), abs=0.005)
 
 
 def test_estimated_drift():

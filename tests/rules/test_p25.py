@@ -6,6 +6,8 @@ import polars as pl
 import pytest
 from pytest import approx
 
+from comparisons import mafi
+from comparisons.mafi import final
 from quakesift_rules.catalogue import load_rule
 from support import PLAIN, RULES, calculate, own_rule, paper_building
 
@@ -26,21 +28,13 @@ def p25(**changes):
     return calculate("p25", CASE_1 | changes)
 
 
-def final(scores, alpha=1.0):
-    frame = pl.DataFrame({f"p{n}": [float(score)] for n, score in enumerate(scores, 1)} | {"alpha": [alpha]})
-    for term in RULES.method("p25").final_terms():
-        frame = frame.with_columns(term.worst.alias(term.name))
-    return frame.row(0, named=True)
-
-
 def test_case_1_indices_as_printed():
     result = p25()
-    indices = [result[name] for name in ("c_a_x", "c_a_y", "c_i_x", "c_i_y")]
-    assert indices == approx([9214.96, 8151.69, 16883.88, 21084.78], abs=0.005)
+    assert {name: result[name] for name in mafi.CASE_1_INDICES} == approx(mafi.CASE_1_INDICES, abs=0.005)
     assert [result[f"f{n}"] for n in range(1, 15)] == approx(
         [0.8, 0.84, 0.7, 0.75, 0.75, 0.85, 1, 1, 1, 0.8, 0.9, 1, 0.8, 0.9], abs=1e-6
     )
-    assert [result[f"p{n}"] for n in range(2, 8)] == [50, 100, 90, 75, 45, 100]
+    assert [result[f"p{n}"] for n in range(2, 8)] == mafi.CASE_1_SCORES[1:]
 
 
 def test_case_1_by_the_equations():
@@ -52,20 +46,15 @@ def test_case_1_by_the_equations():
 
 
 def test_case_1_from_the_printed_scores():
-    result = final([70.16, 50, 100, 90, 75, 45, 100], alpha=p25()["alpha"])
-    assert [result["p_w"], result["beta"], result["score"]] == approx([70.03, 1, 31.5], abs=0.005)
+    result = final(mafi.CASE_1_SCORES, alpha=p25()["alpha"])
+    assert {name: result[name] for name in mafi.CASE_1_FINAL} == approx(mafi.CASE_1_FINAL, abs=0.005)
 
 
-@pytest.mark.parametrize(
-    ("case", "storey_m", "printed_p1"),
-    [(1, 2.85, 70.16), (2, 2.85, 117.43), (3, 3.2, 52.62), (4, 3.0, 221.29)],
-)
+@pytest.mark.parametrize(("case", "storey_m", "printed_p1"), mafi.SHEETS)
 def test_our_terms_give_the_printed_p1_once_the_sheets_three_mistakes_are_repeated(
     case, storey_m, printed_p1
 ):
-    result = calculate("p25", paper_building(f"p25-case-{case}") | {"height_m": storey_m})
-    unrooted = result["c_a_ef"] ** 2 + result["c_i_ef"] ** 2
-    assert unrooted / 10_000 * result["factor_product"] / result["h0"] == approx(printed_p1, abs=0.005)
+    assert mafi.p1_with_the_sheets_mistakes(case, storey_m) == approx(printed_p1, abs=0.005)
 
 
 @pytest.mark.parametrize(

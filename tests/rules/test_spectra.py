@@ -4,6 +4,7 @@ import polars as pl
 import pytest
 from pytest import approx
 
+from comparisons import mafi
 from quakesift_pipelines.geodata.values import hazard_at
 from quakesift_rules.catalogue import load_rule
 from quakesift_rules.spectra.site import site_demand, with_demand
@@ -70,8 +71,7 @@ def test_asce7_class_e_ends_in_a_site_study():
 
 
 def test_tsc2007_against_table_13_of_mafi():
-    table = {0: 1, 0.05: 1.5, 0.15: 2.5, 0.6: 2.5, 0.65: 2.344932, 1: 1.661350, 2: 0.954195, 4.6: 0.490066}
-    assert accelerations("tsc2007", "Z3", table, pga_g=1.0) == approx(list(table.values()), abs=5e-7)
+    assert mafi.table_13() == approx(list(mafi.TABLE_13.values()), abs=5e-7)
 
 
 @pytest.mark.parametrize(

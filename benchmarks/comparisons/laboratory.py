@@ -1,13 +1,8 @@
-"""Predicted over measured strength of laboratory columns and frames, each pushed as a building file.
-
-Usage: laboratory.py FOLDER, where FOLDER holds the ACI 369 and FRESCO files.
-"""
+"""Predicted over measured strength of laboratory columns and frames, each pushed as a building file."""
 
 import csv
 import math
 import re
-import sys
-from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -34,6 +29,7 @@ class Specimen(NamedTuple):
     """Predicted over measured. None if it was left out, and then `group` says why."""
     database_ratio: float | None = None
     """The smaller of the database's own Vp and Vo, over measured."""
+    measured_kn: float | None = None
 
 
 def peak_kn(document: dict[str, Any]) -> float | None:
@@ -85,7 +81,7 @@ def columns(folder: Path) -> Iterator[Specimen]:
             continue
         group = "columns, shear-critical" if number("Vp1/Vo1") > 1 else "columns, flexure first"
         own = min(number("Vp1 ("), number("Vo1 (")) / measured
-        yield Specimen(group, predicted_kn / 2 / (measured * KN_PER_KIP), own)
+        yield Specimen(group, predicted_kn / 2 / (measured * KN_PER_KIP), own, measured * KN_PER_KIP)
 
 
 def _bars_m2(*groups: str) -> float:
@@ -172,7 +168,7 @@ def frames(folder: Path) -> Iterator[Specimen]:
         for group, infills in cases.items():
             predicted_kn = peak_kn(_frame(row) | {"infills": infills})
             yield (
-                Specimen(group, predicted_kn / measured_kn)
+                Specimen(group, predicted_kn / measured_kn, measured_kn=measured_kn)
                 if predicted_kn
                 else Specimen("left out: beyond a building file's limits", None)
             )
@@ -181,24 +177,3 @@ def frames(folder: Path) -> Iterator[Specimen]:
 def scatter(ratios: list[float]) -> tuple[float, float]:
     """The median, and the coefficient of variation."""
     return float(np.median(ratios)), float(np.std(ratios, ddof=1) / np.mean(ratios))
-
-
-def _print(name: str, ratios: list[float]) -> None:
-    median, variation = scatter(ratios)
-    over = sum(ratio > 1.1 for ratio in ratios)
-    print(
-        f"{name}: {len(ratios)}, median {median:.2f}, CoV {variation:.2f}, "
-        f"{min(ratios):.2f} to {max(ratios):.2f}, over 1.1: {over}"
-    )
-
-
-if __name__ == "__main__":
-    for specimens in (list(columns(Path(sys.argv[1]))), list(frames(Path(sys.argv[1])))):
-        for name, count in sorted(Counter(specimen.group for specimen in specimens).items()):
-            if ratios := [s.ratio for s in specimens if s.group == name and s.ratio]:
-                _print(name, ratios)
-            else:
-                print(f"{name}: {count}")
-        if own := [s.database_ratio for s in specimens if s.database_ratio]:
-            _print("all columns", [s.ratio for s in specimens if s.ratio])
-            _print("all columns, by the database's own min(Vp, Vo)", own)

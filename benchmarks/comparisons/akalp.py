@@ -5,8 +5,6 @@ Their plans are not in the text, so these are ours. The spectrum is the 2007 cod
 
 from typing import Any
 
-import numpy as np
-
 from quakesift.designing import designed
 from quakesift_engine.design.members import TBDY_STIFFNESS
 from quakesift_engine.design.sheet import merged
@@ -20,6 +18,12 @@ from quakesift_schemas.design_brief import read_brief
 
 PLANS = {"4 x 4 of 5 m": ([5.0] * 4, [5.0] * 4), "5 x 3 of 6 and 4 m": ([6.0] * 5, [4.0] * 3)}
 KINDS = ("walls", "columns", "beams")
+PRINTED_DRIFTS = {"frame": (0.0104, 0.0160), "wall-frame": (0.0045, 0.0151)}
+PRINTED_SHEAR = {
+    "frame": {"columns": (1.43, 2.14), "beams": (1.00, 1.37)},
+    "wall-frame": {"walls": (1.01, 4.99), "columns": (1.27, 2.23), "beams": (1.00, 3.52)},
+}
+"""The least and the most in its Tables 1 and 2."""
 
 
 def assessed(system: str, storeys: int, plan: str) -> dict[str, Any]:
@@ -63,29 +67,6 @@ def assessed(system: str, storeys: int, plan: str) -> dict[str, Any]:
     }
 
 
-def main() -> None:
-    print(
-        "| System | Storeys | Bays | Drift | Shear C/D: walls, columns, beams | Walls | Columns | "
-        "Beams |\n|---|---|---|---|---|---|---|---|"
-    )
-    for system in ("frame", "wall-frame"):
-        for storeys in (4, 8):
-            for plan in PLANS:
-                result = assessed(system, storeys, plan)
-                shear = ", ".join(
-                    f"{result['shear'][kind]:.2f}" if kind in result["shear"] else "-" for kind in KINDS
-                )
-                shares = (
-                    "/".join(f"{100 * share:.0f}" for share in np.array(result["shares"].get(kind, [])))
-                    or "-"
-                    for kind in KINDS
-                )
-                print(
-                    f"| {system} | {storeys} | {plan} | {result['drift']:.4f} | {shear} | "
-                    f"{' | '.join(shares)} |",
-                    flush=True,
-                )
-
-
-if __name__ == "__main__":
-    main()
+def keeps_life_safety(result: dict[str, Any]) -> bool:
+    """The paper's finding, which is for columns and walls."""
+    return all(sum(shares[3:]) == 0 for kind, shares in result["shares"].items() if kind != "beams")

@@ -1,5 +1,7 @@
 """Synthetic buildings on which the pushover is compared with OpenSees."""
 
+from typing import Any
+
 from frames import BLOCK, WORKED, changed
 
 NEW = {
@@ -26,19 +28,19 @@ FIRST_ORDER = PLASTIC | {"p_delta": False}
 END_WALLS = [{"from": [x, 0], "to": [x, 1], "thickness_m": 0.25} for x in (0, 3)]
 
 
-def storeys(count, side_m):
+def storeys(count: int, side_m: float) -> dict[str, Any]:
     return {
         "storey_heights_m": [3.2] + [3.0] * (count - 1),
         "columns": {"size_x_m": side_m, "size_y_m": side_m},
     }
 
 
-def infills(*in_storeys):
+def infills(*in_storeys: int) -> list[dict[str, Any]]:
     sides = [{"from": [0, y], "to": [3, y], "thickness_m": 0.15, "masonry_mpa": 3} for y in (0, 2)]
     return [side | {"storeys": in_storeys} for side in sides]
 
 
-def piers(*points):
+def piers(*points: list[int]) -> list[dict[str, Any]]:
     return [{"at": point, "size_x_m": 2.2, "size_y_m": 0.25, "is_wall": True} for point in points]
 
 

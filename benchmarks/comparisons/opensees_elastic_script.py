@@ -4,6 +4,7 @@ import json
 import math
 import sys
 from pathlib import Path
+from typing import Any
 
 import openseespy.opensees as ops
 
@@ -12,7 +13,7 @@ MASTER = 100_000
 floors = range(1, len(frame["masses"]) + 1)
 
 
-def add_member(tag, member):
+def add_member(tag: int, member: dict[str, Any]) -> None:
     first, second = (node + 1 for node in member["nodes"])
     offsets = [
         p - n
@@ -33,7 +34,7 @@ def add_member(tag, member):
     ops.element("forceBeamColumn", tag, first, second, tag, tag)
 
 
-def build(*, with_struts):
+def build(*, with_struts: bool) -> None:
     ops.wipe()
     ops.model("basic", "-ndm", 3, "-ndf", 6)
     for tag, node in enumerate(frame["nodes"], start=1):
@@ -59,14 +60,14 @@ def build(*, with_struts):
     ops.analysis("Static")
 
 
-def solve():
+def solve() -> list[list[float]]:
     assert ops.analyze(1) == 0
     tags = range(1, len(frame["members"]) + 1)
     solid = [tag for tag, member in zip(tags, frame["members"], strict=True) if member["kind"] != "strut"]
     return [ops.eleResponse(tag, "localForce") for tag in solid]
 
 
-def gravity():
+def gravity() -> list[list[float]]:
     ops.pattern("Plain", 1, 1)
     for tag, member in enumerate(frame["members"], start=1):
         if member["load"]:
@@ -77,12 +78,12 @@ def gravity():
     return solve()
 
 
-def floor_movements():
+def floor_movements() -> list[float]:
     return [ops.nodeDisp(MASTER + floor, frame["axis"] + 1) for floor in floors]
 
 
 build(with_struts=False)
-results = {"gravity": gravity()}
+results: dict[str, Any] = {"gravity": gravity()}
 if not frame["p_delta"]:
     build(with_struts=True)
 results["periods"] = [2 * math.pi / math.sqrt(value) for value in ops.eigen(3)]

@@ -1,0 +1,48 @@
+"""Our pushover beside its exported script, run in OpenSees."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from frames import changed, nonlinear, push
+from opensees import run_script
+from quakesift_engine.frame import Floats
+from quakesift_engine.pushover.opensees_export import opensees_script
+from varied_buildings import FIRST_ORDER, TWISTING
+
+STEPS = 40
+
+
+class Curves(NamedTuple):
+    period_difference: float
+    """The largest, in the first three."""
+    roof_m: Floats
+    ours_kn: Floats
+    theirs_kn: Floats
+
+    @property
+    def shear_difference(self) -> float:
+        return float(np.abs(self.ours_kn / self.theirs_kn - 1).max())
+
+
+def compared(
+    document: dict[str, Any], direction: Any, pattern: Any, *options: str, targets: float = 1
+) -> Curves:
+    """At each of OpenSees' steps, up to `targets` times the target displacement."""
+    model, ours = nonlinear(document), push(document, direction, pattern)
+    end_m, steps = targets * ours.target_displacement_m, round(targets * STEPS)
+    assert np.isclose(ours.assessed_at_m, ours.target_displacement_m, rtol=1e-6, atol=0)
+    assert targets == 1 or end_m <= ours.curve["roof_displacement_m"][-1]
+    theirs = run_script(opensees_script(model, direction, pattern, end_m), "--steps", steps, *options)
+    roof_m, theirs_kn = (np.array(values[1:]) for values in theirs["curve"].values())
+    assert len(roof_m) == steps, "OpenSees stopped early"
+    ours_kn = np.interp(roof_m, ours.curve["roof_displacement_m"], ours.curve["base_shear_kn"])
+    return Curves(
+        np.abs(model.modes.periods_s[:3] / theirs["periods_s"] - 1).max(), roof_m, ours_kn, theirs_kn
+    )
+
+
+def twisting_on_an_ellipse() -> Curves:
+    """With fixed strengths in both programs, and columns whose two moments interact in OpenSees too."""
+    strengths = {"columns": {"yield_moment_knm": 230}, "wall_steel": {"yield_moment_knm": 6000}}
+    return compared(changed(TWISTING, modelling=FIRST_ORDER, **strengths), "+y", "modal", "--biaxial")
