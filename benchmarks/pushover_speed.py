@@ -11,8 +11,8 @@ import numpy as np
 
 from opensees import run_script
 from quakesift_engine.kernels.equilibrium import BALANCED
+from quakesift_engine.opensees import pushover_script
 from quakesift_engine.pushover.model import NonlinearModel
-from quakesift_engine.pushover.opensees_export import opensees_script
 from quakesift_engine.pushover.push import Push
 from quakesift_rules.catalogue import select_rules
 from quakesift_schemas.building_file import BuildingFile
@@ -60,7 +60,7 @@ def compare(storeys: int, columns_x: int, columns_y: int, hinges: str) -> None:
     file = building(storeys, columns_x, columns_y, hinges)
     roof_m = ROOF_DRIFTS[hinges] * sum(file.storey_heights_m)
     push = ours(file, roof_m)[1]  # loads the kernels
-    script = opensees_script(push.model, "+x", "triangular", roof_m)
+    script = pushover_script(push.model, "+x", "triangular", roof_m)
     trials = {}
     for solver in SOLVERS:
         with suppress(RuntimeError):  # a solver that this build lacks, or that needs a definite matrix

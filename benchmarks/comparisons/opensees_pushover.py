@@ -7,7 +7,7 @@ import numpy as np
 from frames import changed, nonlinear, push
 from opensees import run_script
 from quakesift_engine.frame import Floats
-from quakesift_engine.pushover.opensees_export import opensees_script
+from quakesift_engine.opensees import pushover_script
 from varied_buildings import FIRST_ORDER, TWISTING
 
 STEPS = 40
@@ -33,7 +33,7 @@ def compared(
     end_m, steps = targets * ours.target_displacement_m, round(targets * STEPS)
     assert np.isclose(ours.assessed_at_m, ours.target_displacement_m, rtol=1e-6, atol=0)
     assert targets == 1 or end_m <= ours.curve["roof_displacement_m"][-1]
-    theirs = run_script(opensees_script(model, direction, pattern, end_m), "--steps", steps, *options)
+    theirs = run_script(pushover_script(model, direction, pattern, end_m), "--steps", steps, *options)
     roof_m, theirs_kn = (np.array(values[1:]) for values in theirs["curve"].values())
     assert len(roof_m) == steps, "OpenSees stopped early"
     ours_kn = np.interp(roof_m, ours.curve["roof_displacement_m"], ours.curve["base_shear_kn"])

@@ -10,6 +10,7 @@ from typing import Any, cast, get_args
 from quakesift_rules.acceptance import Acceptance
 from quakesift_rules.akalp import Akalp
 from quakesift_rules.analysis.eras import Eras
+from quakesift_rules.analysis.history import HistoryRules
 from quakesift_rules.analysis.linear import LinearRules
 from quakesift_rules.analysis.standards import Standards
 from quakesift_rules.analysis.stiffness import StiffnessRules
@@ -60,6 +61,7 @@ MODELS: Mapping[str, type[RuleSet]] = {
     "acceptance": Acceptance,
     "target": TargetRules,
     "eras": Eras,
+    "history": HistoryRules,
     "retrofit": RetrofitRules,
     "fragility": Fragility,
     "consequences": Consequences,
@@ -76,6 +78,7 @@ ANALYSIS_DEFAULTS = {
     "eras": "turkiye_eras@1",
 }
 PROGRAMME_DEFAULTS = {
+    "history": "time_history@1",
     "retrofit": "retrofit@1",
     "fragility": "risk_ue@1",
     "consequences": "hazus_consequences@1",
@@ -140,6 +143,10 @@ class Rules:
     @property
     def policy(self) -> PriorityPolicy:
         return cast(PriorityPolicy, self.files["priority"].rule)
+
+    @property
+    def history(self) -> HistoryRules:
+        return cast(HistoryRules, self.files["history"].rule)
 
     @property
     def retrofit(self) -> RetrofitRules:

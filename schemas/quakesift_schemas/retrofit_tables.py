@@ -1,5 +1,6 @@
 """The retrofit's and the programme's tables. They are empty unless the config asks for them."""
 
+from quakesift_schemas.ida_tables import FRAGILITY
 from quakesift_schemas.records import BuildingRecord
 from quakesift_schemas.tables import Column, Table, boolean, integer, number, record_columns, text
 from quakesift_schemas.warehouse import BUILDING_ID, RANK
@@ -48,6 +49,10 @@ RESULTS = Table(
         text("message", "Why it failed."),
         number("occupants", "As used here."),
         boolean("occupants_assumed", "The survey does not count them, so they come from the floor area."),
+        text(
+            "fragility",
+            "ida if p_complete, here and for its options, is an IDA's chance of collapse; else pushover.",
+        ),
         *_risk("as it stands"),
     ],
 )
@@ -92,6 +97,11 @@ CURVES = Table(
         number("target_displacement_m", "The same in each step."),
     ],
 )
+FRAGILITIES = Table(
+    "retrofit_fragilities",
+    "The collapse fragility after each option, for the buildings in ida_results.",
+    [BUILDING_ID, OPTION, *FRAGILITY],
+)
 PROGRAMME = Table(
     "programme",
     f"The buildings that avert the most expected deaths within the budget, in the order of work. {CAVEAT}",
@@ -117,4 +127,4 @@ PROGRAMME_CURVE = Table(
         number("deaths_averted_by_rank", "By going down the ranked list, with no district shares."),
     ],
 )
-RETROFIT_TABLES, PROGRAMME_TABLES = (RESULTS, OPTIONS, CURVES), (PROGRAMME, PROGRAMME_CURVE)
+RETROFIT_TABLES, PROGRAMME_TABLES = (RESULTS, OPTIONS, CURVES, FRAGILITIES), (PROGRAMME, PROGRAMME_CURVE)

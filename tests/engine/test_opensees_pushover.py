@@ -7,7 +7,7 @@ import pytest
 from comparisons.opensees_pushover import compared, twisting_on_an_ellipse
 from frames import changed, nonlinear
 from opensees import PACKAGE
-from quakesift_engine.pushover.opensees_export import opensees_script
+from quakesift_engine.opensees import pushover_script
 from varied_buildings import BUILDINGS, NEW
 
 needs_opensees = pytest.mark.skipif(PACKAGE is None, reason="OpenSeesPy is installed only on x86-64 Linux")
@@ -33,7 +33,7 @@ def test_the_twisting_building_agrees_once_opensees_has_the_ellipse_too():
 
 def test_an_id_stays_text_in_the_script():
     hostile = '"""\'); raise SystemExit(\'$model\\'
-    script = opensees_script(nonlinear(changed(NEW, id=hostile)), "+x", "modal", 0.1)
+    script = pushover_script(nonlinear(changed(NEW, id=hostile)), "+x", "modal", 0.1)
     [line] = [
         node
         for node in ast.parse(script).body

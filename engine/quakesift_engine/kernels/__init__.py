@@ -18,6 +18,7 @@ def kernel(function: Function) -> Function:
     function.__qualname__ += f"_{_DIGEST}"
     compile_ = numba.njit(
         cache=True,
+        nogil=True,
         error_model="numpy",
         fastmath={"reassoc", "contract", "nsz", "arcp"},  # NaN and infinity keep their meaning
         _nrt=False,  # counting references to arrays would cost more than the arithmetic

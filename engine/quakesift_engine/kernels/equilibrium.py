@@ -1,9 +1,9 @@
-"""Finds equilibrium at one step of a pushover.
+"""Finds equilibrium at one step of a pushover or of a time history.
 
-A step prescribes the displacement on which the load pattern does work. With the hinges' strengths held,
-equilibrium is then a minimum of the energy, which Newton's method with a line search reaches from any
-start, past a peak too. The strengths are then brought up to date and the search goes on, until they
-agree with the forces.
+A pushover's step prescribes the displacement on which the load pattern does work. With the hinges' strengths
+held, equilibrium is then a minimum of the energy, which Newton's method with a line search reaches from any
+start, past a peak too. The strengths are then brought up to date and the search goes on, until they agree
+with the forces.
 """
 
 import math
@@ -31,9 +31,12 @@ RUNAWAY_DRIFT = 0.2
 
 
 class Problem(NamedTuple):
-    gravity: Floats
+    loads: Floats
+    """Gravity, and in a time history the step's loads on the floors."""
     pattern: Floats
-    """Sums to 1 kN. All zero for the gravity step."""
+    """Sums to 1 kN. All zero for the gravity step, and in a time history."""
+    springs: Floats
+    """To the ground, from each freedom. They stand for inertia in a time history."""
     tolerance_kn: float
     floor_freedoms: Indices
     drift_scales: Floats
@@ -85,7 +88,8 @@ def _largest_drift(problem: Problem, movement: Floats) -> float:
 @kernel
 def _balance(members: Members, state: State, problem: Problem, solver: Solver) -> tuple[float, bool]:
     """Sets the unbalanced forces, with the base shear that makes them least. Returns that base shear."""
-    _copy(solver.unbalanced, problem.gravity)
+    for i in range(len(solver.movement)):
+        solver.unbalanced[i] = problem.loads[i] - problem.springs[i] * solver.movement[i]
     is_admissible = resist(members, state, solver.movement, solver.unbalanced)
     size = _dot(problem.pattern, problem.pattern)
     shear_kn = -_dot(problem.pattern, solver.unbalanced) / size if size else 0.0
@@ -124,6 +128,8 @@ def _solve_for_pattern(problem: Problem, solver: Solver) -> bool:
     for pivot in solver.matrix.pivots:
         negative += pivot < 0
     _copy(solver.under_pattern, problem.pattern)
+    if _dot(problem.pattern, problem.pattern) == 0:
+        return negative > 0
     solve(solver.matrix, solver.under_pattern, negative > 1)
     if negative == 1 and _dot(problem.pattern, solver.under_pattern) >= 0:
         _copy(solver.under_pattern, problem.pattern)

@@ -18,6 +18,7 @@ from quakesift_engine.kernels.plasticity import (
     Y_START,
     Z_SHEAR,
     Z_START,
+    beam_yields,
     column_usage,
     hinge_force,
     overshoot,
@@ -25,6 +26,7 @@ from quakesift_engine.kernels.plasticity import (
     return_column,
 )
 from quakesift_engine.kernels.skyline import Indices
+from quakesift_engine.kernels.takeda import Loops, follow_loops
 
 COLUMN, BEAM, STRUT, LEANING = range(4)
 """How a member behaves. A wall is a column here, and a storey's P-delta is an elastic member."""
@@ -56,7 +58,7 @@ class State(NamedTuple):
     retained_before: Floats
     plastic: Floats
     retained: Floats
-    """The share of its strength that each hinge has left."""
+    """The share of its strength that each hinge has left, against each sign."""
     limits: Floats
     forces: Floats
     tangent: Floats
@@ -64,6 +66,8 @@ class State(NamedTuple):
     is_inelastic: NDArray[np.bool_]
     multipliers: Floats
     work: Floats
+    loops: Loops
+    """A pushover leaves them empty."""
 
 
 @kernel
@@ -89,11 +93,12 @@ def resist(members: Members, state: State, movement: Floats, unbalanced: Floats)
             )
 
         behaviour, bends, excess = members.behaviour[m], False, overshoot(forces[AXIAL], limits, AXIAL)
-        if behaviour == COLUMN:
+        if state.loops.has_yielded[m]:
+            bends = True
+        elif behaviour == COLUMN:
             bends = max(column_usage((forces[1], forces[2], forces[3], forces[4]), limits)) > 1
         elif behaviour == BEAM:
-            for hinge in (Y_START, Y_END, Y_SHEAR):
-                bends |= overshoot(hinge_force(forces, hinge), limits, hinge) != 0
+            bends = beam_yields(forces, limits)
         torque = overshoot(forces[TWIST], limits, TWIST)
         state.is_inelastic[m] = bends or excess != 0 or torque != 0
         if state.is_inelastic[m]:
@@ -110,12 +115,17 @@ def resist(members: Members, state: State, movement: Floats, unbalanced: Floats)
                 forces[TWIST] -= torque
                 tangent[TWIST, TWIST] = 0
                 plastic[TWIST] += torque / elastic[TWIST, TWIST]
-            if bends and behaviour == BEAM:
+            is_beam, multipliers, work = behaviour == BEAM, state.multipliers[m], state.work
+            if state.loops.has_yielded[m]:
+                converged &= follow_loops(
+                    state.loops, m, is_beam, elastic, limits, multipliers, forces, plastic, tangent, work
+                )
+            elif bends and is_beam:
                 return_beam(forces, limits, plastic, tangent)
             elif bends:
-                trial, multipliers = (z0, z1, y0, y1), state.multipliers[m]
+                trial = z0, z1, y0, y1
                 converged &= return_column(
-                    trial, elastic, limits, multipliers, forces, plastic, tangent, state.work
+                    trial, elastic, limits, multipliers, forces, plastic, tangent, work
                 )
         n, z0, z1, y0, y1, twist = forces[0], forces[1], forces[2], forces[3], forces[4], forces[5]
         for a in range(12):
@@ -142,6 +152,28 @@ def _moment_strength(members: Members, m: int, plane: int, axial_kn: float) -> f
 
 
 @kernel
+def _wear(members: Members, state: State, m: int) -> None:
+    """A beam's top and bottom bars fail apart. Any other hinge that weakens one way weakens both ways."""
+    retained, behaviour = state.retained[m], members.behaviour[m]
+    for hinge in range(HINGES):
+        plastic, share = state.plastic[m, hinge], 1.0
+        sign, is_one_sided = int(plastic > 0), behaviour == BEAM and hinge < Z_SHEAR
+        if (
+            plastic != state.plastic_before[m, hinge]
+            and abs(plastic) > members.backbone[m, hinge, sign, FALL_FROM]
+        ):
+            share = retained_share(members.backbone[m, hinge, sign], abs(plastic))
+        for side in range(2):
+            is_spared = is_one_sided and side != sign
+            retained[hinge, side] = min(state.retained_before[m, hinge, side], 1.0 if is_spared else share)
+    for end in range(2 * (behaviour == COLUMN)):
+        # An end that has lost strength in one plane has lost it in both.
+        share = min(retained[Z_START + end, 0], retained[Y_START + end, 0])
+        for side in range(2):
+            retained[Z_START + end, side] = retained[Y_START + end, side] = share
+
+
+@kernel
 def update_strengths(members: Members, state: State, may_rise: bool) -> float:
     """From the trial axial forces and plastic deformations.
 
@@ -149,33 +181,34 @@ def update_strengths(members: Members, state: State, may_rise: bool) -> float:
     """
     largest = 0.0
     for m in range(len(members.behaviour)):
-        is_column, is_damaged = members.behaviour[m] == COLUMN, False
-        retained = state.retained[m]
-        for hinge in range(HINGES):
-            plastic, share = state.plastic[m, hinge], state.retained_before[m, hinge]
-            if plastic != state.plastic_before[m, hinge]:
-                share = min(share, retained_share(members.backbone[m, hinge, int(plastic > 0)], abs(plastic)))
-            retained[hinge] = share
-            is_damaged |= share < 1 or state.is_inelastic[m]
-        if not (is_column or is_damaged):
+        interacts, is_worn = members.section[m] >= 0, state.is_inelastic[m]
+        for hinge in range(0 if is_worn else HINGES):
+            is_worn |= state.retained[m, hinge, 0] + state.retained[m, hinge, 1] < 2
+        if is_worn:
+            _wear(members, state, m)
+        moments = 0.0, 0.0
+        if interacts:
+            axial_kn = state.forces[m, AXIAL]
+            moments = _moment_strength(members, m, 0, axial_kn), _moment_strength(members, m, 1, axial_kn)
+        elif not is_worn:
             continue
         for hinge in range(HINGES):
-            if members.strength[m, hinge, NEGATIVE] == np.inf:
+            strength, limits = members.strength[m, hinge], state.limits[m, hinge]
+            if strength[NEGATIVE] == np.inf:
                 continue
-            share, force = retained[hinge], hinge_force(state.forces[m], hinge)
-            if is_column and Z_START <= hinge <= Y_END:
-                # An end that has lost strength in one plane has lost it in both.
-                share = min(share, retained[hinge + 2 if hinge < Y_START else hinge - 2])
-                if members.section[m] >= 0:
-                    moment = _moment_strength(members, m, (hinge - 1) // 2, state.forces[m, AXIAL])
-                    share = max(share * moment / members.strength[m, hinge, 0], LEAST_SHARE)
-            sign, limits = int(force > 0), state.limits[m, hinge]
+            force = hinge_force(state.forces[m], hinge)
+            sign = int(force > 0)
             used = limits[sign]
             for side in range(2):
-                fresh = share * members.strength[m, hinge, side]
+                fresh = state.retained[m, hinge, side] * strength[side]
+                if interacts and Z_START <= hinge <= Y_END:
+                    fresh = state.retained[m, hinge, side] * moments[(hinge - 1) // 2]
+                    fresh = max(fresh, LEAST_SHARE * strength[side])
                 limits[side] = fresh if may_rise else min(fresh, limits[side])
             is_flowing = state.plastic[m, hinge] != state.plastic_before[m, hinge]
+            if state.loops.has_yielded[m]:
+                is_flowing = state.loops.flow[m, hinge] != 0
             change = abs(limits[sign] - used) if is_flowing else abs(force) - limits[sign]
             if change > 0:
-                largest = max(largest, change / members.strength[m, hinge, sign])
+                largest = max(largest, change / strength[sign])
     return largest

@@ -33,9 +33,20 @@ def overshoot(force: float, limits: Floats, hinge: int) -> float:
 
 
 @kernel
+def beam_yields(forces: Floats, limits: Floats) -> bool:
+    start, end = forces[Y_START], forces[Y_END]
+    return bool(
+        overshoot(start, limits, Y_START)
+        or overshoot(end, limits, Y_END)
+        or overshoot(start + end, limits, Y_SHEAR)
+    )
+
+
+@kernel
 def return_beam(forces: Floats, limits: Floats, plastic: Floats, tangent: Floats) -> None:
     """The surface is a polygon in the two end moments. The answer is on a side that the trial crosses."""
-    own, cross = tangent[Y_START, Y_START], tangent[Y_START, Y_END]
+    at_start, at_end, cross = tangent[Y_START, Y_START], tangent[Y_END, Y_END], tangent[Y_START, Y_END]
+    in_shear = at_start + at_end + 2 * cross
     trial = forces[Y_START], forces[Y_END]
     least, side, corner, start, end = math.inf, -1, -1, 0.0, 0.0
     for hinge in (Y_START, Y_END, Y_SHEAR):
@@ -46,11 +57,11 @@ def return_beam(forces: Floats, limits: Floats, plastic: Floats, tangent: Floats
         held = force - excess
         # One moment is free along the side, until either of the two other hinges stops it.
         if hinge == Y_SHEAR:
-            free, near, far = trial[0] - excess / 2, Y_START, Y_END
+            free, near, far = trial[0] - excess * (at_start + cross) / in_shear, Y_START, Y_END
             far_low, far_high = held - limits[far, POSITIVE], held + limits[far, NEGATIVE]
         else:
             near, far = Y_START + Y_END - hinge, Y_SHEAR
-            free = forces[near] - excess * cross / own
+            free = forces[near] - excess * cross / tangent[hinge, hinge]
             far_low, far_high = -limits[far, NEGATIVE] - held, limits[far, POSITIVE] - held
         low, high = max(-limits[near, NEGATIVE], far_low), min(limits[near, POSITIVE], far_high)
         if low > high:
@@ -58,13 +69,16 @@ def return_beam(forces: Floats, limits: Floats, plastic: Floats, tangent: Floats
         moved = min(max(free, low), high)
         a, b = (held, moved) if hinge == Y_START else (moved, held - moved if hinge == Y_SHEAR else held)
         da, db = trial[0] - a, trial[1] - b
-        distance = own * (da * da + db * db) - 2 * cross * da * db
+        distance = at_end * da * da + at_start * db * db - 2 * cross * da * db
         if distance < least:
             least, side, start, end = distance, hinge, a, b
             corner = -1 if moved == free else far if moved == far_low or moved == far_high else near  # noqa: SIM109
 
-    da, db, determinant = trial[0] - start, trial[1] - end, own * own - cross * cross
-    flow_start, flow_end = (own * da - cross * db) / determinant, (own * db - cross * da) / determinant
+    da, db, determinant = trial[0] - start, trial[1] - end, at_start * at_end - cross * cross
+    flow_start, flow_end = (
+        (at_end * da - cross * db) / determinant,
+        (at_start * db - cross * da) / determinant,
+    )
     turns_start, turns_end = side == Y_START or corner == Y_START, side == Y_END or corner == Y_END
     slip = 0.0
     if side == Y_SHEAR or corner == Y_SHEAR:
@@ -73,7 +87,7 @@ def return_beam(forces: Floats, limits: Floats, plastic: Floats, tangent: Floats
     plastic[Y_START] += (flow_start - slip) * turns_start
     plastic[Y_END] += (flow_end - slip) * turns_end
     forces[Y_START], forces[Y_END] = start, end
-    left = 0.0 if corner >= 0 else (own - cross) / 2 if side == Y_SHEAR else determinant / own
+    left = 0.0 if corner >= 0 else determinant / (in_shear if side == Y_SHEAR else tangent[side, side])
     tangent[Y_START, Y_START], tangent[Y_END, Y_END] = left * (side != Y_START), left * (side != Y_END)
     tangent[Y_START, Y_END] = tangent[Y_END, Y_START] = -left * (side == Y_SHEAR)
 
@@ -95,20 +109,20 @@ def _soften(elastic: Floats, limits: Floats, multipliers: Floats, trial: Four, s
     """The moments that the multipliers give. `softened` gets the stiffness with their compliance added."""
     for plane in range(2):
         at = Z_START + 2 * plane
-        own, cross = elastic[at, at], elastic[at, at + 1]
-        scale = 1 / (own * own - cross * cross)
+        at_start, at_end, cross = elastic[at, at], elastic[at + 1, at + 1], elastic[at, at + 1]
+        scale = 1 / (at_start * at_end - cross * cross)
         shear = multipliers[2 + plane] / limits[Z_SHEAR + plane, 0] ** 2
-        start = own * scale + multipliers[0] / limits[at, 0] ** 2
-        end = own * scale + multipliers[1] / limits[at + 1, 0] ** 2
+        start = at_end * scale + multipliers[0] / limits[at, 0] ** 2
+        end = at_start * scale + multipliers[1] / limits[at + 1, 0] ** 2
         mixed = -cross * scale
         inverse = 1 / (start * end - mixed * mixed + shear * (start + end - 2 * mixed))
         softened[at, at], softened[at + 1, at + 1] = (end + shear) * inverse, (start + shear) * inverse
         softened[at, at + 1] = softened[at + 1, at] = -(mixed + shear) * inverse
-    return _times(softened, trial)
+    return times(softened, trial)
 
 
 @kernel
-def _times(stiffness: Floats, v: Four) -> Four:
+def times(stiffness: Floats, v: Four) -> Four:
     return (
         stiffness[1, 1] * v[0] + stiffness[1, 2] * v[1],
         stiffness[2, 1] * v[0] + stiffness[2, 2] * v[1],
@@ -146,7 +160,7 @@ def _newton_step(
         for i in range(4):
             step[i] = gaps[i] * is_free[i]
             if is_free[i]:
-                pushed = _times(softened, normals[i])
+                pushed = times(softened, normals[i])
                 for j in range(4):
                     work[i, j] = _dot(pushed, normals[j]) * is_free[j]
                 # Both ends and the shear of one plane are three limits on two moments.
@@ -224,7 +238,7 @@ def return_column(
     for i in range(4):
         forces[Z_START + i] = moments[i]
         plastic[Z_START + i] += multipliers[i % 2] * normals[i % 2][i]
-        before[i] = _dot(_times(tangent, normals[i]), normals[i])
+        before[i] = _dot(times(tangent, normals[i]), normals[i])
     plastic[Z_SHEAR] += multipliers[2] * normals[2][0]
     plastic[Y_SHEAR] += multipliers[3] * normals[3][2]
     for i in range(4):

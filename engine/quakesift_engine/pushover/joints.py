@@ -59,9 +59,9 @@ class Joints:
         self.strengths_kn = np.array(strengths_kn)
         rows, places, weights = np.reshape(terms, (-1, 3)).T
         size = len(strengths_kn), 6 * len(frame.members)
-        self._shear = sparse.csr_array((weights, (rows.astype(int), places.astype(int))), size)
+        self.shear = sparse.csr_array((weights, (rows.astype(int), places.astype(int))), size)
 
     def shears_kn(self, forces: Floats) -> Floats:
         """By step and joint, from forces by step and member."""
-        shears: Floats = np.abs(self._shear @ forces.reshape(len(forces), -1).T).T
+        shears: Floats = np.abs(self.shear @ forces.reshape(len(forces), -1).T).T
         return shears

@@ -102,13 +102,8 @@ class Push:
 
     def start(self) -> str | None:
         """Applies gravity. Returns a stop reason if that fails."""
-        outcome = self.stepper.settle()
-        if outcome == RAN_AWAY:
-            return "gravity_failure"
-        if outcome != BALANCED:
-            return "no_convergence"
-        if (self.steps[0].plastic[:, AXIAL] < 0).any():
-            return "gravity_failure"
+        if failure := self.stepper.stand():
+            return failure
         self.stepper.load(self.axis, self.sign * self.shares)
         return None
 

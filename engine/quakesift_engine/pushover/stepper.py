@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from quakesift_engine.frame import Floats, Frame
-from quakesift_engine.kernels.equilibrium import BALANCED, Problem, Solver, take_step
+from quakesift_engine.kernels.equilibrium import BALANCED, RAN_AWAY, Problem, Solver, take_step
 from quakesift_engine.kernels.members import STRUT, State
 from quakesift_engine.kernels.plasticity import AXIAL, HINGES
+from quakesift_engine.kernels.takeda import empty_loops
 from quakesift_engine.pushover.model import NonlinearModel
 from quakesift_schemas.constants import GRAVITY_M_S2
 
@@ -32,32 +33,34 @@ class Step(NamedTuple):
 
 class Stepper:
     def __init__(self, model: NonlinearModel) -> None:
-        self._members = members = model.members._replace(fixed_end=model.members.fixed_end.copy())
+        self.members = members = model.members._replace(fixed_end=model.members.fixed_end.copy())
         elastic, frame, count = model.elastic, model.frame, len(members.behaviour)
         self._floors, self._real = elastic.kinematics.floor_freedoms, slice(len(frame.members))
         self._deformations = elastic.kinematics.deformations
         matrix = elastic.factorised(members.stiffness)
-        self._solver = Solver(
+        self.solver = Solver(
             matrix, members.stiffness.copy(), np.zeros(count, bool), *np.zeros((4, len(matrix.pivots)))
         )
-        self._state = State(
+        self.state = State(
             plastic_before=np.zeros((count, HINGES)),
-            retained_before=np.ones((count, HINGES)),
+            retained_before=np.ones((count, HINGES, 2)),
             plastic=np.zeros((count, HINGES)),
-            retained=np.ones((count, HINGES)),
+            retained=np.ones((count, HINGES, 2)),
             limits=members.strength.copy(),
             forces=np.zeros((count, 6)),
             tangent=np.zeros((count, 6, 6)),
             is_inelastic=np.zeros(count, bool),
             multipliers=np.zeros((count, 4)),
             work=np.zeros((7, 6)),
+            loops=empty_loops(count),
         )
-        gravity, pattern = np.zeros((2, len(matrix.pivots)))
+        gravity, pattern, springs = np.zeros((3, len(matrix.pivots)))
         gravity[: len(elastic.gravity_loads)] = elastic.gravity_loads
         arms_m = np.array([1, 1, np.hypot(*frame.plan_m) / 2])[: self._floors.shape[1]]
-        self._problem = Problem(
-            gravity=gravity,
+        self.problem = Problem(
+            loads=gravity,
             pattern=pattern,
+            springs=springs,
             tolerance_kn=tolerance_kn(frame),
             floor_freedoms=np.ascontiguousarray(self._floors, np.uint64),
             drift_scales=arms_m / frame.storey_heights_m[:, None],
@@ -66,29 +69,30 @@ class Stepper:
         self.steps: list[Step] = []
         self.iterations = 0
 
-    def settle(self) -> int:
-        """Applies gravity, and then fits the infills. Returns the kernel's outcome."""
-        members, struts = self._members, self._members.behaviour == STRUT
+    def stand(self) -> str | None:
+        """Applies gravity, and then fits the infills. Returns a stop reason if that fails."""
+        members, struts = self.members, self.members.behaviour == STRUT
         stiffness = members.stiffness[struts, AXIAL, AXIAL]
         members.fixed_end[struts, AXIAL] = stiffness * GAP_M
-        if (outcome := self.advance(0)) == BALANCED:
-            members.fixed_end[struts, AXIAL] = (
-                -stiffness * self._deformations(self._solver.movement)[struts, AXIAL]
-            )
-            self._origin = self.steps[0].floors.copy()
-            self.steps[0].floors[:] = 0
-        return outcome
+        if (outcome := self.advance(0.0)) != BALANCED:
+            return "gravity_failure" if outcome == RAN_AWAY else "no_convergence"
+        members.fixed_end[struts, AXIAL] = (
+            -stiffness * self._deformations(self.solver.movement)[struts, AXIAL]
+        )
+        self._origin = self.steps[0].floors.copy()
+        self.steps[0].floors[:] = 0
+        return "gravity_failure" if (self.steps[0].plastic[:, AXIAL] < 0).any() else None
 
     def load(self, axis: int, forces: Floats) -> None:
         """`forces` are each floor's signed share of the base shear."""
-        self._problem.pattern[self._floors[:, axis]] = forces
+        self.problem.pattern[self._floors[:, axis]] = forces
 
     def advance(self, by_m: float) -> int:
         """Of the displacement that the load works on. A step that fails leaves nothing behind."""
-        state, solver = self._state, self._solver
+        state, solver = self.state, self.solver
         movement, limits = solver.movement.copy(), state.limits.copy()
         outcome, shear_kn, unbalanced_kn, iterations = take_step(
-            self._members, state, self._problem, solver, by_m
+            self.members, state, self.problem, solver, by_m
         )
         self.iterations += iterations
         if outcome != BALANCED:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from quakesift_engine.history.shaking import LOOSER, Shaking
 from quakesift_engine.kernels.members import retained_share
 from quakesift_engine.kernels.plasticity import AXIAL, TWIST, Y_END, Y_SHEAR, Y_START, Z_END, Z_SHEAR, Z_START
 from quakesift_engine.member_stiffness import rigidities
@@ -15,6 +16,7 @@ from quakesift_engine.pushover.model import NonlinearModel
 from quakesift_engine.pushover.options import Direction, Pattern, sign_and_axis
 from quakesift_engine.pushover.push import load_pattern
 from quakesift_engine.pushover.stepper import tolerance_kn
+from quakesift_schemas.constants import GRAVITY_M_S2
 
 FAR = 10.0
 """A plastic deformation that no analysis reaches."""
@@ -26,18 +28,37 @@ POINTS = (
 """At each integration point: our hinge for OpenSees' section force, and the sign between them."""
 
 
-def opensees_script(model: NonlinearModel, direction: Direction, pattern: Pattern, roof_m: float) -> str:
-    frame = model.frame
-    sign, axis = sign_and_axis(direction, is_plane=frame.is_plane)
-    description = {
-        "id": model.building.id,
-        "is_plane": frame.is_plane,
-        "p_delta": model.building.modelling.p_delta,
+def pushover_script(model: NonlinearModel, direction: Direction, pattern: Pattern, roof_m: float) -> str:
+    sign, axis = sign_and_axis(direction, is_plane=model.frame.is_plane)
+    loading = {
         "sign": sign,
         "axis": axis,
         "pattern": load_pattern(model, axis, pattern),
         "roof_m": roof_m,
-        "tolerance_kn": tolerance_kn(frame),
+        "unloading_exponent": 0.0,
+        "tolerance_kn": tolerance_kn(model.frame),
+    }
+    return _script(model, "pushover", loading)
+
+
+def history_script(shaking: Shaking) -> str:
+    loading = {
+        "step_s": shaking.step_s,
+        "ground_m_s2": GRAVITY_M_S2 * shaking.whole_ground_g.T[:2],
+        "rayleigh": shaking.damping,
+        "collapse_slips_m": shaking.limits.slips_m,
+        "unloading_exponent": shaking.rules.unloading_exponent,
+        "tolerance_kn": LOOSER * tolerance_kn(shaking.model.frame),
+    }
+    return _script(shaking.model, "history", loading)
+
+
+def _script(model: NonlinearModel, analysis: str, loading: dict[str, Any]) -> str:
+    frame = model.frame
+    description = loading | {
+        "id": model.building.id,
+        "is_plane": frame.is_plane,
+        "p_delta": model.building.modelling.p_delta,
         "masses_t": frame.floor_masses_t,
         "inertias_t_m2": frame.floor_inertias_t_m2,
         "mass_centre_m": frame.mass_centre_m,
@@ -45,9 +66,10 @@ def opensees_script(model: NonlinearModel, direction: Direction, pattern: Patter
         "point_loads": frame.point_loads,
         "members": _members(model),
     }
-    template = Template(files(__package__).joinpath("opensees_script.py.in").read_text(encoding="utf-8"))
+    parts = (files(__package__).joinpath(f"{name}.py.in").read_text("utf-8") for name in ("model", analysis))
     # As one quoted string, so that a building's id can never become code.
-    return template.substitute(model=repr(json.dumps(description, default=np.ndarray.tolist)))
+    text = repr(json.dumps(description, default=np.ndarray.tolist))
+    return Template("\n\n".join(parts)).substitute(model=text)
 
 
 def _members(model: NonlinearModel) -> list[dict[str, Any]]:

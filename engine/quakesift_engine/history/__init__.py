@@ -1,0 +1,1 @@
+"""Nonlinear time history, and incremental dynamic analysis."""

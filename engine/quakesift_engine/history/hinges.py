@@ -1,0 +1,106 @@
+"""Each hinge's largest rotation in a time history, against the standard's limits."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from quakesift_engine.history.shaking import Shaking
+from quakesift_engine.kernels.plasticity import AXIAL, NEGATIVE, POSITIVE, TWIST
+from quakesift_engine.pushover.assessment import KIND_NAMES
+from quakesift_engine.pushover.damage import (
+    AT_STRENGTH,
+    FAILED,
+    LEAST_PLASTIC,
+    MINOR_PLANE_SHARE,
+    OTHER_PLANE,
+    PLACE_OF_HINGE,
+    PLACES,
+    SHEAR,
+    START,
+    STATES,
+)
+from quakesift_rules.acceptance import LEVELS, Level
+from quakesift_rules.acceptance.tables import CP, IO, LS
+
+
+@dataclass(frozen=True)
+class Rotation:
+    """Plastic, in the plane and sense that are worst. A shear hinge's is its slip over its length."""
+
+    name: str
+    storey: int
+    place: str
+    state: str
+    rotation_rad: float
+    limits_rad: dict[str, float | None]
+
+
+class Hinges:
+    """As in a pushover, the limits are those at a member's largest compression and shear."""
+
+    def __init__(self, shaking: Shaking) -> None:
+        self._model = model = shaking.model
+        frame, count = model.frame, len(model.frame.members)
+        own, joints_kn = np.split(shaking.gauges.largest, [3 * count])
+        own = own.reshape(count, 3, 2)
+        shears_kn = own[:, 1:].max(axis=2) / frame.lengths_m[:, None] + model.elastic.spread_kn[:, None] / 2
+        self._limits = model.figures(own[:, 0, NEGATIVE], shears_kn)[..., [IO, LS, CP]]
+        self._peaks = peaks = shaking.memory.peaks[:count].copy()
+        is_crushed = frame.is_vertical & (peaks[:, AXIAL, NEGATIVE] > LEAST_PLASTIC)
+        peaks[frame.is_vertical, AXIAL] = peaks[:, AXIAL, POSITIVE] = peaks[:, TWIST] = 0
+        is_minor = peaks < MINOR_PLANE_SHARE * peaks[:, OTHER_PLANE].max(axis=2, keepdims=True)
+        counts = (peaks > LEAST_PLASTIC) & ~is_minor
+        self._states = counts * (1 + (peaks[..., None] > self._limits).sum(axis=3))
+        usage = (shears_kn / model.strengths.shear_kn).max(axis=1)
+        is_past_strength = usage > 1 + AT_STRENGTH * model.is_degrading
+        self._has_sheared = is_past_strength | self._states[:, PLACE_OF_HINGE == SHEAR].any(axis=(1, 2))
+        self._members = np.where(is_past_strength | is_crushed, FAILED, self._states.max(axis=(1, 2)))
+        self._failed_joints = int((joints_kn.max(axis=1) > model.joints.strengths_kn).sum())
+
+    @property
+    def level(self) -> Level:
+        joints = STATES.index(self._model.standards.acceptance.joint_failure_level) * bool(
+            self._failed_joints
+        )
+        return LEVELS[max(int(self._members.max()), joints, 1) - 1]
+
+    def columns_yielded(self, *, above_base: bool = False) -> int:
+        """In bending or in shear. A frame that sways on its beams still hinges at its columns' feet."""
+        frame, yielded = self._model.frame, self._states.any(axis=2)
+        if above_base:
+            yielded[np.ix_(frame.storeys == 1, PLACE_OF_HINGE == START)] = False
+        return int(yielded[frame.kinds == "column"].any(axis=1).sum())
+
+    def member_counts(self) -> dict[str, dict[str, int]]:
+        groups = {name: self._members[self._model.frame.kinds == kind] for kind, name in KIND_NAMES.items()}
+        groups["infills"] = groups["infills"].reshape(-1, 2).max(axis=1)
+        return {
+            name: dict(zip(STATES, np.bincount(own, minlength=len(STATES)).tolist(), strict=True))
+            for name, own in groups.items()
+            if len(own)
+        }
+
+    def shear_failures(self) -> dict[str, int]:
+        kinds = self._model.frame.kinds
+        counts = {KIND_NAMES[k]: int(self._has_sheared[kinds == k].sum()) for k in ("column", "wall", "beam")}
+        return counts | {"joints": self._failed_joints}
+
+    def rotations(self) -> list[Rotation]:
+        """Of the beams, columns and walls that have yielded, worst first."""
+        frame, worst = self._model.frame, {}
+        usage = self._peaks / self._limits[..., -1].clip(min=LEAST_PLASTIC)
+        yielded = [tuple(at) for at in np.argwhere(self._states).tolist() if frame.kinds[at[0]] != "strut"]
+        for at in sorted(yielded, key=lambda at: (-self._states[at], -usage[at])):
+            member, place = frame.members[at[0]], PLACES[PLACE_OF_HINGE[at[1]]]
+            if (at[0], place) not in worst:
+                limits = (rad if math.isfinite(rad) else None for rad in self._limits[at].tolist())
+                worst[at[0], place] = Rotation(
+                    member.name,
+                    member.storey,
+                    place,
+                    STATES[self._states[at]],
+                    float(self._peaks[at]),
+                    dict(zip(LEVELS, limits, strict=False)),
+                )
+        return list(worst.values())

@@ -1,0 +1,91 @@
+"""What the dynamic kernel needs to know of a model, besides its members."""
+
+import math
+
+import numpy as np
+from scipy import sparse
+
+from quakesift_engine.frame import Floats
+from quakesift_engine.kernels.dynamics import Gauges, Limits, Memory
+from quakesift_engine.kernels.members import BEAM, COLUMN, FAILS_AT, FALL_OVER
+from quakesift_engine.kernels.plasticity import AXIAL, HINGES, NEGATIVE, Y_END, Y_START
+from quakesift_engine.pushover.damage import LEAST_PLASTIC
+from quakesift_engine.pushover.model import NonlinearModel
+from quakesift_engine.pushover.strengths import PLANES
+from quakesift_rules.analysis.history import HistoryRules
+
+LEAST_SHEAR_FLEXIBILITY = 1e-9
+"""Of the bending flexibility, where a model leaves shear strain out."""
+
+
+def first_period_s(model: NonlinearModel, axis: int) -> float:
+    """Of the longest mode that has at least half as much mass along the axis as the dominant one.
+
+    Where a floor twists, the mode with the most mass can be that of its stiff side alone.
+    """
+    ratios = model.modes.mass_ratios[:, axis]
+    return float(model.modes.periods_s[(ratios >= ratios.max() / 2).argmax()])
+
+
+def rayleigh(periods_s: list[float], rules: HistoryRules) -> tuple[float, float]:
+    """The factors of the mass and of the stiffness, for the first periods of the axes that are shaken."""
+    slow, fast = 2 * math.pi / max(periods_s), 2 * math.pi / (rules.short_period_share * min(periods_s))
+    return 2 * rules.damping_ratio * slow * fast / (slow + fast), 2 * rules.damping_ratio / (slow + fast)
+
+
+def memory(model: NonlinearModel, forces: Floats, rules: HistoryRules) -> Memory:
+    """An end's hinge has the flexibility L/6EI of a member in double curvature, and a shear hinge 1/GAL."""
+    members = model.members
+    flexibility = np.ones((len(members.behaviour), HINGES))
+    bends = np.isin(members.behaviour, (COLUMN, BEAM))
+    for start, end, slip in PLANES:
+        own, cross = members.stiffness[bends, start, start], members.stiffness[bends, start, end]
+        flexibility[bends, start] = flexibility[bends, end] = bending = 1 / (3 * (own - cross))
+        flexibility[bends, slip] = np.maximum(
+            (1 / (own + cross) - bending) / 2, LEAST_SHEAR_FLEXIBILITY * bending
+        )
+    return Memory(
+        flexibility=flexibility,
+        unloading_exponent=float(rules.unloading_exponent),
+        peaks=np.zeros((*flexibility.shape, 2)),
+        unloading=np.zeros((*flexibility.shape, 2)),
+        reached=np.zeros(flexibility.shape),
+        forces_before=forces.copy(),
+        work_knm=np.zeros(len(flexibility)),
+    )
+
+
+def gauges(model: NonlinearModel) -> Gauges:
+    """Three rows a member: its axial force and each plane's sum of end moments. Then each joint's shear."""
+    own = [[1, 0, 0, 0, 0, 0], [0, 1, 1, 0, 0, 0], [0, 0, 0, 1, 1, 0]]
+    members = sparse.kron(sparse.eye_array(len(model.frame.members)), own, "csr")
+    rows = sparse.vstack([members, model.joints.shear], "csr")
+    rows.eliminate_zeros()
+    places = np.column_stack(np.divmod(rows.indices.astype(np.int64), 6))
+    return Gauges(rows.indptr.astype(np.int64), places, rows.data, np.zeros((rows.shape[0], 2)))
+
+
+def limits(model: NonlinearModel, rules: HistoryRules, beam_limit_rad: float | None) -> Limits:
+    frame, members = model.frame, model.members
+    count, real = len(members.behaviour), slice(len(frame.members))
+    units = np.eye(1 if frame.is_plane else 3)
+    edges = np.vstack([frame.edge_movements(units, axis).T for axis in range(1 if frame.is_plane else 2)])
+    storeys, shares = np.zeros(count, np.int64), np.zeros(count)
+    storeys[real] = frame.storeys - 1
+    shares[real] = (-model.elastic.gravity_forces[:, AXIAL] * frame.is_vertical).clip(min=0)
+    shares /= np.bincount(storeys, shares)[storeys]
+    fails_at = members.backbone[..., FAILS_AT] + members.backbone[..., FALL_OVER]
+    fails_at[:, AXIAL, NEGATIVE] = LEAST_PLASTIC
+    rotations = np.full((count, HINGES), np.inf)
+    rotations[members.behaviour == BEAM, Y_START : Y_END + 1] = beam_limit_rad or np.inf
+    return Limits(
+        edges=np.ascontiguousarray(edges),
+        slips_m=rules.collapse_drift_ratio * frame.storey_heights_m,
+        fails_at=fails_at,
+        shares=shares,
+        storeys=storeys,
+        is_lost=np.zeros(count, bool),
+        lost_shares=np.zeros(len(frame.storey_heights_m)),
+        most_lost_share=rules.collapse_gravity_share - 1e-9,
+        rotations=rotations,
+    )

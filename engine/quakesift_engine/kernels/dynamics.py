@@ -1,0 +1,194 @@
+"""Takes a model through a ground motion, by the midpoint rule.
+
+Only the floors have mass. Damping is Rayleigh's on the tangent stiffness, so its second part is a constant
+times the rate of the restoring forces. A step is then a static problem with a spring and a load added at each
+floor, and no damping force acts at a joint or across a hinge that has yielded.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from quakesift_engine.frame import Floats, Integers
+from quakesift_engine.kernels import kernel
+from quakesift_engine.kernels.equilibrium import BALANCED, Problem, Solver, take_step
+from quakesift_engine.kernels.members import Members, State
+from quakesift_engine.kernels.plasticity import AXIAL, HINGES, TWIST, hinge_force
+from quakesift_engine.kernels.skyline import solve
+from quakesift_engine.kernels.takeda import draw_loop
+
+COMPLETED, DRIFT_LIMIT, GRAVITY_LOST, ROTATION_LIMIT, NO_CONVERGENCE = range(5)
+HAS_YIELDED_RAD = 1e-9
+
+
+class Memory(NamedTuple):
+    """What the hinges have been through. Arrays go by member and hinge, and some then by sign."""
+
+    flexibility: Floats
+    """Elastic, of the part of the member whose stiffness the hinge's damage lowers."""
+    unloading_exponent: float
+    peaks: Floats
+    unloading: Floats
+    reached: Floats
+    forces_before: Floats
+    work_knm: Floats
+    """By member, done on its hinges."""
+
+
+class Gauges(NamedTuple):
+    """Sums of the members' forces, as the rows of a sparse matrix, and the largest that each has been."""
+
+    starts: Integers
+    places: Integers
+    weights: Floats
+    largest: Floats
+
+
+class Limits(NamedTuple):
+    edges: Floats
+    """Each row turns a floor's freedoms into the movement of one side of the plan."""
+    slips_m: Floats
+    """By storey."""
+    fails_at: Floats
+    """By member, hinge and sign: the deformation at which it stops counting as a support."""
+    shares: Floats
+    """By member, of its storey's gravity load."""
+    storeys: Integers
+    is_lost: NDArray[np.bool_]
+    lost_shares: Floats
+    most_lost_share: float
+    rotations: Floats
+    """By member and hinge."""
+
+
+class Motion(NamedTuple):
+    """The last three go by step, floor and freedom."""
+
+    step_s: float
+    stiffness_damping: float
+    masses: Floats
+    ground_m_s2: Floats
+    """The mean over each step, by freedom."""
+    movements: Floats
+    velocities: Floats
+    restoring: Floats
+
+
+@kernel
+def _remember(members: Members, state: State, memory: Memory, limits: Limits) -> int:
+    """Finishes a step, and draws each yielded hinge's loop for the next. Returns any limit that it passed."""
+    outcome = COMPLETED
+    for m in range(len(members.behaviour)):
+        forces, before = state.forces[m], memory.forces_before[m]
+        for hinge in range(HINGES if state.is_inelastic[m] else 0):
+            plastic, peaks = state.plastic[m, hinge], memory.peaks[m, hinge]
+            force, force_before = hinge_force(forces, hinge), hinge_force(before, hinge)
+            memory.work_knm[m] += (force + force_before) / 2 * (plastic - state.plastic_before[m, hinge])
+            state.plastic_before[m, hinge], retained = plastic, state.retained[m, hinge]
+            for side in range(2):
+                state.retained_before[m, hinge, side] = retained[side]
+            strength, side = members.strength[m, hinge], int(plastic > 0)
+            if abs(plastic) > max(peaks[side], HAS_YIELDED_RAD):
+                peaks[side], flexibility = abs(plastic), memory.flexibility[m, hinge]
+                ductility = max(peaks[side] / (flexibility * strength[side]) + retained[side], 1.0)
+                memory.unloading[m, hinge, side] = flexibility * (ductility**memory.unloading_exponent - 1)
+                if peaks[side] > limits.rotations[m, hinge]:
+                    outcome = ROTATION_LIMIT
+                if peaks[side] > limits.fails_at[m, hinge, side] and not limits.is_lost[m]:
+                    limits.is_lost[m] = True
+                    limits.lost_shares[limits.storeys[m]] += limits.shares[m]
+            if hinge != AXIAL and hinge != TWIST and peaks[0] + peaks[1] > 0:
+                is_same_side = (force >= 0) == (force_before >= 0)
+                memory.reached[m, hinge] = reached = max(abs(force), memory.reached[m, hinge] * is_same_side)
+                left = retained[0] * strength[0], retained[1] * strength[1]
+                draw_loop(
+                    state.loops, m, hinge, (force, plastic), reached, peaks, left, memory.unloading[m, hinge]
+                )
+                state.loops.has_yielded[m] = True
+        for i in range(6):
+            before[i] = forces[i]
+    for share in limits.lost_shares:
+        if share >= limits.most_lost_share:
+            return GRAVITY_LOST
+    return outcome
+
+
+@kernel
+def _read_gauges(gauges: Gauges, forces: Floats) -> None:
+    for row in range(len(gauges.largest)):
+        total = 0.0
+        for i in range(gauges.starts[row], gauges.starts[row + 1]):
+            total += gauges.weights[i] * forces[gauges.places[i, 0], gauges.places[i, 1]]
+        gauges.largest[row, 0] = max(gauges.largest[row, 0], -total)
+        gauges.largest[row, 1] = max(gauges.largest[row, 1], total)
+
+
+@kernel
+def _drifts_too_far(limits: Limits, floors: Floats) -> bool:
+    for edge in limits.edges:
+        below = 0.0
+        for floor in range(len(floors)):
+            moved = 0.0
+            for kind in range(len(edge)):
+                moved += edge[kind] * floors[floor, kind]
+            if abs(moved - below) >= limits.slips_m[floor]:
+                return True
+            below = moved
+    return False
+
+
+@kernel
+def shake(
+    members: Members,
+    state: State,
+    problem: Problem,
+    solver: Solver,
+    motion: Motion,
+    memory: Memory,
+    gauges: Gauges,
+    limits: Limits,
+    first: int,
+    last: int,
+) -> tuple[int, int]:
+    """From equilibrium at step `first`. Returns the outcome, and the last step that was finished.
+
+    `problem.springs` are in the matrix, and `problem.loads` holds their forces so far.
+    """
+    floors, step_s = problem.floor_freedoms, motion.step_s
+    weight = 0.5 + motion.stiffness_damping / step_s
+    if first == 0:
+        _read_gauges(gauges, state.forces)
+        outcome = _remember(members, state, memory, limits)
+        if outcome != COMPLETED:
+            return outcome, 0
+    for step in range(first, last):
+        for floor in range(floors.shape[0]):
+            for kind in range(floors.shape[1]):
+                at, now = floors[floor, kind], (step, floor, kind)
+                inertia = 2 * motion.velocities[now] / step_s - motion.ground_m_s2[step, kind]
+                load = (motion.masses[floor, kind] * inertia - (1 - weight) * motion.restoring[now]) / weight
+                problem.loads[at] += load - motion.restoring[now] - solver.unbalanced[at]
+                solver.unbalanced[at] = load - motion.restoring[now]
+                motion.restoring[step + 1, floor, kind] = load
+                motion.movements[step + 1, floor, kind] = -solver.movement[at]
+        solve(solver.matrix, solver.unbalanced, True)
+        for at in range(len(solver.movement)):
+            solver.movement[at] += solver.unbalanced[at]
+        outcome = take_step(members, state, problem, solver, 0.0)[0]
+        if outcome != BALANCED:
+            return NO_CONVERGENCE, step
+        for floor in range(floors.shape[0]):
+            for kind in range(floors.shape[1]):
+                at, now, then = floors[floor, kind], (step, floor, kind), (step + 1, floor, kind)
+                moved = motion.movements[then] + solver.movement[at]
+                motion.movements[then] = motion.movements[now] + moved
+                motion.velocities[then] = 2 * moved / step_s - motion.velocities[now]
+                motion.restoring[then] -= problem.springs[at] * moved + solver.unbalanced[at]
+        _read_gauges(gauges, state.forces)
+        outcome = _remember(members, state, memory, limits)
+        if _drifts_too_far(limits, motion.movements[step + 1]):
+            outcome = DRIFT_LIMIT
+        if outcome != COMPLETED:
+            return outcome, step + 1
+    return COMPLETED, last

@@ -1,0 +1,196 @@
+"""Takeda's loops, for a member that has yielded in an earlier step.
+
+Within one step, each hinge's inelastic rotation is a rising function of its force, in five straight branches:
+past the other side's peak, reloading towards that peak, unloading, reloading towards its own, and past that.
+The yield surface caps them, so a member that is only ever pushed one way follows the pushover's curve.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from quakesift_engine.frame import Floats
+from quakesift_engine.kernels import kernel
+from quakesift_engine.kernels.plasticity import (
+    HINGES,
+    TWIST,
+    Y_SHEAR,
+    Y_START,
+    Z_SHEAR,
+    Z_START,
+    beam_yields,
+    column_usage,
+    hinge_force,
+    return_beam,
+    return_column,
+    times,
+)
+
+BRANCHES = 5
+UNLOADING = 2
+MOST_CHANGES = 100
+AT_A_KNOT = 1e-9
+
+
+class Loops(NamedTuple):
+    """By member, and then by hinge. Branches go from negative force to positive."""
+
+    has_yielded: NDArray[np.bool_]
+    knots: Floats
+    """The forces at which the branches meet."""
+    slopes: Floats
+    offsets: Floats
+    """Where each branch's line crosses zero force, from the rotation at the last finished step."""
+    branch: NDArray[np.int64]
+    force: Floats
+    """A force on `branch`, from which the next search starts."""
+    flow: Floats
+    """The part of the trial rotation that is on the yield surface."""
+    softened: Floats
+
+
+def empty_loops(members: int) -> Loops:
+    shape = members, HINGES
+    return Loops(
+        has_yielded=np.zeros(members, bool),
+        knots=np.tile([-np.inf, -np.inf, np.inf, np.inf], (*shape, 1)),
+        slopes=np.zeros((*shape, BRANCHES)),
+        offsets=np.zeros((*shape, BRANCHES)),
+        branch=np.full(shape, UNLOADING),
+        force=np.zeros(shape),
+        flow=np.zeros(shape),
+        softened=np.zeros((6, 6)),
+    )
+
+
+@kernel
+def draw_loop(
+    loops: Loops,
+    m: int,
+    hinge: int,
+    now: tuple[float, float],
+    reached: float,
+    peaks: Floats,
+    strengths: tuple[float, float],
+    unloading: Floats,
+) -> None:
+    """From the hinge's force and rotation `now`, and the largest force `reached` since it last crossed zero.
+
+    The last three are by sign: its largest rotation, its strength there, and its flexibility as it unloads.
+    """
+    own = int(now[0] >= 0)
+    other, sign = 1 - own, 2.0 * own - 1
+    force, rotation, target, back = sign * now[0], sign * now[1], max(strengths[own], reached), unloading[own]
+    at_zero, at_reached = -back * force, back * (reached - force)
+    away = max((peaks[other] + rotation + at_zero) / strengths[other], unloading[other])
+    onward = back
+    if target - reached > AT_A_KNOT * target:
+        onward = max((peaks[own] - rotation - at_reached) / (target - reached), back)
+    knots = -strengths[other], 0.0, reached, target
+    slopes = 0.0, away, back, onward, 0.0
+    offsets = (
+        at_zero - away * strengths[other],
+        at_zero,
+        at_zero,
+        at_reached - onward * reached,
+        at_reached + onward * (target - reached),
+    )
+    for i in range(BRANCHES):
+        at = i if own else BRANCHES - 1 - i
+        loops.slopes[m, hinge, at], loops.offsets[m, hinge, at] = slopes[i], sign * offsets[i]
+    for i in range(BRANCHES - 1):
+        loops.knots[m, hinge, i if own else BRANCHES - 2 - i] = sign * knots[i]
+    loops.branch[m, hinge] = UNLOADING + (2 * own - 1) * (force >= reached)
+    loops.force[m, hinge] = now[0]
+
+
+@kernel
+def _soften_plane(
+    loops: Loops, m: int, at: int, elastic: Floats, moments: tuple[float, float]
+) -> tuple[float, float]:
+    """Sets the plane's stiffness on its present branches. Returns the rotations that it multiplies."""
+    slopes, offsets, branch, softened = loops.slopes[m], loops.offsets[m], loops.branch[m], loops.softened
+    slip, scale = Z_SHEAR + at // Y_START, 1 / (elastic[at, at] ** 2 - elastic[at, at + 1] ** 2)
+    own, cross, shear = elastic[at, at] * scale, -elastic[at, at + 1] * scale, slopes[slip, branch[slip]]
+    start, end = own + slopes[at, branch[at]], own + slopes[at + 1, branch[at + 1]]
+    inverse = 1 / (start * end - cross * cross + shear * (start + end - 2 * cross))
+    softened[at, at], softened[at + 1, at + 1] = (end + shear) * inverse, (start + shear) * inverse
+    softened[at, at + 1] = softened[at + 1, at] = -(cross + shear) * inverse
+    slipped = offsets[slip, branch[slip]]
+    return (
+        own * moments[0] + cross * moments[1] - offsets[at, branch[at]] - slipped,
+        cross * moments[0] + own * moments[1] - offsets[at + 1, branch[at + 1]] - slipped,
+    )
+
+
+@kernel
+def _change_branch(loops: Loops, m: int, forces: Floats) -> bool:
+    """Goes towards `forces` as far as the first knot. The energy falls all the way, so this cannot cycle."""
+    knots, branch, force = loops.knots[m], loops.branch[m], loops.force[m]
+    least, first, way = math.inf, 0, 0
+    for hinge in range(Z_START, HINGES):
+        wanted, on, slack = (
+            hinge_force(forces, hinge),
+            branch[hinge],
+            AT_A_KNOT * (knots[hinge, 3] - knots[hinge, 0]),
+        )
+        if on < BRANCHES - 1 and wanted > knots[hinge, on] + slack:
+            knot, step = knots[hinge, on], 1
+        elif on > 0 and wanted < knots[hinge, on - 1] - slack:
+            knot, step = knots[hinge, on - 1], -1
+        else:
+            continue
+        share = max((knot - force[hinge]) / (wanted - force[hinge]), 0.0)
+        if share < least:
+            least, first, way = share, hinge, step
+    for hinge in range(Z_START, HINGES):
+        force[hinge] += min(least, 1.0) * (hinge_force(forces, hinge) - force[hinge])
+    branch[first] += way
+    return way != 0
+
+
+@kernel
+def follow_loops(
+    loops: Loops,
+    m: int,
+    is_beam: bool,
+    elastic: Floats,
+    limits: Floats,
+    multipliers: Floats,
+    forces: Floats,
+    plastic: Floats,
+    tangent: Floats,
+    work: Floats,
+) -> bool:
+    """`forces` come in as if the step were elastic. Returns whether it converged."""
+    trial, flow, softened = (forces[1], forces[2], forces[3], forces[4]), loops.flow[m], loops.softened
+    converged = False
+    for _ in range(MOST_CHANGES):
+        z0, z1 = _soften_plane(loops, m, Z_START, elastic, (trial[0], trial[1]))
+        y0, y1 = _soften_plane(loops, m, Y_START, elastic, (trial[2], trial[3]))
+        moments = times(softened, (z0, z1, y0, y1))
+        for i in range(4):
+            forces[1 + i] = moments[i]
+            for j in range(4):
+                tangent[1 + i, 1 + j] = softened[1 + i, 1 + j]
+        for hinge in range(HINGES):
+            flow[hinge] = 0
+        is_inside = True
+        if is_beam:
+            if beam_yields(forces, limits):
+                return_beam(forces, limits, flow, tangent)
+        elif max(column_usage(moments, limits)) > 1:
+            is_inside = return_column(
+                (z0, z1, y0, y1), softened, limits, multipliers, forces, flow, tangent, work
+            )
+        if not _change_branch(loops, m, forces):
+            converged = is_inside
+            break
+    for hinge in range(Z_START, Y_SHEAR + 1):
+        if hinge != TWIST:
+            on = loops.branch[m, hinge]
+            along = loops.offsets[m, hinge, on] + loops.slopes[m, hinge, on] * hinge_force(forces, hinge)
+            plastic[hinge] += along + flow[hinge]
+    return converged
