@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import polars as pl
 from polars import col
 from pydantic import BaseModel
@@ -217,6 +218,20 @@ List a storey in full: a kind of member that is not listed counts as absent.
 """
 
 
+def record(seed: int) -> str:
+    """Noise with Kanai and Tajimi's spectrum, less its slowest waves, that swells and dies away."""
+    count, step_s, pga_g, ground_hz, ground_damping, lowest_hz = 1200, 0.01, 0.35, 2.2, 0.6, 0.25
+    times_s, hz = step_s * np.arange(count), np.fft.rfftfreq(count, step_s)
+    envelope = np.interp(times_s, [0, 1.5, 6, 9, 11, 12], [0, 1, 1, 0.25, 0.05, 0])
+    noise = np.fft.rfft(np.random.default_rng(seed).normal(size=count))
+    damped = 2j * ground_damping * hz / ground_hz
+    shaken = envelope * np.fft.irfft(noise * (1 + damped) / (1 - (hz / ground_hz) ** 2 + damped))
+    values = np.fft.irfft(np.fft.rfft(shaken) * hz**4 / (hz**4 + lowest_hz**4))
+    values *= pga_g / np.abs(values).max()
+    rows = "".join(f"{time_s:.2f} {value:.4f}\n" for time_s, value in zip(times_s, values, strict=True))
+    return f"# Synthetic noise, and no earthquake's record\n# time_s acceleration_g\n{rows}"
+
+
 def _csv(frame: pl.DataFrame) -> str:
     return frame.with_columns(col(pl.Boolean).replace_strict({True: "yes", False: "no"})).write_csv()
 
@@ -231,6 +246,7 @@ def sample_files() -> dict[str, str]:
         "survey_template.csv": ",".join(FIELDS) + "\n",
         "members_template.csv": ",".join(contracts(MemberRecord)) + "\n",
         "field_guide.md": field_guide(),
+        **{f"records/synthetic_{seed}.txt": record(seed) for seed in (1, 2, 3)},
     }
 
 

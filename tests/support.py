@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import shutil
 import subprocess
 import sys
@@ -110,10 +111,10 @@ def read_surveys(*paths, mapping=None):
 
 
 def demo_config(folder):
-    """A copy of the samples, whose pushover stops after a few buildings."""
+    """A copy of the samples, whose pushover stops after a few buildings, and which has no IDA."""
     shutil.copytree(SAMPLES, folder, dirs_exist_ok=True)
-    with (folder / "demo.toml").open("a") as stream:
-        stream.write("\n[pushover]\nmost_buildings = 5\n")
+    text = re.sub(r"\[ida\]\n(.+\n)+", "", (folder / "demo.toml").read_text())
+    (folder / "demo.toml").write_text(f"{text}\n[pushover]\nmost_buildings = 5\n")
     return folder / "demo.toml"
 
 

@@ -9,6 +9,7 @@ import dagster as dg
 from quakesift_pipelines import checks, history, scoring
 from quakesift_pipelines.comparison.changes import compare_with_previous
 from quakesift_pipelines.geodata import joins
+from quakesift_pipelines.ida.analysis import study_chosen
 from quakesift_pipelines.intake.surveys import load_surveys
 from quakesift_pipelines.operations.retention import prune
 from quakesift_pipelines.programme.files import publish_programme
@@ -19,6 +20,7 @@ from quakesift_pipelines.retrofit.sizing import size_retrofits
 from quakesift_rules.catalogue import ALL_METHODS, VOTING_METHODS
 from quakesift_schemas import pushover_tables
 from quakesift_schemas import warehouse as tables
+from quakesift_schemas.ida_tables import IDA_TABLES
 from quakesift_schemas.retrofit_tables import PROGRAMME_TABLES, RETROFIT_TABLES
 from quakesift_schemas.tables import Table
 
@@ -171,7 +173,16 @@ def few_buildings_are_lost(screening: Screening) -> dg.AssetCheckResult:
     return checks.few_are_lost(screening.run)
 
 
-@dg.multi_asset(specs=_specs(RETROFIT_TABLES, "retrofit", ["priority_list", "class_changes"]))
+@dg.multi_asset(specs=_specs(IDA_TABLES, "ida", ["priority_list", "pushover_pushes", "class_changes"]))
+def ida(context: dg.AssetExecutionContext, screening: Screening) -> Iterator[Result]:
+    study_chosen(screening.run, context.log.info)
+    for table in IDA_TABLES:
+        yield _made(screening, table)
+
+
+@dg.multi_asset(
+    specs=_specs(RETROFIT_TABLES, "retrofit", ["priority_list", "ida_results", "ida_fragilities"])
+)
 def retrofit(context: dg.AssetExecutionContext, screening: Screening) -> Iterator[Result]:
     size_retrofits(screening.run, context.log.info)
     for table in RETROFIT_TABLES:
@@ -260,6 +271,7 @@ ASSETS = [
     rank_history,
     class_changes,
     few_buildings_are_lost,
+    ida,
     retrofit,
     programme,
     output_files,

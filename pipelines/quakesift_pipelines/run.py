@@ -1,5 +1,6 @@
 """The state that one run's assets share."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
@@ -10,9 +11,11 @@ from pathlib import Path
 
 import polars as pl
 
+from quakesift_engine.history.motion import Motion
 from quakesift_pipelines.geodata.districts import Districts
 from quakesift_pipelines.operations.uploads import Upload, Uploads
 from quakesift_pipelines.published import read_manifest
+from quakesift_pipelines.records.suites import read_suite
 from quakesift_pipelines.run_folders import build_folder, latest_run, stamp, timestamp
 from quakesift_pipelines.settings import NO_SURVEY, Settings
 from quakesift_pipelines.warehouse import DATABASE_FILE, Warehouse
@@ -40,6 +43,9 @@ class Run:
     screened: pl.DataFrame = field(default_factory=pl.DataFrame)
     """The priority list before the pushover, in the order of the buildings table."""
     pushover_counts: dict[str, int] = field(default_factory=dict)
+    suite: Sequence[Motion] = ()
+    ida_counts: Counter[str] = field(default_factory=Counter)
+    """Of curves."""
     warnings: list[str] = field(default_factory=list)
 
     @cached_property
@@ -52,6 +58,18 @@ class Run:
 
 def software_version() -> str:
     return version("quakesift")
+
+
+def _suite(settings: Settings) -> list[Motion]:
+    """Read at the start, so that a bad record does not end a run hours later."""
+    if settings.ida is None:
+        return []
+    suite, least = read_suite(settings.records, settings.ida.units), settings.rules.history.least_records
+    if len(suite) < least:
+        raise InputError(
+            f"ida.records: a fragility needs at least {least} records, and there are {len(suite)}."
+        )
+    return suite
 
 
 @contextmanager
@@ -78,6 +96,7 @@ def open_run(
             previous=previous,
             warehouse=warehouse,
             input_stamps={path: stamp(path) for _, path in settings.input_files()},
+            suite=_suite(settings),
             uploads=uploads,
             upload=upload if upload and upload.is_pending else None,
         )

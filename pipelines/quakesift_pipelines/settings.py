@@ -9,10 +9,12 @@ from pydantic import Field, PositiveFloat, PositiveInt
 
 from quakesift_engine.pushover.options import Procedure
 from quakesift_pipelines.geodata.config import Layer, Layers
+from quakesift_pipelines.ida.config import IdaSettings
 from quakesift_pipelines.intake.formats import SUFFIXES, files_in
 from quakesift_pipelines.intake.formats.features import shapefile_parts
 from quakesift_pipelines.intake.mapping import SurveyMapping, load_mapping, mapping_path
 from quakesift_pipelines.operations.config import Retention, Service
+from quakesift_pipelines.records.suites import suite_files
 from quakesift_pipelines.retrofit.config import ProgrammeSettings, RetrofitSettings
 from quakesift_rules.catalogue import Rules, select_rules
 from quakesift_schemas.documents import Strict, load_document
@@ -46,6 +48,7 @@ class Config(Strict):
     inputs: Inputs = Inputs()
     layers: Layers = Layers()
     pushover: PushoverSettings = PushoverSettings()
+    ida: IdaSettings | None = None
     outputs: Outputs = Outputs()
     retrofit: RetrofitSettings | None = None
     programme: ProgrammeSettings = ProgrammeSettings()
@@ -72,6 +75,10 @@ class Settings:
     config_file: Path | None = None
     mapping: SurveyMapping = field(default_factory=SurveyMapping)
     top_rows: int = Outputs().top_rows
+    ida: IdaSettings | None = None
+    records: Sequence[Path] = ()
+    """The files and folders of the IDA's suite."""
+    record_files: Sequence[Path] = ()
     retrofit: RetrofitSettings | None = None
     programme: ProgrammeSettings = field(default_factory=ProgrammeSettings)
     retention: Retention | None = None
@@ -86,6 +93,7 @@ class Settings:
             ("mapping", self.mapping_file),
             ("config", self.config_file),
             *(("building", path) for path in self.building_files),
+            *(("record", path) for path in self.record_files),
         ]
         return [(role, part) for role, path in files if path for part in with_companions(path)]
 
@@ -132,7 +140,10 @@ def resolve_settings(
     if buildings_folder and not buildings_folder.is_dir():
         raise InputError(f"{buildings_folder}: the building files must be in a folder, and this is not one.")
     members_file = chosen(members, document.inputs.members)
-    others = [*(path for _, path in layers.files()), *filter(None, [members_file])]
+    ida = document.ida if pushover else None
+    records = [folder / path for path in ida.records] if ida else []
+    record_files = [file for files in suite_files(records).values() for file in files]
+    others = [*(path for _, path in layers.files()), *filter(None, [members_file]), *record_files]
     survey_files, unread_files = _survey_files(surveys, Path(out).resolve() if out else None, others)
     settings = Settings(
         surveys=survey_files,
@@ -147,6 +158,9 @@ def resolve_settings(
         top_rows=document.outputs.top_rows,
         pushover=document.pushover if pushover else None,
         building_files=building_files_in(buildings_folder) if buildings_folder else [],
+        ida=ida,
+        records=records,
+        record_files=record_files,
         retrofit=document.retrofit if pushover else None,
         programme=document.programme,
         retention=document.retention or (Retention() if unattended else None),

@@ -11,7 +11,8 @@ import typer
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-from quakesift import api
+from quakesift import analysis_commands, api
+from quakesift.analysis_commands import AsJson
 from quakesift.text import Page, printable
 from quakesift_schemas.errors import InputError
 
@@ -31,7 +32,6 @@ Mapping = Annotated[
     str | None, typer.Option(metavar="NAME|FILE", help="The survey's own headers: aci133, purdue or a file.")
 ]
 Members = Annotated[Path | None, typer.Option(metavar="FILE", help="A table of columns, walls and infills.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
 @app.command()
@@ -198,58 +198,8 @@ def backtest(out: Out, as_json: AsJson = False) -> None:
     typer.echo(json.dumps(report, indent=2) if as_json else report_text(report))
 
 
-@app.command()
-def analyse(
-    kind: Annotated[Literal["modal", "lateral", "spectrum", "pushover"], typer.Argument()],
-    building: Annotated[Path, typer.Argument(metavar="BUILDING.toml")],
-    direction: Annotated[
-        Literal["+x", "-x", "+y", "-y", "all"], typer.Option(help="all: every one, in a pushover.")
-    ] = "+x",
-    combination: Annotated[Literal["cqc", "srss"], typer.Option(help="Of the modes, in spectrum.")] = "cqc",
-    pattern: Annotated[
-        Literal["modal", "triangular", "uniform"], typer.Option(help="Of a pushover's loads.")
-    ] = "modal",
-    target: Annotated[
-        Literal["asce41", "fema356", "atc40", "fema440", "n2"] | None,
-        typer.Option(help="The method that sets a pushover's target; by default, the standard's own."),
-    ] = None,
-    standard: Annotated[
-        Literal["asce41-17", "asce41-13", "fema356"] | None,
-        typer.Option(help="Of stiffness, hinges and acceptance; by default, asce41-17."),
-    ] = None,
-    config: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Its [rules] pick the rule sets.")
-    ] = None,
-    report: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write a pushover's report page.")
-    ] = None,
-    opensees: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write a pushover's model as an OpenSeesPy script.")
-    ] = None,
-    as_json: AsJson = False,
-) -> None:
-    """Analyse one building file."""
-    from quakesift.analysis import analyse, analysis_rules
-    from quakesift.analysis_text import analysis_text
-
-    rules = analysis_rules(config, standard)
-    if kind != "pushover":
-        if direction == "all" or report or opensees:
-            raise InputError("--direction all, --report and --opensees are only for a pushover.")
-        results = analyse(kind, building, rules, direction, combination)
-        typer.echo(json.dumps(results, indent=2) if as_json else analysis_text(results))
-        return
-
-    from quakesift.pushover import push_file, pushover_results, write_files
-    from quakesift.pushover_text import pushover_text
-    from quakesift_engine.pushover.options import Procedure
-
-    procedure = Procedure(patterns=(pattern,), target_method=target)
-    pushover = push_file(building, rules, procedure, None if direction == "all" else direction)
-    write_files(pushover, building, report=report, opensees=opensees)
-    typer.echo(
-        json.dumps(pushover_results(pushover, rules), indent=2) if as_json else pushover_text(pushover)
-    )
+app.command()(analysis_commands.analyse)
+app.command()(analysis_commands.record)
 
 
 @app.command()

@@ -55,6 +55,9 @@ def explanation(database: DuckDBPyConnection, building_id: str) -> str:
         if assumed := building.rows("pushover_assumptions"):
             page.line()
             page.table(["assumed", "value", "basis"], [list(row.values())[1:] for row in assumed])
+    if building.rows("ida_results"):
+        page.heading("Incremental dynamic analysis")
+        _described_values(page, building, "ida_results")
     page.heading("Rule sets of the pushover and the programme")
     columns = ["rule_set", "verification", "sha256"]
     roles = ANALYSIS_DEFAULTS | PROGRAMME_DEFAULTS
@@ -172,7 +175,7 @@ def _outcome(result: Row) -> str:
 def _provenance(page: Page, building: _Building) -> None:
     page.heading("Input files")
     # A city's building files would fill pages. The pushover's own hash covers this building's.
-    inputs = building.query("FROM input_files WHERE role <> 'building'")
+    inputs = building.query("FROM input_files WHERE role NOT IN ('building', 'record')")
     page.table(["role", "file", "SHA-256"], [list(row.values()) for row in inputs])
     page.heading("Rank in each run")
     columns = ["run_id", "rank", "priority_class"]

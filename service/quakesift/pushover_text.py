@@ -2,6 +2,7 @@
 
 from quakesift.text import Page
 from quakesift_engine.pushover.damage import STATES
+from quakesift_engine.pushover.model import NonlinearModel
 from quakesift_engine.pushover.procedure import Pushover
 from quakesift_engine.pushover.push import STOP_REASONS
 from quakesift_engine.pushover.result import PushResult
@@ -29,10 +30,10 @@ def pushover_text(pushover: Pushover) -> str:
             (
                 f"{each.direction} {each.pattern}",
                 each.performance_level,
-                _figure(each.period_s, 3),
-                _figure(each.peak_base_shear_kn, 1),
-                _figure(each.target_displacement_m, 1, 1000),
-                _figure(each.capacity_over_target, 2),
+                figure(each.period_s, 3),
+                figure(each.peak_base_shear_kn, 1),
+                figure(each.target_displacement_m, 1, 1000),
+                figure(each.capacity_over_target, 2),
                 each.stop_reason,
             )
             for each in pushover.pushes
@@ -40,7 +41,7 @@ def pushover_text(pushover: Pushover) -> str:
     )
     if push.targets_m:
         targets = (
-            f"{METHOD_NAMES[name]} {_figure(value, 1, 1000) or 'misses the curve'}"
+            f"{METHOD_NAMES[name]} {figure(value, 1, 1000) or 'misses the curve'}"
             for name, value in push.targets_m.items()
         )
         page.line()
@@ -48,16 +49,20 @@ def pushover_text(pushover: Pushover) -> str:
     if push.hinge_counts:
         _curve(page, push)
         _damage(page, push)
+    model_lines(page, model)
+    page.line(CAVEAT)
+    return str(page)
+
+
+def model_lines(page: Page, model: NonlinearModel) -> None:
     if model.assumptions:
         page.heading("Assumed, because the file is silent")
         page.table(["key", "value", "basis"], [(a.name, a.shown, a.basis) for a in model.assumptions])
     page.line()
     page.line(f"Rule sets: {', '.join(rule.identity for rule in vars(model.standards).values())}.")
-    page.line(CAVEAT)
-    return str(page)
 
 
-def _figure(value: float | None, decimals: int, scale: float = 1) -> str | None:
+def figure(value: float | None, decimals: int, scale: float = 1) -> str | None:
     return None if value is None else f"{value * scale:.{decimals}f}"
 
 
@@ -77,8 +82,8 @@ def _curve(page: Page, push: PushResult) -> None:
         [
             (
                 step,
-                _figure(roof_m[step], 1, 1000),
-                _figure(shear_kn[step], 1),
+                figure(roof_m[step], 1, 1000),
+                figure(shear_kn[step], 1),
                 *(each[step] for each in counts.values()),
                 marked.get(step, ""),
             )
@@ -88,11 +93,11 @@ def _curve(page: Page, push: PushResult) -> None:
 
 
 def _damage(page: Page, push: PushResult) -> None:
-    page.heading(f"At a roof displacement of {_figure(push.assessed_at_m, 1, 1000)} mm")
+    page.heading(f"At a roof displacement of {figure(push.assessed_at_m, 1, 1000)} mm")
     page.table(
         ["share, %", *STATES],
         [
-            (name, *(_figure(share, 1, 100) for share in shares.values()))
+            (name, *(figure(share, 1, 100) for share in shares.values()))
             for name, shares in push.member_shares.items()
         ],
     )
@@ -102,7 +107,7 @@ def _damage(page: Page, push: PushResult) -> None:
         [
             (
                 name,
-                _figure(check.least_capacity_over_demand, 2),
+                figure(check.least_capacity_over_demand, 2),
                 f"{check.failures} of {check.checked}",
                 check.where,
             )
@@ -113,5 +118,5 @@ def _damage(page: Page, push: PushResult) -> None:
     drifts = enumerate(zip(push.storey_drifts, push.largest_storey_drifts, strict=True), start=1)
     page.table(
         ["storey", "drift, %", "at the worse edge, %"],
-        [(storey, *(_figure(drift, 2, 100) for drift in both)) for storey, both in drifts],
+        [(storey, *(figure(drift, 2, 100) for drift in both)) for storey, both in drifts],
     )

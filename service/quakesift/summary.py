@@ -47,6 +47,11 @@ def summary(folder: Path, latest: Path) -> str:
         page.line(
             "Levels: " + ", ".join(f"{name} {count:,}" for name, count in pushover["levels"].items()) + "."
         )
+    if ida := manifest["ida"]:
+        page.line(
+            "IDA, on {records} records: fitted {fitted:,}, failed {failed:,}. Curves: {curves[analysed]:,} "
+            "analysed, {curves[from_cache]:,} from the cache.".format(**ida)
+        )
     page.line()
     top = pl.scan_parquet(folder / GEOPARQUET_FILE, glob=False).head(MOST_URGENT_SHOWN)
     top = top.select("rank", "building_id", "priority_class", "reason")

@@ -18,7 +18,7 @@ from quakesift_schemas.retrofit_tables import AVERTED, CAVEAT, PROGRAMME, PROGRA
 CURVE_POINTS, MOST_NAMED = 16, 20
 FIGURES = [column.name for column in AVERTED]
 BUILDINGS = """
-    SELECT building_id, rank, p.district, importance_factor, status, deaths, occupants_assumed,
+    SELECT building_id, rank, p.district, importance_factor, status, deaths, occupants_assumed, fragility,
            list_contains(?, priority_class) AS is_flagged
     FROM priority_list p JOIN buildings USING (building_id) LEFT JOIN retrofit_results USING (building_id)
     ORDER BY rank"""
@@ -152,6 +152,7 @@ class Planner:
             "worst_with_no_option": beyond["building_id"].head(MOST_NAMED).to_list(),
             "flagged_not_assessed": buildings.filter("is_flagged", unassessed).height,
             "occupants_assumed": buildings["occupants_assumed"].sum(),
+            "fragility_from_ida": buildings.filter(fragility="ida").height,
             "must_do_left_out": buildings.filter("must_do", col("status").ne_missing("sized"))[
                 "building_id"
             ].to_list(),
@@ -159,6 +160,12 @@ class Planner:
 
     def _assumptions(self) -> list[str]:
         fragility, consequences, rules = self._rules.fragility, self._rules.consequences, self._rules
+        from_ida = self._buildings.filter(fragility="ida").height
+        mixed = (
+            "Buildings whose chance of complete damage, before and after retrofit, comes from an IDA "
+            f"({rules.history.identity}): {from_ida:,}. The others' comes from a pushover, and the two "
+            "methods can differ widely."
+        )
         return [
             CAVEAT,
             "A range divides and multiplies the displacement demand by "
@@ -167,6 +174,7 @@ class Planner:
             "a confidence interval.",
             "Where the survey does not count the occupants, there is one to "
             f"{consequences.floor_m2_per_person:g} m2.",
+            *[mixed] * bool(from_ida),
             "Rule sets: "
             + ", ".join(
                 f"{r.identity} ({r.verification.status})" for r in (rules.retrofit, fragility, consequences)

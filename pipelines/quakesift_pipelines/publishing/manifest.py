@@ -18,7 +18,7 @@ from quakesift_pipelines.stored_inputs import store_inputs
 from quakesift_rules.acceptance import LEVELS
 from quakesift_rules.catalogue import ALL_METHODS
 from quakesift_rules.priority.pushover import FINDING
-from quakesift_schemas import pushover_tables
+from quakesift_schemas import ida_tables, pushover_tables
 from quakesift_schemas import warehouse as tables
 from quakesift_schemas.errors import InputError
 
@@ -109,6 +109,18 @@ def _pushover(run: Run) -> dict[str, Any] | None:
     }
 
 
+def _ida(run: Run) -> dict[str, Any] | None:
+    if run.settings.ida is None:
+        return None
+    statuses = run.warehouse.tally(ida_tables.RESULTS, "status")
+    return {
+        **{status: statuses.get(status, 0) for status in ("fitted", "failed")},
+        "records": len(run.suite),
+        "curves": {name: run.ida_counts[name] for name in ("analysed", "from_cache")},
+        "settings": run.settings.ida.model_dump(exclude={"records"}),
+    }
+
+
 def _counts(run: Run) -> dict[str, Any]:
     warehouse = run.warehouse
     listed = warehouse.read(tables.PRIORITY_LIST, ["priority_class", "class_could_change"])
@@ -130,4 +142,5 @@ def _counts(run: Run) -> dict[str, Any]:
         "hazard": warehouse.tally(tables.SITES, "hazard_status"),
         "methods": statuses,
         "pushover": _pushover(run),
+        "ida": _ida(run),
     }

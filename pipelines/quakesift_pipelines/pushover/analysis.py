@@ -117,6 +117,14 @@ def _write_report(run: Run, building_id: str, outcome: Plain) -> str | None:
     return f"{stem}.html"
 
 
+def fill_report(run: Run, page: str, mark: str, section: str) -> None:
+    path = run.folder / page
+    text = path.read_text(encoding="utf-8").replace(mark, section)
+    path.unlink()  # an earlier run may share the file
+    path.write_text(text, encoding="utf-8")
+    share_with_previous(run, page)
+
+
 def _store(run: Run, outcomes: list[Plain]) -> None:
     def rows(part: str) -> list[Plain]:
         return [

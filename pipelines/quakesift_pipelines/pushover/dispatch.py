@@ -11,7 +11,7 @@ from quakesift_pipelines.pushover.pool import Pool, usable_cores
 from quakesift_pipelines.pushover.workers import Plain, Workers
 from quakesift_pipelines.settings import PushoverSettings
 
-PROGRESS = ("Pushover: building", "Retrofit: building")
+PROGRESS = ("Pushover: building", "Retrofit: building", "IDA: curve")
 SECONDS_BETWEEN_REPORTS = 2
 
 

@@ -12,6 +12,7 @@ from quakesift_pipelines.pushover.job import building_of
 from quakesift_pipelines.pushover.workers import Plain
 from quakesift_rules.catalogue import Rules
 from quakesift_rules.risk.fragility import Fragility
+from quakesift_schemas.building_file import as_toml
 from quakesift_schemas.errors import InputError
 
 
@@ -72,5 +73,6 @@ def _option(option: Option, indices: Indices, storey_m2: float, fragility: Fragi
         "floor_m2": storey_m2 * max(measure.storeys for measure in measures),
         "performance_level": option.pushover.governing.performance_level,
         "changes": indices.changes(measures),
+        "building_file": as_toml(option.pushover.model.building),
         "after": _response(option.pushover, fragility),
     }

@@ -10,6 +10,7 @@ from quakesift_pipelines.pushover.workers import Plain
 from quakesift_pipelines.retrofit.config import Prices
 from quakesift_rules.analysis import Floats
 from quakesift_rules.catalogue import Rules
+from quakesift_rules.risk.collapse import CollapseFragility, with_collapse
 from quakesift_rules.risk.fragility import STATES
 
 PRICED = ("concrete_m3", "steel_t", "formwork_m2", "foundation_m", "floor_m2")
@@ -39,6 +40,7 @@ class Estimator:
                 option = option | own | _ranges(averted) | {"cost": cost}
             options.append(option)
         return outcome["result"] | figures | {
+            "fragility": "ida" if "collapse" in outcome["before"] else "pushover",
             "occupants": people,
             "occupants_assumed": occupants is None,
         }, options
@@ -48,6 +50,10 @@ class Estimator:
         fragility, consequences = self.rules.fragility, self.rules.consequences
         factors = 1, 1 / fragility.demand_range_factor, fragility.demand_range_factor
         chances = [fragility.exceedance(response["capacities"], factor) for factor in factors]
+        if fits := response.get("collapse"):
+            chances = [
+                with_collapse(each, _collapse(fits, f)) for each, f in zip(chances, factors, strict=True)
+            ]
         rates = [consequences.death_rate(each, response["structure"], outcome["storeys"]) for each in chances]
         value = outcome["floor_m2"] * self.prices.replacement_m2
         cases = {
@@ -58,6 +64,18 @@ class Estimator:
         return cases, _ranges(cases) | {
             f"p_{state}": float(p) for state, p in zip(STATES, chances[0], strict=True)
         }
+
+
+def _collapse(fits: list[Plain], demand_factor: float) -> float:
+    """In the worse direction."""
+    return max(
+        float(
+            CollapseFragility(fit["median_g"], fit["record_dispersion"], fit["dispersion"]).probability(
+                demand_factor * fit["site_sa_g"]
+            )
+        )
+        for fit in fits
+    )
 
 
 def _ranges(cases: dict[str, Floats]) -> Plain:

@@ -3,13 +3,13 @@
 import numpy as np
 from markupsafe import Markup
 
+from quakesift_pipelines.pushover.analysis import fill_report
 from quakesift_pipelines.pushover.report import RETROFIT_MARK, template
 from quakesift_pipelines.pushover.report.charts import MM_PER_M
 from quakesift_pipelines.pushover.report.drawing import chart, ticks
 from quakesift_pipelines.pushover.workers import Plain
 from quakesift_pipelines.retrofit.config import RetrofitSettings
 from quakesift_pipelines.run import Run
-from quakesift_pipelines.stored_inputs import share_with_previous
 from quakesift_schemas.retrofit_tables import CAVEAT
 
 TARGETS_SHOWN = 3
@@ -18,7 +18,7 @@ TARGETS_SHOWN = 3
 def add_to_report(
     run: Run, page: str, chosen: RetrofitSettings, before: Plain | None, result: Plain, options: list[Plain]
 ) -> None:
-    rules, path = run.settings.rules, run.folder / page
+    rules = run.settings.rules
     section = template("retrofit.html.j2").render(
         result=result,
         options=options,
@@ -31,10 +31,7 @@ def add_to_report(
         rules=(rules.retrofit, rules.fragility, rules.consequences),
         caveat=CAVEAT,
     )
-    text = path.read_text(encoding="utf-8").replace(RETROFIT_MARK, section)
-    path.unlink()  # an earlier run may share the file
-    path.write_text(text, encoding="utf-8")
-    share_with_previous(run, page)
+    fill_report(run, page, RETROFIT_MARK, section)
 
 
 def _before_and_after(before: Plain, after: Plain) -> Markup:

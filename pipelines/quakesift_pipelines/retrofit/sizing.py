@@ -12,6 +12,7 @@ from quakesift_pipelines.pushover.building_files import files_by_id
 from quakesift_pipelines.pushover.dispatch import PROGRESS, outcomes_of
 from quakesift_pipelines.pushover.pool import worker_setup
 from quakesift_pipelines.pushover.workers import Plain
+from quakesift_pipelines.retrofit.collapse import add_collapse
 from quakesift_pipelines.retrofit.config import RetrofitSettings
 from quakesift_pipelines.retrofit.estimates import Estimator
 from quakesift_pipelines.run import Run
@@ -44,12 +45,14 @@ def size_retrofits(run: Run, report: Callable[[str], None]) -> None:
         run.out,
         lambda done: report(f"{PROGRESS[1]} {done:,} of {len(ids):,}"),
     )
-    estimated = (
-        (building, outcome, *estimator.rows(outcome, building["occupants"]))
-        for building, (_, outcome) in zip(flagged.iter_rows(named=True), outcomes, strict=True)
-    )
     with closing(outcomes):
-        while batch := list(islice(estimated, WRITE_BATCH)):
+        for part in flagged.iter_slices(WRITE_BATCH):
+            answers = dict(zip(part["building_id"], islice(outcomes, part.height), strict=True))
+            add_collapse(run, answers, report)
+            batch = [
+                (building, outcome, *estimator.rows(outcome, building["occupants"]))
+                for building, (_, outcome) in zip(part.iter_rows(named=True), answers.values(), strict=True)
+            ]
             _store(run, chosen, batch)
     run.warehouse.finish(*RETROFIT_TABLES)
     statuses = run.warehouse.tally(RESULTS, "status")

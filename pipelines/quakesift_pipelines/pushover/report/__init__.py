@@ -12,6 +12,7 @@ from quakesift_engine.pushover.push import STOP_REASONS
 from quakesift_engine.pushover.wording import CAVEAT, EMS98_GRADES, METHOD_NAMES, mechanism_words, verdict
 from quakesift_pipelines.pushover.report import charts, frames
 
+HISTORY_MARK = "<!-- history -->"
 RETROFIT_MARK = "<!-- retrofit -->"
 
 
@@ -50,6 +51,6 @@ def report_page(
         plan=frames.plan(model.frame),
         curves=any(each.curve for each in pushover.pushes) and charts.capacity_curves(pushover),
         spectrum=demand and push.coefficients and charts.capacity_and_spectrum(pushover, demand),
-        drifts=push.storey_drifts and charts.storey_drifts(push),
+        drifts=push.storey_drifts and charts.storey_drifts(push.storey_drifts, push.largest_storey_drifts),
         elevations=frames.elevations(model.frame, push),
     )

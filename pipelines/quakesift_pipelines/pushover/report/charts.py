@@ -63,12 +63,10 @@ def capacity_and_spectrum(pushover: Pushover, demand: Demand) -> Markup:
     return drawing.svg("Capacity against the site's elastic spectrum")
 
 
-def storey_drifts(push: PushResult) -> Markup:
-    storeys = len(push.storey_drifts)
-    drawing = chart(
-        ticks(100 * max(push.largest_storey_drifts)), [0, storeys], "Drift, %", "Storey", y_grid=False
-    )
-    for below, (centre, edge) in enumerate(zip(push.storey_drifts, push.largest_storey_drifts, strict=True)):
+def storey_drifts(centres: list[float], edges: list[float]) -> Markup:
+    storeys = len(centres)
+    drawing = chart(ticks(100 * max(edges)), [0, storeys], "Drift, %", "Storey", y_grid=False)
+    for below, (centre, edge) in enumerate(zip(centres, edges, strict=True)):
         drawing.box((0, 100 * edge), (below + 0.15, below + 0.85), "edge")
         drawing.box((0, 100 * abs(centre)), (below + 0.15, below + 0.85), "centre")
         if storeys <= 16 or below % 5 == 4:

@@ -1,0 +1,44 @@
+"""One record's curve for one building and direction: the unit that is cached, and sent to a worker."""
+
+from base64 import b64decode, b64encode
+from dataclasses import asdict
+
+import numpy as np
+
+from quakesift_engine.history.incremental import trace_curve
+from quakesift_engine.history.motion import Component, Motion
+from quakesift_engine.history.wording import model_doubts
+from quakesift_engine.pushover.model import NonlinearModel
+from quakesift_pipelines.pushover.job import building_of
+from quakesift_pipelines.pushover.workers import Plain
+from quakesift_rules.catalogue import Rules
+from quakesift_schemas.errors import InputError
+
+SAMPLE = "<f8"
+
+
+def packed(motion: Motion) -> Plain:
+    """Whole, because a Dask worker need not share the run's disk."""
+    components = [
+        [each.step_s, b64encode(each.acceleration_g.astype(SAMPLE).tobytes()).decode()]
+        for each in motion.components
+    ]
+    return {"name": motion.name, "components": components}
+
+
+def trace(job: Plain, rules: Rules) -> Plain:
+    """`job` is a pushover's, with a packed `motion` and the `direction`."""
+    name, standards = job["motion"]["name"], rules.standards
+    components = tuple(
+        Component(name, step_s, np.frombuffer(b64decode(text), SAMPLE))
+        for step_s, text in job["motion"]["components"]
+    )
+    try:
+        building, _ = building_of(job, standards)
+        if building.is_plane and job["direction"] == "+y":
+            return {"curves": [], "doubts": ["The file is one plane frame, so y is not checked."]}
+        model = NonlinearModel(building, standards)
+        curve = trace_curve(model, Motion(name, components), job["direction"], rules.history)
+    except InputError as error:
+        return {"result": {"status": "failed", "message": str(error)}}
+    return {"curves": [asdict(curve)], "doubts": model_doubts(building)}

@@ -1,0 +1,1 @@
+"""Ground-motion records, as users have them."""
