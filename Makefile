@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo serve test lint check-install dagster samples benchmark benchmark-pushover benchmark-service benchmark-programme constraints
+.PHONY: demo serve test lint check-install dagster samples validation benchmark benchmark-pushover benchmark-service benchmark-programme constraints
 
 demo: $(READY)
 	$(BIN)/quakesift screen --config data_samples/demo.toml --out out/demo
@@ -34,6 +34,10 @@ dagster: $(READY)
 samples: $(READY)
 	$(BIN)/python data_samples/generate.py
 
+# Needs QUAKESIFT_REFERENCE_DATA. SECTIONS="linear sources" measures only those.
+validation: $(READY)
+	PYTHONPATH=benchmarks:tests $(BIN)/python -m validation $(SECTIONS)
+
 benchmark: $(READY)
 	$(BIN)/python benchmarks/screening.py
 	$(BIN)/python benchmarks/joins.py
@@ -48,7 +52,6 @@ benchmark-service: $(READY)
 
 benchmark-programme: $(READY)
 	$(BIN)/python benchmarks/programme.py
-	$(BIN)/python benchmarks/preliminary.py
 
 # Pins whatever is installed in .venv.
 constraints:

@@ -24,6 +24,11 @@ PRINTED_SHEAR = {
     "wall-frame": {"walls": (1.01, 4.99), "columns": (1.27, 2.23), "beams": (1.00, 3.52)},
 }
 """The least and the most in its Tables 1 and 2."""
+PRINTED_SHARES = {
+    "frame": ("-", "50 to 88 elastic, to 38 LS", "25 to 33 elastic, 25 to 63 LS, to 20 CP"),
+    "wall-frame": ("all IO or all LS", "30 to 96 elastic, to 40 LS", "to 25 elastic, 23 to 94 LS, to 25 CP"),
+}
+"""Per cent of each kind of member, over its Tables 3 and 4."""
 
 
 def assessed(system: str, storeys: int, plan: str) -> dict[str, Any]:

@@ -64,12 +64,14 @@ def _solved(ours: ElasticModel, forces_kn: Floats, axis: int, *, p_delta: bool) 
     }
     with TemporaryDirectory() as folder:
         results = Path(folder, "results.json")
-        subprocess.run(
+        done = subprocess.run(
             [sys.executable, SCRIPT, results],
             input=json.dumps(description, default=np.ndarray.tolist).encode(),
             env=environment(),
-            check=True,
+            capture_output=True,
+            check=False,
         )
+        assert done.returncode == 0, done.stderr.decode()
         return json.loads(results.read_text())
 
 

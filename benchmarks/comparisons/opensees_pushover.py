@@ -16,9 +16,12 @@ STEPS = 40
 class Curves(NamedTuple):
     period_difference: float
     """The largest, in the first three."""
+    target_m: float
     roof_m: Floats
     ours_kn: Floats
     theirs_kn: Floats
+    is_whole: bool
+    """False if OpenSees stopped converging, and then both curves end where it did."""
 
     @property
     def shear_difference(self) -> float:
@@ -26,20 +29,20 @@ class Curves(NamedTuple):
 
 
 def compared(
-    document: dict[str, Any], direction: Any, pattern: Any, *options: str, targets: float = 1
+    document: dict[str, Any], direction: Any, pattern: Any, *options: str, to_the_end: bool = False
 ) -> Curves:
-    """At each of OpenSees' steps, up to `targets` times the target displacement."""
+    """At each of OpenSees' steps, up to the target displacement or to the end of our curve."""
     model, ours = nonlinear(document), push(document, direction, pattern)
-    end_m, steps = targets * ours.target_displacement_m, round(targets * STEPS)
     assert np.isclose(ours.assessed_at_m, ours.target_displacement_m, rtol=1e-6, atol=0)
-    assert targets == 1 or end_m <= ours.curve["roof_displacement_m"][-1]
+    end_m = ours.curve["roof_displacement_m"][-1] if to_the_end else ours.assessed_at_m
+    steps = round(STEPS * end_m / ours.assessed_at_m)
     theirs = run_script(pushover_script(model, direction, pattern, end_m), "--steps", steps, *options)
     roof_m, theirs_kn = (np.array(values[1:]) for values in theirs["curve"].values())
-    assert len(roof_m) == steps, "OpenSees stopped early"
+    is_whole = len(roof_m) == steps
+    assert is_whole or (to_the_end and len(roof_m) >= STEPS), "OpenSees stopped before the target"
     ours_kn = np.interp(roof_m, ours.curve["roof_displacement_m"], ours.curve["base_shear_kn"])
-    return Curves(
-        np.abs(model.modes.periods_s[:3] / theirs["periods_s"] - 1).max(), roof_m, ours_kn, theirs_kn
-    )
+    periods = np.abs(model.modes.periods_s[:3] / theirs["periods_s"] - 1).max()
+    return Curves(periods, ours.assessed_at_m, roof_m, ours_kn, theirs_kn, is_whole)
 
 
 def twisting_on_an_ellipse() -> Curves:

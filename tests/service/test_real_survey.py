@@ -10,8 +10,7 @@ from sklearn.metrics import roc_auc_score
 import quakesift
 from quakesift_engine.pushover.push import NUMERICAL, STOP_REASONS
 from support import query, run_cli
-
-SURVEY, GRID = "surveys/aci133_turkiye_2023.csv", "hazard/afad_grid.csv"
+from validation.survey import GRID, SURVEY
 
 
 @pytest.fixture(scope="module")

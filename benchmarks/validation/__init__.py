@@ -1,0 +1,19 @@
+"""Generates docs/validation.md: `make validation`.
+
+A section is `sections/NAME.py`, whose `measure(context)` returns the values that `sections/NAME.md.j2` shows.
+A template may set `verdict` to a list, in Markdown, for the top of the page.
+"""
+
+SECTIONS = (
+    "field_damage",
+    "fragility",
+    "screening_methods",
+    "linear",
+    "pushover",
+    "laboratory",
+    "flat_rate_design",
+    "preliminary_design",
+    "member_design",
+    "proportioning",
+    "sources",
+)

@@ -1,0 +1,1 @@
+"""The sections of the page, each a module beside its template."""
