@@ -2,7 +2,7 @@
 
 import csv
 import io
-import re
+import math
 import shutil
 import subprocess
 import sys
@@ -111,11 +111,22 @@ def read_surveys(*paths, mapping=None):
 
 
 def demo_config(folder):
-    """A copy of the samples, whose pushover stops after a few buildings, and which has no IDA."""
+    """A copy of the samples, whose pushover stops after a few buildings."""
     shutil.copytree(SAMPLES, folder, dirs_exist_ok=True)
-    text = re.sub(r"\[ida\]\n(.+\n)+", "", (folder / "demo.toml").read_text())
-    (folder / "demo.toml").write_text(f"{text}\n[pushover]\nmost_buildings = 5\n")
+    with (folder / "demo.toml").open("a") as stream:
+        stream.write("\n[pushover]\nmost_buildings = 5\n")
     return folder / "demo.toml"
+
+
+def quick_ida(folder):
+    """A config that ends inside its [ida]: three synthetic pulses, at three intensities."""
+    (folder / "records").mkdir(exist_ok=True)
+    for period_s in (0.3, 0.6, 1.2):
+        rows = (f"{n / 100} {math.sin(n / 50 * math.pi / period_s) * (n < 120):.5f}\n" for n in range(250))
+        (folder / f"records/<{period_s}>.txt").write_text("".join(rows))
+    ladder = "[0.1, 0.15, 0.2, 0.3, 0.4, 0.6, 0.8, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0]"
+    own = own_rule(folder, "time_history@1", (ladder, "[0.4, 1.5, 6]"), ("bisections = 3", "bisections = 1"))
+    return f'[rules]\nhistory = "{own}"\n[ida]\nrecords = ["records"]\nunits = "g"\n'
 
 
 def read_csv(path):

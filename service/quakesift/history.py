@@ -19,8 +19,9 @@ from quakesift_engine.opensees import history_script
 from quakesift_engine.pushover.model import NonlinearModel
 from quakesift_engine.pushover.options import Direction, Procedure, sign_and_axis
 from quakesift_engine.pushover.procedure import run_pushover
+from quakesift_pipelines.pushover.analysis import filled
 from quakesift_pipelines.pushover.pool import usable_cores
-from quakesift_pipelines.pushover.report import HISTORY_MARK, report_page
+from quakesift_pipelines.pushover.report import report_page
 from quakesift_pipelines.pushover.report.history import history_section, ida_section
 from quakesift_pipelines.records.reader import read_record
 from quakesift_pipelines.records.suites import motion_of, read_suite, suite_files
@@ -121,7 +122,7 @@ def ida_of_file(
     return Answer(results, ida_text(found, doubts, model))
 
 
-def _page(model: NonlinearModel, section: str) -> str:
+def _page(model: NonlinearModel, section: dict[str, str]) -> str:
     pushover = run_pushover(model, Procedure())
     page = report_page(pushover, model.assumptions, pushover.doubts, is_equivalent=False)
-    return page.replace(HISTORY_MARK, section)
+    return filled(page, section)

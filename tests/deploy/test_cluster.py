@@ -13,9 +13,10 @@ import quakesift
 from deployment import Deployment
 from quakesift import InputError
 from quakesift_pipelines.pushover import cluster
+from quakesift_schemas.ida_tables import IDA_TABLES
 from quakesift_schemas.pushover_tables import TABLES
 from servers import eventually, free_port
-from support import SAMPLES, query
+from support import SAMPLES, query, quick_ida
 
 
 def test_results_equal_the_local_ones_though_a_worker_is_killed(tmp_path, monkeypatch):
@@ -23,7 +24,9 @@ def test_results_equal_the_local_ones_though_a_worker_is_killed(tmp_path, monkey
     address = site.local("tcp://dask-scheduler:8786")
 
     def screen(out, settings):
-        config.write_text(f"[pushover]\nmost_buildings = 12\n{settings}")
+        config.write_text(
+            f"{quick_ida(tmp_path)}most_buildings = 1\n[pushover]\nmost_buildings = 12\n{settings}"
+        )
         inputs = {"hazard": SAMPLES / "synthetic_hazard.csv", "config": config}
         return quakesift.screen(SAMPLES / "synthetic_town.csv", tmp_path / out, **inputs)
 
@@ -62,7 +65,8 @@ def test_results_equal_the_local_ones_though_a_worker_is_killed(tmp_path, monkey
 
     counts = json.loads((remote / "manifest.json").read_bytes())["pushover"]
     assert (counts["analysed"] > 9, counts["from_cache"]) == (True, 0)
-    for table in TABLES:
+    assert query(remote, "FROM ida_curves").height >= 6
+    for table in (*TABLES, *IDA_TABLES):
         assert query(remote, f"FROM {table.name}").equals(query(local, f"FROM {table.name}"))
     for path in [local / "priority_list.csv", *(local / "reports").iterdir()]:
         assert (remote / path.relative_to(local)).read_bytes() == path.read_bytes()

@@ -34,6 +34,8 @@ def random_member(random):
         stiffness[at : at + 2, at : at + 2] = 10 ** random.uniform(3, 5) * np.array(
             [[4 + phi, 2 - phi], [2 - phi, 4 + phi]]
         )
+        # One end may be softer, as after a Takeda hinge has yielded.
+        stiffness[at : at + 2, at : at + 2] += np.diag([0, stiffness[at, at] * random.choice([0, 30])])
     return (
         stiffness,
         10 ** random.uniform(0, 2.5, (8, 2)),

@@ -23,6 +23,7 @@ def trace_curve(
     direction: Direction,
     rules: HistoryRules,
     beam_limit_rad: float | None = None,
+    step_s: float | None = None,
 ) -> Curve:
     """It stops at the first collapse, although a stronger shaking is sometimes survived."""
     if model.frame.is_plane:
@@ -34,7 +35,7 @@ def trace_curve(
     curve, unscaled_g = Curve(motion.name, direction, period_s, site_sa_g, []), strong.sa_g(period_s)
 
     def run(sa_g: float) -> Point:
-        loading = Loading(strong, sa_g / unscaled_g, direction, beam_limit_rad=beam_limit_rad)
+        loading = Loading(strong, sa_g / unscaled_g, direction, step_s, beam_limit_rad)
         found = read_history(shake(model, loading, rules))
         point = Point(
             sa_g,

@@ -36,12 +36,11 @@ class Component:
         return float(np.abs(self.acceleration_g).max())
 
     def at(self, times_s: Floats) -> Floats:
-        values_g: Floats = np.interp(times_s, self.times_s, self.acceleration_g, right=0)
-        return values_g
+        return np.interp(times_s, self.times_s, self.acceleration_g, right=0)
 
     def arias_times_s(self, *shares: float) -> Floats:
         energy = (self.acceleration_g**2).cumsum()
-        return self.step_s * np.searchsorted(energy, energy[-1] * np.array(shares)).astype(float)
+        return np.asarray(self.step_s * np.searchsorted(energy, energy[-1] * np.array(shares)))
 
     def oscillator_g(self, period_s: float, damping: float = SPECTRUM_DAMPING) -> tuple[Floats, Floats]:
         """Times, and displacement times the frequency squared. Exact, and on for a period past the end."""

@@ -9,6 +9,7 @@ from quakesift_engine.frame import Floats
 from quakesift_engine.history.energy import Energy, energy_balance
 from quakesift_engine.history.hinges import Hinges, Rotation
 from quakesift_engine.history.shaking import COLLAPSES, Shaking
+from quakesift_engine.kernels.members import STRUT
 from quakesift_rules.acceptance import LEVELS, Level
 from quakesift_schemas.constants import GRAVITY_M_S2
 
@@ -110,8 +111,12 @@ def read_history(shaking: Shaking) -> HistoryResult:
 def _doubts(shaking: Shaking, energy: Energy, lost: int) -> list[str]:
     sampled_s = min(each.step_s for each in shaking.loading.motion.components)
     longest_s = min(sampled_s, min(shaking.periods_s) / FEWEST_STEPS_IN_A_PERIOD)
+    bends = shaking.stepper.members.behaviour != STRUT
     doubts = {
         f"Part of it may fall. Columns and walls that could no longer carry their load: {lost}.": lost > 0,
+        "Hinges have lost strength. From then on a small change can move the peaks by a tenth or more.": bool(
+            shaking.stop_reason == "completed" and (shaking.stepper.state.retained[bends] < 1).any()
+        ),
         f"The energy balance is out by {energy.error_share:.1%}. Try a shorter step.": (
             not energy.error_share <= MOST_ENERGY_ERROR
         ),

@@ -202,7 +202,11 @@ def return_column(
     step, before = work[4], work[6]
     moments = _soften(elastic, limits, multipliers, trial, tangent)
     converged = False
-    for _ in range(MOST_ITERATIONS):
+    for iteration in range(2 * MOST_ITERATIONS):
+        if iteration == MOST_ITERATIONS:  # the last multipliers can be a worse start than none
+            for i in range(4):
+                multipliers[i] = 0
+            moments = _soften(elastic, limits, multipliers, trial, tangent)
         u, normals = column_usage(moments, limits), _normals(moments, limits)
         error = 0.0
         for i in range(4):

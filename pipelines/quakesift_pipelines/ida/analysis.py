@@ -48,8 +48,7 @@ def _chosen(run: Run, chosen: IdaSettings) -> pl.DataFrame:
 
 
 def _store(run: Run, building: Plain, finding: Finding) -> None:
-    from quakesift_pipelines.pushover.report import HISTORY_MARK  # they load the engine
-    from quakesift_pipelines.pushover.report.history import ida_section
+    from quakesift_pipelines.pushover.report.history import ida_section  # it loads the engine
 
     result = {
         "status": "failed" if finding.failure else "fitted",
@@ -76,4 +75,4 @@ def _store(run: Run, building: Plain, finding: Finding) -> None:
         own = [building | row for row in rows[table.name]]
         run.warehouse.append(table, pl.DataFrame(own, schema=table.frame_schema))
     section = ida_section(finding.studies, finding.doubts, run.settings.rules.history, finding.failure)
-    fill_report(run, building["report"], HISTORY_MARK, section)
+    fill_report(run, building["report"], section)

@@ -117,9 +117,16 @@ def _write_report(run: Run, building_id: str, outcome: Plain) -> str | None:
     return f"{stem}.html"
 
 
-def fill_report(run: Run, page: str, mark: str, section: str) -> None:
+def filled(page: str, sections: dict[str, str]) -> str:
+    """Each section takes the place of its mark."""
+    for mark, section in sections.items():
+        page = page.replace(mark, section)
+    return page
+
+
+def fill_report(run: Run, page: str, sections: dict[str, str]) -> None:
     path = run.folder / page
-    text = path.read_text(encoding="utf-8").replace(mark, section)
+    text = filled(path.read_text(encoding="utf-8"), sections)
     path.unlink()  # an earlier run may share the file
     path.write_text(text, encoding="utf-8")
     share_with_previous(run, page)

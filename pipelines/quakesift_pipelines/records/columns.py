@@ -28,14 +28,21 @@ def _cells(line: str) -> list[str]:
     return cells[0].split(",") if len(cells) == 1 else [cell.replace(",", ".") for cell in cells]
 
 
+def _is_a_spoilt_row(cells: list[str], first_good: list[str]) -> bool:
+    """A first row with a bad value must not pass for a heading. If the next is at time 0, it is one."""
+    has_number = bool(NUMBER.fullmatch(cells[0])) or cells[-1][-1:].isdigit()
+    is_heading = cells[0].startswith("#") or bool(units_named(" ".join(cells)))
+    return has_number and not is_heading and number(first_good[0], "its first time") != 0
+
+
 def read_columns(lines: list[str]) -> Samples:
     rows = [(line, cells) for line, text in enumerate(lines, start=1) if (cells := _cells(text))]
     first = next((i for i, (_, cells) in enumerate(rows) if all(map(NUMBER.fullmatch, cells))), None)
     if first is None:
-        raise InputError(f"it has no row of numbers. {FORMS}")
-    header = [lines[line - 1].strip("#% \t")[:500] for line, _ in rows[:first]]
-    if first and NUMBER.fullmatch(rows[first - 1][1][0]) and not units_named(header[-1]):
-        first -= 1  # no heading, but a first row with a bad value
+        raise InputError(f"it has no row of numbers alone. {FORMS}")
+    header = [lines[line - 1].strip("# \t")[:500] for line, _ in rows[:first]]
+    if first and _is_a_spoilt_row(rows[first - 1][1], rows[first][1]):
+        first -= 1
     elif header and NO_ACCELERATION.search(header[-1]) and "acc" not in header[-1].lower():
         raise InputError(
             f"its heading is '{shortened(header[-1])}', and a record is acceleration against time."

@@ -31,7 +31,7 @@ def add_to_report(
         rules=(rules.retrofit, rules.fragility, rules.consequences),
         caveat=CAVEAT,
     )
-    fill_report(run, page, RETROFIT_MARK, section)
+    fill_report(run, page, {RETROFIT_MARK: section})
 
 
 def _before_and_after(before: Plain, after: Plain) -> Markup:

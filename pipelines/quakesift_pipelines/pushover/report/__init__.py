@@ -12,7 +12,7 @@ from quakesift_engine.pushover.push import STOP_REASONS
 from quakesift_engine.pushover.wording import CAVEAT, EMS98_GRADES, METHOD_NAMES, mechanism_words, verdict
 from quakesift_pipelines.pushover.report import charts, frames
 
-HISTORY_MARK = "<!-- history -->"
+HISTORY_LEAD_MARK, HISTORY_MARK = "<!-- history lead -->", "<!-- history -->"
 RETROFIT_MARK = "<!-- retrofit -->"
 
 

@@ -1,4 +1,4 @@
-"""A report's sections on a time history and on an incremental dynamic analysis."""
+"""A report's sections on a time history and on an incremental dynamic analysis, by the marks they replace."""
 
 from collections.abc import Sequence
 
@@ -10,7 +10,7 @@ from quakesift_engine.history.curves import Study
 from quakesift_engine.history.result import HistoryResult, drifts
 from quakesift_engine.history.shaking import STOP_REASONS, Shaking
 from quakesift_engine.history.wording import BOUNDS, CAVEAT, collapse_verdict, percent
-from quakesift_pipelines.pushover.report import template
+from quakesift_pipelines.pushover.report import HISTORY_LEAD_MARK, HISTORY_MARK, template
 from quakesift_pipelines.pushover.report.charts import storey_drifts
 from quakesift_pipelines.pushover.report.drawing import chart, ticks
 from quakesift_rules.analysis.history import HistoryRules
@@ -20,9 +20,10 @@ COLUMNS_OF_PIXELS = 400
 
 def ida_section(
     studies: Sequence[Study], doubts: Sequence[str], rules: HistoryRules, failure: str | None = None
-) -> str:
-    return template("ida.html.j2").render(
-        verdict=failure or collapse_verdict(studies),
+) -> dict[str, str]:
+    verdict = failure or collapse_verdict(studies)
+    section = template("ida.html.j2").render(
+        verdict=verdict,
         doubts=doubts,
         drawn=[
             (study, _curves(study), _fragility(study)) for study in studies if any(map(any, _brackets(study)))
@@ -32,9 +33,12 @@ def ida_section(
         percent=percent,
         caveat=CAVEAT,
     )
+    return _with_lead("incremental dynamic analysis", verdict, section)
 
 
-def history_section(shaking: Shaking, result: HistoryResult, scaled: str, doubts: Sequence[str]) -> str:
+def history_section(
+    shaking: Shaking, result: HistoryResult, scaled: str, doubts: Sequence[str]
+) -> dict[str, str]:
     traces = []
     for axis in shaking.axes if result.peak_drifts else ():
         name = "xy"[axis]
@@ -50,16 +54,24 @@ def history_section(shaking: Shaking, result: HistoryResult, scaled: str, doubts
                 "peaks": storey_drifts(result.peak_drifts[name], result.largest_peak_drifts[name]),
             }
         )
-    return template("history.html.j2").render(
+    level = f" Level: {result.performance_level.replace('_', ' ')}." if result.performance_level else ""
+    verdict = STOP_REASONS[result.stop_reason] + level
+    section = template("history.html.j2").render(
         loading=shaking.loading,
         result=result,
-        stop=STOP_REASONS[result.stop_reason],
+        verdict=verdict,
         scaled=scaled,
         doubts=doubts,
         traces=traces,
         rules=shaking.rules,
         caveat=CAVEAT,
     )
+    return _with_lead("time history", verdict, section)
+
+
+def _with_lead(name: str, verdict: str, section: str) -> dict[str, str]:
+    lead = Markup('<p>That is by the pushover. By the <a href="#history">{}</a>: <b>{}</b></p>')
+    return {HISTORY_LEAD_MARK: str(lead.format(name, verdict)), HISTORY_MARK: section}
 
 
 def _brackets(study: Study) -> list[tuple[float | None, float | None]]:

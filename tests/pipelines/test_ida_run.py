@@ -1,0 +1,94 @@
+"""Incremental dynamic analysis as a step of a run, and what it does to the programme."""
+
+import json
+
+import pytest
+from pytest import approx
+from scipy.stats import lognorm
+
+import quakesift
+from quakesift import InputError
+from quakesift_pipelines.ida import studies
+from quakesift_pipelines.pushover.workers import accident
+from support import SAMPLES, query, quick_ida, write_survey
+
+SMALL = {"storeys": 2, "height_m": 6, "total_floor_area_m2": 160, "year_built": 1985, "occupants": 10}
+SMALL |= dict.fromkeys(["wall_area_x_m2", "wall_area_y_m2", "infill_area_x_m2", "infill_area_y_m2"], 0)
+ROWS = {
+    "weakest": SMALL | {"column_area_m2": 0.6, "sds_g": 1.0, "sd1_g": 0.5},
+    "valid": SMALL | {"column_area_m2": 0.7, "sds_g": 0.8, "sd1_g": 0.1, "year_built": 2010},
+    "doubted": SMALL | {"column_area_m2": 0.7, "sds_g": 0.9, "sd1_g": 0.6},
+}
+PRICES = "[retrofit]\nmost_buildings = 1\n" + (SAMPLES / "demo.toml").read_text().partition("its own.\n")[2]
+
+
+def screen(folder, more=""):
+    (folder / "config.toml").write_text(f"{quick_ida(folder)}top = 1\n{more}")
+    survey = write_survey(folder / "survey.csv", *(row | {"building_id": name} for name, row in ROWS.items()))
+    return quakesift.screen(survey, folder / "out", config=folder / "config.toml")
+
+
+def manifest(run):
+    return json.loads((run / "manifest.json").read_bytes())
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    return screen(tmp_path_factory.mktemp("ida"), PRICES)
+
+
+def test_it_takes_the_top_and_the_invalid_and_its_fragility_goes_into_the_programme(run):
+    found = {row["building_id"]: row for row in query(run, "FROM ida_results").to_dicts()}
+    assert {name: row["status"] for name, row in found.items()} == {"weakest": "fitted", "doubted": "fitted"}
+    assert found["doubted"]["chosen_for"] == "pushover_invalid"
+    assert query(run, "FROM ida_stripes WHERE sustained + collapsed <> 3").is_empty()
+
+    def worst(table, where):
+        rows = query(run, f"SELECT site_sa_g, dispersion, 0, median_g FROM {table} WHERE {where}").rows()
+        assert len(rows) == 2
+        return max(lognorm.cdf(*row) for row in rows)
+
+    [before] = query(run, "FROM retrofit_results").to_dicts()
+    assert (before["building_id"], before["fragility"]) == ("weakest", "ida")
+    assert before["p_complete"] == approx(worst("ida_fragilities", "building_id = 'weakest'"))
+    assert before["p_complete"] == approx(found["weakest"]["p_collapse"])
+    options = query(run, "FROM retrofit_options WHERE is_enough").to_dicts()
+    assert options
+    for option in options:
+        assert option["p_complete"] == approx(worst("retrofit_fragilities", f"option = '{option['option']}'"))
+        assert 0 < option["deaths_averted"] == approx(before["deaths"] - option["deaths"])
+    assert quakesift.plan(run.parents[1], 1e6)["fragility_from_ida"] == 1
+    assert "p_collapse" in quakesift.explain("weakest", run.parents[1])
+    page = (run / query(run, "FROM pushover_results WHERE building_id = 'weakest'")["report"][0]).read_text()
+    assert page.count('aria-label="Collapse fragility along') == 2
+    assert ("&lt;0.3&gt;.txt" in page, "<0.3>" in page) == (True, False)
+
+    # A run that was killed has only some curves. The next one analyses the rest, and gives the same.
+    cached = sorted((run.parents[1] / "cache").rglob("*.gz"), key=lambda path: path.stat().st_mtime)
+    for path in cached[-2:]:
+        path.write_bytes(path.read_bytes()[:20])
+    again, first = screen(run.parents[2], PRICES), manifest(run)["ida"]["curves"]
+    assert manifest(again)["ida"]["curves"] == {"analysed": 2, "from_cache": first["analysed"] - 2}
+    for table in ("ida_curves", "ida_results", "retrofit_fragilities", "retrofit_options"):
+        assert query(again, f"FROM {table}").equals(query(run, f"FROM {table}"))
+
+
+def test_a_curve_that_runs_out_of_time_leaves_the_estimate_in_place(tmp_path, monkeypatch):
+    monkeypatch.setattr(
+        studies, "outcomes_of", lambda jobs, *_: ((job, accident("Too slow.")) for job in jobs)
+    )
+    run = screen(tmp_path, f"most_buildings = 1\n{PRICES}")
+    assert query(run, "SELECT status, message, p_collapse FROM ida_results").rows() == [
+        ("failed", "<0.3>.txt along +x: Too slow.", None)
+    ]
+    assert query(run, "FROM retrofit_results")["fragility"].to_list() == ["pushover"]
+    warnings = " ".join(manifest(run)["warnings"])
+    assert ("gave no fragility: 1" in warnings, "past ida.most_buildings" in warnings) == (True, True)
+
+
+def test_a_bad_record_stops_a_run_before_it_starts(tmp_path):
+    (tmp_path / "records").mkdir()
+    (tmp_path / "records/bad.AT2").write_text("PEER NGA\n")
+    with pytest.raises(InputError, match=r"bad\.AT2: it is cut off"):
+        screen(tmp_path)
+    assert not (tmp_path / "out/cache").exists()
