@@ -35,7 +35,6 @@ def pushover_script(model: NonlinearModel, direction: Direction, pattern: Patter
         "axis": axis,
         "pattern": load_pattern(model, axis, pattern),
         "roof_m": roof_m,
-        "unloading_exponent": 0.0,
         "tolerance_kn": tolerance_kn(model.frame),
     }
     return _script(model, "pushover", loading)
