@@ -26,6 +26,7 @@ def _risk(when: str) -> list[Column]:
             number(f"p_{state}", f"The probability of {state} damage or worse, {when}.")
             for state in ("slight", "moderate", "extensive", "complete")
         ),
+        number("p_collapse", f"The probability of collapse, {when}."),
         *with_range("deaths", f"Expected deaths, {when}."),
         *with_range("loss", f"Expected loss, {when}, in the prices' currency."),
     ]
@@ -51,7 +52,7 @@ RESULTS = Table(
         boolean("occupants_assumed", "The survey does not count them, so they come from the floor area."),
         text(
             "fragility",
-            "ida if p_complete, here and for its options, is an IDA's chance of collapse; else pushover.",
+            "The source of p_collapse, here and for its options: ida, or pushover (a share of p_complete).",
         ),
         *_risk("as it stands"),
     ],

@@ -12,7 +12,7 @@ from frames import WORKED, nonlinear
 from quakesift_engine.history import incremental
 from quakesift_engine.history.curves import Curve, Point, governing, studies
 from quakesift_pipelines.records.suites import read_suite
-from quakesift_rules.risk.collapse import fit_collapse, with_collapse
+from quakesift_rules.risk.collapse import fit_collapse
 from support import RULES, SAMPLES
 
 HISTORY = RULES.history
@@ -48,11 +48,6 @@ def test_a_fit_says_when_it_is_only_a_bound_or_cannot_be_made():
         approx(0.2, abs=1e-4),
         None,
     )
-
-
-def test_collapse_takes_the_place_of_complete_damage():
-    assert with_collapse(np.array([0.9, 0.5, 0.3, 0.2]), 0.4).tolist() == [0.9, 0.5, 0.4, 0.4]
-    assert with_collapse(np.array([0.9, 0.5, 0.3, 0.2]), 0.1).tolist() == [0.9, 0.5, 0.3, 0.1]
 
 
 @pytest.mark.parametrize(("capacity_g", "fails_g"), [(0.7, None), (0.03, None), (0.7, 0.6), (9, None)])

@@ -50,12 +50,15 @@ def test_it_takes_the_top_and_the_invalid_and_its_fragility_goes_into_the_progra
 
     [before] = query(run, "FROM retrofit_results").to_dicts()
     assert (before["building_id"], before["fragility"]) == ("weakest", "ida")
-    assert before["p_complete"] == approx(worst("ida_fragilities", "building_id = 'weakest'"))
-    assert before["p_complete"] == approx(found["weakest"]["p_collapse"])
+    assert before["p_collapse"] == approx(worst("ida_fragilities", "building_id = 'weakest'"))
+    assert before["p_collapse"] == approx(found["weakest"]["p_collapse"])
+    # Hazus: a tenth of those inside die in a collapse, and under one in ten thousand otherwise.
+    assert before["deaths"] == approx(10 * 0.1 * before["p_collapse"], abs=10 * 1e-4)
+    assert before["p_complete"] >= before["p_collapse"]
     options = query(run, "FROM retrofit_options WHERE is_enough").to_dicts()
     assert options
     for option in options:
-        assert option["p_complete"] == approx(worst("retrofit_fragilities", f"option = '{option['option']}'"))
+        assert option["p_collapse"] == approx(worst("retrofit_fragilities", f"option = '{option['option']}'"))
         assert 0 < option["deaths_averted"] == approx(before["deaths"] - option["deaths"])
     assert quakesift.plan(run.parents[1], 1e6)["fragility_from_ida"] == 1
     assert "p_collapse" in quakesift.explain("weakest", run.parents[1])

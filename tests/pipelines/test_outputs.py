@@ -83,7 +83,7 @@ def test_the_manifest_holds_the_hashes(demo):
     ]
     for entry in (entry for entry in manifest["inputs"] if entry["role"] != "config"):
         assert entry["sha256"] == hashlib.sha256(next(SAMPLES.rglob(entry["file"])).read_bytes()).hexdigest()
-    assert len(manifest["rule_sets"]) == 18
+    assert len(manifest["rule_sets"]) == 19
     for entry in manifest["rule_sets"]:
         assert entry["sha256"] == hashlib.sha256(built_in()[entry["rule_set"]].content).hexdigest()
     assert (

@@ -45,7 +45,9 @@ def test_deaths_and_loss():
         ("frame", 8, 0.05),
     ]:
         expected = 0.2 * 1e-5 + 0.4 * (collapsed * 0.1 + (1 - collapsed) * 1e-4)
-        assert rule.death_rate(chances, structure, storeys) == approx(expected)
+        assert rule.death_rate(chances, rule.collapse_probability(chances, structure, storeys)) == approx(
+            expected
+        )
     assert rule.loss_ratio(chances) == approx(0.1 * 0.02 + 0.3 * 0.1 + 0.2 * 0.5 + 0.4)
 
 

@@ -162,7 +162,7 @@ class Planner:
         fragility, consequences, rules = self._rules.fragility, self._rules.consequences, self._rules
         from_ida = self._buildings.filter(fragility="ida").height
         mixed = (
-            "Buildings whose chance of complete damage, before and after retrofit, comes from an IDA "
+            "Buildings whose chance of collapse, before and after retrofit, comes from an IDA "
             f"({rules.history.identity}): {from_ida:,}. The others' comes from a pushover, and the two "
             "methods can differ widely."
         )

@@ -10,7 +10,7 @@ from quakesift_pipelines.pushover.workers import Plain
 from quakesift_pipelines.retrofit.config import Prices
 from quakesift_rules.analysis import Floats
 from quakesift_rules.catalogue import Rules
-from quakesift_rules.risk.collapse import CollapseFragility, with_collapse
+from quakesift_rules.risk.collapse import CollapseFragility
 from quakesift_rules.risk.fragility import STATES
 
 PRICED = ("concrete_m3", "steel_t", "formwork_m2", "foundation_m", "floor_m2")
@@ -51,19 +51,20 @@ class Estimator:
         factors = 1, 1 / fragility.demand_range_factor, fragility.demand_range_factor
         chances = [fragility.exceedance(response["capacities"], factor) for factor in factors]
         if fits := response.get("collapse"):
-            chances = [
-                with_collapse(each, _collapse(fits, f)) for each, f in zip(chances, factors, strict=True)
-            ]
-        rates = [consequences.death_rate(each, response["structure"], outcome["storeys"]) for each in chances]
+            collapses = [_collapse(fits, factor) for factor in factors]
+            chances = list(map(np.maximum, chances, collapses))  # what collapses is completely damaged
+        else:
+            kind = response["structure"], outcome["storeys"]
+            collapses = [consequences.collapse_probability(each, *kind) for each in chances]
+        rates = list(map(consequences.death_rate, chances, collapses))
         value = outcome["floor_m2"] * self.prices.replacement_m2
         cases = {
             "deaths": people
             * np.array([more * rate for more, rate in product((1, consequences.death_range_factor), rates)]),
             "loss": value * np.array([consequences.loss_ratio(each) for each in chances]),
         }
-        return cases, _ranges(cases) | {
-            f"p_{state}": float(p) for state, p in zip(STATES, chances[0], strict=True)
-        }
+        central = zip((*STATES, "collapse"), (*chances[0], collapses[0]), strict=True)
+        return cases, _ranges(cases) | {f"p_{state}": float(p) for state, p in central}
 
 
 def _collapse(fits: list[Plain], demand_factor: float) -> float:

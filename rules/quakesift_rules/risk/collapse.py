@@ -66,8 +66,3 @@ def fit_collapse(brackets: Sequence[Bracket], rules: HistoryRules) -> CollapseFr
 
     spread = minimize_scalar(lambda s: surprise(best_median(s), s), bounds=rules.record_dispersion).x
     return fragility(best_median(spread), spread)
-
-
-def with_collapse(exceedance: Floats, probability: float) -> Floats:
-    """Collapse takes the place of complete damage, and the milder states are at least as likely."""
-    return np.append(np.maximum(exceedance[:-1], probability), probability)

@@ -25,12 +25,15 @@ class Consequences(RuleSet):
     death_range_factor: Annotated[float, Field(ge=1)]
     floor_m2_per_person: PositiveFloat
 
-    def death_rate(self, exceedance: Floats, structure: str, storeys: int) -> float:
-        """Of those who are inside."""
-        collapsed = self.collapse_shares[structure][sum(storeys > most for most in self.most_storeys)]
-        rates = np.array(self.death_rates)
-        rates[-1] += collapsed * (self.collapsed_death_rate - rates[-1])
-        return float(in_each_state(exceedance) @ rates)
+    def collapse_probability(self, exceedance: Floats, structure: str, storeys: int) -> float:
+        """Where no analysis gives it: a share of the chance of complete damage."""
+        share = self.collapse_shares[structure][sum(storeys > most for most in self.most_storeys)]
+        return float(share * exceedance[-1])
+
+    def death_rate(self, exceedance: Floats, collapse: float) -> float:
+        """Of those who are inside. `collapse` is a part of the chance of complete damage."""
+        standing = in_each_state(exceedance) @ self.death_rates
+        return float(standing + collapse * (self.collapsed_death_rate - self.death_rates[-1]))
 
     def loss_ratio(self, exceedance: Floats) -> float:
         return float(in_each_state(exceedance) @ self.loss_ratios)
