@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo serve test lint check-install dagster samples validation benchmark benchmark-pushover benchmark-service benchmark-programme constraints
+.PHONY: demo serve test lint check-install dagster samples validation benchmark benchmark-pushover benchmark-history benchmark-service benchmark-programme constraints
 
 demo: $(READY)
 	$(BIN)/quakesift screen --config data_samples/demo.toml --out out/demo
@@ -14,7 +14,7 @@ serve: $(READY)
 # Compiled first, for the many processes that the tests start.
 test: $(READY)
 	$(BIN)/python -m compileall -q schemas rules engine pipelines service
-	$(BIN)/quakesift analyse pushover data_samples/synthetic_block.toml > /dev/null
+	$(BIN)/quakesift analyse history data_samples/worked_frame.toml --record data_samples/records/synthetic_1.txt > /dev/null
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(READY)
@@ -45,6 +45,10 @@ benchmark: $(READY)
 benchmark-pushover: $(READY)
 	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/pushover_speed.py
 	$(BIN)/python benchmarks/pushover_stock.py
+
+benchmark-history: $(READY)
+	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/history_speed.py
+	$(BIN)/python benchmarks/history_stock.py
 
 benchmark-service: $(READY)
 	$(BIN)/python benchmarks/serving.py

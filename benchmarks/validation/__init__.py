@@ -10,10 +10,13 @@ SECTIONS = (
     "screening_methods",
     "linear",
     "pushover",
+    "history",
+    "collapse",
     "laboratory",
     "flat_rate_design",
     "preliminary_design",
     "member_design",
     "proportioning",
+    "proportioning_study",
     "sources",
 )

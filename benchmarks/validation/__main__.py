@@ -9,7 +9,7 @@ from validation import SECTIONS
 from validation.page import PAGE, regenerate
 from validation.wording import PageError
 
-FOLDERS = ("surveys", "hazard", "lab")
+FOLDERS = ("surveys", "hazard", "lab", "ground_motions")
 
 
 def main() -> None:
