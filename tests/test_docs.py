@@ -40,6 +40,7 @@ def test_toml_examples_are_valid():
     [layers] = examples("geodata.md", "toml")
     assert len(Config.model_validate(parse_toml(layers.encode(), "docs")).layers.files()) == 7
     assert Config.model_validate(parse_toml(examples("programme.md", "toml")[0].encode(), "docs")).retrofit
+    assert Config.model_validate(parse_toml(examples("history.md", "toml")[0].encode(), "docs")).ida.top == 10
     [unattended] = examples("operations.md", "toml")
     assert Config.model_validate(parse_toml(unattended.encode(), "docs")).retention == Retention()
     assert SurveyMapping.model_validate(parse_toml(mapping.encode(), "docs")).encoding == "cp1254"
@@ -90,6 +91,20 @@ def test_links_lead_somewhere():
         for link in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
     ]
     assert [link for page, link in links if not (page.parent / link).exists()] == []
+
+
+def test_links_to_headings_lead_to_one():
+    def anchors(page):
+        headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+    broken = [
+        (page.name, target, anchor)
+        for page in PAGES
+        for target, anchor in re.findall(r"\]\(([^)#]*)#([^)]+)\)", page.read_text(encoding="utf-8"))
+        if anchor not in anchors(page.parent / target if target else page)
+    ]
+    assert broken == []
 
 
 def test_the_example_building_can_be_analysed():
