@@ -77,6 +77,7 @@ BAD = [
     (dyna(DATA_TYPE="ACCELERATION RESPONSE SPECTRUM"), "Use the file of acceleration"),
     (dyna(UNITS="counts"), "UNITS are 'counts'"),
     (dyna(UNITS="mm/s^2"), "header gives a peak of"),
+    ("STRONG GROUND MOTION RECORDS OF TURKIYE\nN-S E-W U-D\n1.0 2.0 3.0\n", "AFAD's older form"),
     (columns(""), "does not state its units"),
     (columns("# g or m/s2\n"), "names g and m/s2"),
     (columns("# %g\n"), "does not state its units"),

@@ -19,6 +19,7 @@ MOST_BYTES, MOST_SAMPLES, FEWEST_SAMPLES = 10_000_000, 200_000, 10
 SHORTEST_STEP_S, LONGEST_STEP_S = 0.0001, 0.05
 LEAST_PGA_G, MOST_PGA_G = 1e-6, 5
 LAST_S, STILL_SHAKING = 1, 0.3
+OLDER_AFAD = "STRONG GROUND MOTION RECORDS OF"
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,11 @@ def read_record(path: Path, units: Units | None = None) -> Record:
     """`units` serve for a file that does not state its own."""
     try:
         lines = _lines(path)
+        if OLDER_AFAD in lines[0]:
+            raise InputError(
+                "it is AFAD's older form, with three raw components in one file. Get a processed ASCII file "
+                "of each horizontal component."
+            )
         samples = (read_dyna if is_dyna(lines) else read_peer if is_peer(lines) else read_columns)(lines)
         if not (units := samples.units or units):
             raise InputError(
