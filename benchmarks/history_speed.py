@@ -5,6 +5,7 @@ of its solvers and then with each algorithm, and the fastest counts.
 """
 
 import time
+import tomllib
 from contextlib import suppress
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import numpy as np
 
 from opensees import run_script
 from pushover_speed import SOLVERS, STANDARDS, building
+from quakesift_engine.history.incremental import trace_curve
 from quakesift_engine.history.result import drifts, read_history
 from quakesift_engine.history.shaking import Loading, Shaking
 from quakesift_engine.opensees import history_script
@@ -20,7 +22,8 @@ from quakesift_pipelines.records.suites import read_suite
 from quakesift_rules.catalogue import select_rules
 from quakesift_schemas.building_file import BuildingFile
 
-[MOTION] = read_suite([Path(__file__).parents[1] / "data_samples/records/synthetic_1.txt"], None)
+SAMPLES = Path(__file__).parents[1] / "data_samples"
+[MOTION] = read_suite([SAMPLES / "records/synthetic_1.txt"], None)
 RULES, FACTOR, REPEATS = select_rules().history, 2.0, 3
 SOLVER_STEPS, ALGORITHM_STEPS = 20, 500
 ALGORITHMS = ("Newton", "KrylovNewton", "ModifiedNewton")
@@ -44,11 +47,10 @@ def fastest(script: str, flag: str, choices: tuple[str, ...], steps: int, *more:
     return min(trials, key=trials.__getitem__)
 
 
-def compare(storeys: int, columns_x: int, columns_y: int) -> None:
-    file = building(storeys, columns_x, columns_y, "degrading")
+def compare(name: str, file: BuildingFile) -> None:
     shaking = ours(file)[1]  # loads the kernels
     script, yielded = history_script(shaking), shaking.stepper.state.loops.has_yielded.sum()
-    print(f"{storeys} storeys of {columns_x} x {columns_y} columns, {len(shaking.movements) - 1:,} steps")
+    print(f"{name}, {len(shaking.movements) - 1:,} steps")
     print(f"  {yielded} of {len(shaking.model.frame.members)} members yield.")
     solver = fastest(script, "--solver", SOLVERS, SOLVER_STEPS)
     algorithm = fastest(script, "--algorithm", ALGORITHMS, ALGORITHM_STEPS, "--solver", solver)
@@ -60,10 +62,14 @@ def compare(storeys: int, columns_x: int, columns_y: int) -> None:
     print(f"  OpenSees with {solver} and {algorithm}: {theirs['seconds']:.1f} s. Quakesift: {seconds:.2f} s.")
     print(
         f"  {theirs['seconds'] / seconds:.0f} times as fast. The peak drifts differ by {gap:+.1%}.",
-        flush=True,
     )
+    started = time.process_time()
+    points = trace_curve(shaking.model, MOTION, "+x", RULES).points
+    print(f"  An IDA curve: {len(points)} histories in {time.process_time() - started:.1f} s.", flush=True)
 
 
 if __name__ == "__main__":
-    compare(5, 4, 4)
-    compare(8, 6, 5)
+    worked = (SAMPLES / "worked_frame.toml").read_text(encoding="utf-8")
+    compare("A plane frame, 3 storeys of one bay", BuildingFile.model_validate(tomllib.loads(worked)))
+    compare("5 storeys of 4 x 4 columns", building(5, 4, 4, "degrading"))
+    compare("8 storeys of 6 x 5 columns", building(8, 6, 5, "degrading"))
