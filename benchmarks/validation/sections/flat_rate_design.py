@@ -2,14 +2,21 @@
 
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from comparisons import matamoros
 from comparisons.briefs import design, line
 from comparisons.collapse_loads import DESIGN_MECHANISMS, design_mechanism_kn
 from comparisons.matamoros import BAYS_M, STOREY_HEIGHTS_M, both_ways, checked
+from quakesift_engine.design.limit_analysis import weakest_mechanism
+from quakesift_engine.design.sheet import merged
+from quakesift_engine.pushover.model import NonlinearModel
+from quakesift_schemas.constants import GRAVITY_M_S2
 from support import RULES
 from validation.context import Context
+
+LEAST_COLUMN_STEEL = 0.01
 
 
 def measure(context: Context) -> dict[str, Any]:
@@ -30,6 +37,8 @@ def measure(context: Context) -> dict[str, Any]:
             [_trial(trial) for trial in table]
             for table in (matamoros.TABLE_1, matamoros.TABLE_2, matamoros.TABLE_3)
         ],
+        "least_steel": LEAST_COLUMN_STEEL,
+        "lighter": [_with_least_column_steel(trial.sizes) for trial in matamoros.TABLE_2],
         "table_4": [_wall_design(printed) for printed in matamoros.TABLE_4],
         "mechanisms": [ours / pushed - 1 for ours, pushed in map(design_mechanism_kn, DESIGN_MECHANISMS)],
     }
@@ -44,6 +53,19 @@ def _trial(printed: matamoros.Trial) -> dict[str, Any]:
         "correction_factor": "correction_factor_{}",
     }
     return {"printed": printed, **{name: tuple(both_ways(found, key)) for name, key in keys.items()}}
+
+
+def _with_least_column_steel(sizes: matamoros.Sizes) -> dict[str, Any]:
+    building = design("flat-rate", **sizes.members, design={"keep": ["columns", "beams", "walls"]}).building
+    lighter = merged(building, columns={"steel_ratio": LEAST_COLUMN_STEEL}, modelling={"rigid_joints": True})
+    model = NonlinearModel(lighter, RULES.standards)
+    weight_kn = GRAVITY_M_S2 * model.frame.floor_masses_t.sum()
+    return {
+        "ground_storey_steel": np.ravel(np.array(building.columns.steel_ratio))[0],
+        "base_shear_ratio": tuple(
+            weakest_mechanism(model, axis).base_shear_kn / weight_kn for axis in (0, 1)
+        ),
+    }
 
 
 def _wall_design(printed: matamoros.WallDesign) -> dict[str, Any]:
