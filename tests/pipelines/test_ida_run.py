@@ -1,6 +1,7 @@
 """Incremental dynamic analysis as a step of a run, and what it does to the programme."""
 
 import json
+import subprocess
 
 import pytest
 from pytest import approx
@@ -8,9 +9,13 @@ from scipy.stats import lognorm
 
 import quakesift
 from quakesift import InputError
+from quakesift_engine.pushover.options import Procedure
 from quakesift_pipelines.ida import studies
+from quakesift_pipelines.pushover.ida_job import packed
+from quakesift_pipelines.pushover.pool import COMMAND, worker_setup
 from quakesift_pipelines.pushover.workers import accident
-from support import SAMPLES, query, quick_ida, write_survey
+from quakesift_pipelines.records.suites import read_suite
+from support import RULES, SAMPLES, query, quick_ida, write_survey
 
 SMALL = {"storeys": 2, "height_m": 6, "total_floor_area_m2": 160, "year_built": 1985, "occupants": 10}
 SMALL |= dict.fromkeys(["wall_area_x_m2", "wall_area_y_m2", "infill_area_x_m2", "infill_area_y_m2"], 0)
@@ -87,6 +92,21 @@ def test_a_curve_that_runs_out_of_time_leaves_the_estimate_in_place(tmp_path, mo
     assert query(run, "FROM retrofit_results")["fragility"].to_list() == ["pushover"]
     warnings = " ".join(manifest(run)["warnings"])
     assert ("gave no fragility: 1" in warnings, "past ida.most_buildings" in warnings) == (True, True)
+
+
+def test_a_worker_drops_its_curve_when_the_run_is_gone():
+    [motion] = read_suite([SAMPLES / "records/synthetic_1.txt"], None)
+    job = {
+        "file": ["block", (SAMPLES / "synthetic_block.toml").read_text(encoding="utf-8")],
+        "site": {"sds_g": 1, "sd1_g": 1, "site_class": None},
+        "motion": packed(motion),
+        "direction": "+x",
+    }
+    with subprocess.Popen(COMMAND, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as worker:
+        print(json.dumps(worker_setup(RULES, Procedure(), "history")), file=worker.stdin, flush=True)
+        assert "compiled" in worker.stdout.readline()
+        answer, _ = worker.communicate(f"{json.dumps(job)}\n")
+    assert (answer, worker.returncode) == ("", 0)
 
 
 def test_a_bad_record_stops_a_run_before_it_starts(tmp_path):

@@ -197,6 +197,20 @@ def test_a_worker_that_dies_or_hangs_costs_only_its_own_job(monkeypatch):
     assert ["died" in answers[1]["message"], "time limit" in answers[3]["message"]] == [True, True]
 
 
+def test_an_outcome_is_kept_while_an_earlier_job_still_runs(monkeypatch):
+    monkeypatch.setattr(pool, "COMMAND", [sys.executable, "-c", MOCK_WORKER])
+    kept = []
+
+    def keep(job, outcome):
+        kept.append(outcome["result"])
+        if job["do"] == "b":
+            raise KeyboardInterrupt
+
+    with closing(pool.Pool({}, workers=2, time_limit_s=60)) as workers, pytest.raises(KeyboardInterrupt):
+        list(workers.map([{"do": "hang"}, {"do": "a"}, {"do": "b"}], keep=keep))
+    assert kept == [{"do": "a"}, {"do": "b"}]
+
+
 def test_two_files_for_one_building_are_refused(tmp_path):
     for name in "ab":
         (tmp_path / f"{name}.toml").write_text(OWN_FILE)

@@ -9,10 +9,10 @@ from distributed import Client, KilledWorker
 
 from quakesift_pipelines.pushover.cache import code_fingerprint
 from quakesift_pipelines.pushover.pool import Pool
-from quakesift_pipelines.pushover.workers import DIED, Plain, Workers, accident
+from quakesift_pipelines.pushover.workers import DIED, LOOK_EVERY_S, Plain, Workers, accident
 from quakesift_schemas.errors import InputError
 
-CONNECT_S, WITHOUT_WORKERS_S, LOOK_EVERY_S = 20, 120, 2
+CONNECT_S, WITHOUT_WORKERS_S = 20, 120
 RETRIES = 2
 _own = threading.local()
 
@@ -70,18 +70,13 @@ class Cluster(Workers):
     def _lost(self) -> OSError:
         return OSError(f"The Dask scheduler at {self._address} was lost. Run again: finished work is cached.")
 
-    def _wait(self, future: Future[Plain]) -> Plain:
-        while True:
-            try:
-                return future.result(LOOK_EVERY_S)
-            except TimeoutError:
-                if future.done():
-                    raise
-                self._look()
-            except (KilledWorker, _ProcessDied):
-                return accident(DIED)
-            except CancelledError as error:
-                raise self._lost() from error
+    def _outcome(self, finished: Future[Plain]) -> Plain:
+        try:
+            return finished.result()
+        except (KilledWorker, _ProcessDied):
+            return accident(DIED)
+        except CancelledError as error:
+            raise self._lost() from error
 
     def close(self) -> None:
         if self._client is not None:

@@ -25,16 +25,18 @@ def outcomes_of(
         outcome = cache.get(cache.key(job))
         return outcome and outcome | {"was_cached": True}
 
+    def keep(job: Plain, outcome: Plain) -> None:
+        if not outcome.get("is_accident"):
+            cache.put(cache.key(job), outcome)
+
     sent, answered = tee(jobs)
     with closing(_workers(chosen, setup)) as workers:
-        for done, (job, outcome) in enumerate(zip(answered, workers.map(sent, cached), strict=True), start=1):
-            key = cache.key(job)
-            if not outcome.get("was_cached") and not outcome.get("is_accident"):
-                cache.put(key, outcome)
+        outcomes = workers.map(sent, cached, keep)
+        for done, (job, outcome) in enumerate(zip(answered, outcomes, strict=True), start=1):
             if time.monotonic() - reported_at > SECONDS_BETWEEN_REPORTS:
                 reported_at = time.monotonic()
                 report(done)
-            yield job, outcome | {"key": key}
+            yield job, outcome | {"key": cache.key(job)}
 
 
 def _workers(chosen: PushoverSettings, setup: Plain) -> Workers:

@@ -43,6 +43,9 @@ class Pool(Workers):
     def _submit(self, job: Plain) -> Future[Plain]:
         return self._threads.submit(self.ask, job)
 
+    def _look(self) -> None:
+        """Every job ends, by its time limit at the latest."""
+
     def ask(self, job: Plain) -> Plain:
         process = getattr(self._own, "process", None)
         if process is None or process.poll() is not None:

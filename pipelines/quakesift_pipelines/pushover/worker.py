@@ -1,11 +1,14 @@
 """A process that analyses buildings: its set-up and then one job a line on standard input, as JSON.
 
-It ends when its input does, so it cannot outlive the run that started it.
+It ends when its input does, even in the middle of a job, so it cannot outlive the run that started it.
 """
 
 import json
+import os
 import signal
 import sys
+import threading
+from queue import SimpleQueue
 
 import numpy as np
 from numba.core.event import install_recorder
@@ -30,6 +33,14 @@ beams = { width_m = 0.3, depth_m = 0.5 }
 PULSE = Motion("", (Component("", 0.05, np.array([0.0, 1, 0])),))
 
 
+def _listen(lines: SimpleQueue[str]) -> None:
+    # Not sys.stdin itself: Python aborts if a thread still holds that when it exits.
+    with open(sys.stdin.fileno(), closefd=False) as jobs:
+        for line in jobs:
+            lines.put(line)
+    os._exit(0)
+
+
 def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the run stops its workers itself
     answers, sys.stdout = sys.stdout, sys.stderr
@@ -51,7 +62,9 @@ def serve() -> None:
     with install_recorder("numba:compile") as compilations:
         do(first | {"motion": packed(PULSE), "direction": "+x"} if "history" in rules.files else first)
     print(json.dumps({"compiled": bool(compilations.buffer)}), file=answers, flush=True)
-    for line in sys.stdin:
+    lines: SimpleQueue[str] = SimpleQueue()
+    threading.Thread(target=_listen, args=(lines,), daemon=True).start()
+    while line := lines.get():
         try:
             answer = json.dumps(do(json.loads(line)), allow_nan=False)
         except Exception as error:
