@@ -46,6 +46,7 @@ def test_it_takes_the_top_and_the_invalid_and_its_fragility_goes_into_the_progra
     found = {row["building_id"]: row for row in query(run, "FROM ida_results").to_dicts()}
     assert {name: row["status"] for name, row in found.items()} == {"weakest": "fitted", "doubted": "fitted"}
     assert found["doubted"]["chosen_for"] == "pushover_invalid"
+    assert "assumed from a survey row" in found["doubted"]["doubts"]
     assert query(run, "FROM ida_stripes WHERE sustained + collapsed <> 3").is_empty()
 
     def worst(table, where):

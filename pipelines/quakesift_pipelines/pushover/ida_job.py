@@ -15,6 +15,9 @@ from quakesift_rules.catalogue import Rules
 from quakesift_schemas.errors import InputError
 
 SAMPLE = "<f8"
+ASSUMED = (
+    "Its model is assumed from a survey row. Such models are too hopeful, so a low chance clears nothing."
+)
 
 
 def packed(motion: Motion) -> Plain:
@@ -41,4 +44,4 @@ def trace(job: Plain, rules: Rules) -> Plain:
         curve = trace_curve(model, Motion(name, components), job["direction"], rules.history)
     except InputError as error:
         return {"result": {"status": "failed", "message": str(error)}}
-    return {"curves": [asdict(curve)], "doubts": model_doubts(building)}
+    return {"curves": [asdict(curve)], "doubts": [ASSUMED] * ("file" not in job) + model_doubts(building)}
