@@ -35,12 +35,11 @@ LAYER_JOINS = [
 
 
 def _made(screening: Screening, table: Table) -> Result:
-    columns = [dg.TableColumn(column.name, column.sql_type, column.comment) for column in table.columns]
-    metadata = {
-        "dagster/row_count": screening.run.warehouse.count(table),
-        "dagster/column_schema": dg.TableSchema(columns),
-    }
-    return dg.MaterializeResult(asset_key=table.name, metadata=metadata)  # type: ignore[arg-type]
+    metadata: dict[str, Any] = {"dagster/row_count": screening.run.warehouse.count(table)}
+    if not dg.AssetExecutionContext.get().instance.is_ephemeral:  # slow to log, and only for Dagster's UI
+        columns = [dg.TableColumn(column.name, column.sql_type, column.comment) for column in table.columns]
+        metadata["dagster/column_schema"] = dg.TableSchema(columns)
+    return dg.MaterializeResult(asset_key=table.name, metadata=metadata)
 
 
 def _specs(made: Sequence[Table], group: str, deps: list[str]) -> list[dg.AssetSpec]:

@@ -48,7 +48,7 @@ def locate_sites(run: Run) -> None:
 
 
 def method_tables(rules: Rules, method: str) -> tuple[Table, Table]:
-    calculation = rules.method(method).calculation()
+    calculation = rules.files[method].calculation
     meanings = {term.name: term.meaning for term in calculation.terms}
     headlines = {name: meanings[name] for name in calculation.headlines}
     return tables.results_table(method, meanings["score"], headlines), tables.terms_table(method, meanings)
@@ -56,7 +56,7 @@ def method_tables(rules: Rules, method: str) -> tuple[Table, Table]:
 
 def score_method(run: Run, method: str) -> None:
     warehouse, rules = run.warehouse, run.settings.rules
-    calculation = rules.method(method).calculation()
+    calculation = rules.files[method].calculation
     results, terms = method_tables(rules, method)
     warehouse.create(results)
     warehouse.create(terms)

@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, cast, get_args
 
@@ -16,6 +16,7 @@ from quakesift_rules.analysis.standards import Standards
 from quakesift_rules.analysis.stiffness import StiffnessRules
 from quakesift_rules.analysis.strength import StrengthRules
 from quakesift_rules.asce41_tier1 import Asce41Tier1
+from quakesift_rules.calculation import Calculation
 from quakesift_rules.design.concrete import ConcreteCode
 from quakesift_rules.design.sizes import FlatRateSizes, PreliminarySizes
 from quakesift_rules.flat_rate import FlatRate
@@ -109,6 +110,11 @@ class RuleFile:
     @property
     def sha256(self) -> str:
         return hashlib.sha256(self.content).hexdigest()
+
+    @cached_property
+    def calculation(self) -> Calculation:
+        """Of a scoring rule set. Its expressions are slow to build, and a run asks for them often."""
+        return cast(ScoringRuleSet, self.rule).calculation()
 
     @property
     def role(self) -> str:
