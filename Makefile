@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+COMPILE := $(BIN)/python -m compileall -q schemas rules engine pipelines service && \
+	$(BIN)/quakesift analyse history data_samples/worked_frame.toml --record data_samples/records/synthetic_1.txt > /dev/null
 
 .PHONY: demo serve test lint check-install dagster samples validation benchmark benchmark-pushover benchmark-history benchmark-service benchmark-programme constraints
 
@@ -11,11 +13,10 @@ serve: $(READY)
 	test -e out/demo/latest || $(MAKE) demo
 	$(BIN)/quakesift serve --config data_samples/demo.toml --out out/demo
 
-# Compiled first, for the many processes that the tests start.
+# Compiled first, for the many processes that the tests start. Those already fill the cores.
 test: $(READY)
-	$(BIN)/python -m compileall -q schemas rules engine pipelines service
-	$(BIN)/quakesift analyse history data_samples/worked_frame.toml --record data_samples/records/synthetic_1.txt > /dev/null
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+	$(COMPILE)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -65,4 +66,5 @@ $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	$(COMPILE)
 	touch $@

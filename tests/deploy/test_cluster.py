@@ -19,6 +19,7 @@ from servers import eventually, free_port
 from support import SAMPLES, query, quick_ida
 
 
+@pytest.mark.long
 def test_results_equal_the_local_ones_though_a_worker_is_killed(tmp_path, monkeypatch):
     site, config = Deployment(tmp_path), tmp_path / "config.toml"
     address = site.local("tcp://dask-scheduler:8786")

@@ -5,6 +5,8 @@ from contextlib import ExitStack
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
+import pytest
+
 from deployment import DEPLOY, Deployment
 from quakesift.server.tokens import add_token
 from servers import client_of, eventually, finished, listening
@@ -16,6 +18,7 @@ SCHEDULES = """{ repositoriesOrError { ... on RepositoryConnection { nodes { sch
 } } } } }"""
 
 
+@pytest.mark.long
 def test_a_file_in_the_inbox_and_an_upload_appear_in_the_api(tmp_path):
     site = Deployment(tmp_path)
     token = add_token(site.site / "tokens.toml", "clerk", "write")
@@ -49,6 +52,7 @@ def test_a_file_in_the_inbox_and_an_upload_appear_in_the_api(tmp_path):
         assert page["run_id"] == notice["published_run_id"]
 
         assert sql("SELECT status FROM runs ORDER BY id") == ["SUCCESS", "SUCCESS", "FAILURE"]
+        assert sql("SELECT count(*) > 0 FROM event_logs WHERE event LIKE '%dagster/column_schema%'") == ["t"]
         overlapping = "SELECT count(*) FROM runs a, runs b WHERE a.id < b.id AND b.start_time < a.end_time"
         assert sql(overlapping) == ["0"]
         with client_of(site.ports[3000]) as ui:

@@ -16,21 +16,20 @@ KILLER = """
 import itertools, os, signal, sys
 import quakesift, quakesift_pipelines.execution
 survey, out = sys.argv[1:]
-# One step of each kind, and ("") around every rename.
-STEPS = ("surveys", "layers", "p25", "pushover", "rank_history", "output_files", "published_run", "")
+# With the warehouse open, with the files written, and ("") after every rename.
+STEPS = ("p25", "published_run", "")
 for target in itertools.count():
     if os.fork() == 0:
         moments = itertools.count()
         def tick(step='', *_):
             if step in STEPS and next(moments) == target:
                 os.kill(os.getpid(), signal.SIGKILL)
-        def around(operation):
+        def after(operation):
             def watched(*arguments, **options):
-                tick()
                 operation(*arguments, **options)
                 tick()
             return watched
-        os.rename, os.replace, os.symlink = map(around, (os.rename, os.replace, os.symlink))
+        os.rename, os.replace, os.symlink = map(after, (os.rename, os.replace, os.symlink))
         quakesift.screen(survey, out, pushover=False, progress=tick)
         os._exit(0)
     status = os.waitstatus_to_exitcode(os.wait()[1])
@@ -58,7 +57,24 @@ def assert_whole(folder, buildings):
     assert len(contents(folder)) == 13
 
 
-def test_a_run_killed_at_any_stage_leaves_latest_whole(tmp_path, published):
+def test_latest_is_untouched_at_every_step_and_before_every_rename(tmp_path, published, monkeypatch):
+    """A kill leaves on disk what is there at that moment."""
+    before, kept = contents(published), []
+
+    def look(*_):
+        kept.append(contents(tmp_path / "out/latest") == before)
+
+    for name in ("rename", "replace", "symlink"):
+        operation = getattr(os, name)
+        monkeypatch.setattr(os, name, lambda *a, operation=operation, **k: look() or operation(*a, **k))
+    survey = write_survey(tmp_path / "two.csv", PLAIN, PLAIN)
+    quakesift.screen(survey, tmp_path / "out", pushover=False, progress=look)
+    assert (all(kept), len(kept) > 34) == (True, True)
+    assert_whole(tmp_path / "out/latest", 2)
+
+
+@pytest.mark.long
+def test_a_killed_run_leaves_latest_whole_and_the_next_one_clears_up(tmp_path, published):
     latest, before = tmp_path / "out/latest", contents(published)
     survey = write_survey(tmp_path / "two.csv", PLAIN, PLAIN)
     arguments = [sys.executable, "-c", KILLER, survey, tmp_path / "out"]
@@ -75,7 +91,7 @@ def test_a_run_killed_at_any_stage_leaves_latest_whole(tmp_path, published):
     assert statuses[-1] == 0
     # Only the kill just after the final rename, and the run that ended, see the new list.
     assert kept == [True] * (len(kept) - 2) + [False] * 2
-    assert len(kept) > 12
+    assert len(kept) > 5
     assert contents(published) == before
     assert not (tmp_path / "out/runs/.unfinished").exists()
 

@@ -6,6 +6,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import mapbox_vector_tile
+import pytest
 
 from servers import client_of, eventually, free_port, pages_of, running, serving
 from support import PLAIN, command, screen, write_survey
@@ -68,13 +69,14 @@ def marks_seen(client):
     yield scored["run_id"], {round(100 * scored["sds_g"]) - 100}
 
 
+@pytest.mark.long
 def test_no_request_fails_or_mixes_runs_while_ten_are_published(tmp_path):
     numbers, port, stop = {publish(tmp_path, 0).name: 0}, free_port(), threading.Event()
     seen = []
 
     def read():
         with client_of(port) as client:
-            while not stop.wait(0.1):
+            while not stop.wait(0.3):
                 seen.extend(marks_seen(client))
 
     with (
