@@ -14,7 +14,7 @@ from quakesift_rules.catalogue import DEFAULTS, METHODS
 from quakesift_rules.priority.findings import findings
 from quakesift_schemas.documents import parse_toml
 from servers import serving
-from support import ROOT, RULES, SAMPLES, query
+from support import ROOT, RULES, SAMPLES, query, run_cli
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(SAMPLES.glob("*.md"))]
 
@@ -75,6 +75,13 @@ def test_the_python_example_runs(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     exec(examples("reference.md", "python")[0])
     assert "SYN-0001: rank" in capsys.readouterr().out
+
+
+def test_the_first_screening_runs_as_written(tmp_path, monkeypatch):
+    (tmp_path / "data_samples").symlink_to(SAMPLES)
+    monkeypatch.chdir(tmp_path)
+    commands = re.findall(r"^quakesift (.*)", examples("first-screening.md", "sh")[0], re.MULTILINE)
+    assert [run_cli(*command.split()).returncode for command in commands] == [0, 0, 0]
 
 
 def test_every_finding_is_documented():

@@ -53,6 +53,14 @@ def test_check_marks_the_cells_and_changes_nothing_else(tmp_path, monkeypatch):
         quakesift.check(survey, workbook=survey)
 
 
+@pytest.mark.parametrize(("change", "outcomes"), [({}, []), ({"height_m": 9}, ["warning"])])
+def test_check_writes_its_workbook_when_there_is_nothing_to_note(tmp_path, change, outcomes):
+    survey, workbook = write_survey(tmp_path / "survey.csv", PLAIN | change), tmp_path / "new/checked.xlsx"
+    assert quakesift.check(survey, workbook=workbook)["notes"] == []
+    findings, _ = openpyxl.load_workbook(workbook)
+    assert [row[3] for row in findings.values] == ["outcome", *outcomes]
+
+
 def test_a_later_survey_supersedes_an_earlier_one_and_both_are_kept(tmp_path):
     write_survey(tmp_path / "2020.csv", PLAIN | {"survey_date": "1.3.2020", "column_area_m2": 1})
     write_survey(tmp_path / "2024.csv", PLAIN | {"survey_date": "2024-03-01", "height_m": 9})

@@ -28,8 +28,10 @@ def findings_of(surveys: SurveySet) -> pl.DataFrame:
 
 def write_marked_workbook(surveys: SurveySet, path: Path, scratch: Path) -> None:
     try:
+        path.parent.mkdir(parents=True, exist_ok=True)
         with xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": scratch}) as book:
-            notes = pl.DataFrame({"outcome": "note", "problem": pl.Series(surveys.notes, dtype=pl.String)})
+            notes = pl.DataFrame({"problem": surveys.notes}, {"problem": pl.String})
+            notes = notes.with_columns(outcome=pl.lit("note"))
             findings = pl.concat([notes, findings_of(surveys).head(MOST_ROWS)], how="diagonal").select(
                 FINDING_COLUMNS
             )
