@@ -1,6 +1,7 @@
 """The workbook of `quakesift check`: each table as it was written, with its bad cells marked."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -27,8 +28,9 @@ def findings_of(surveys: SurveySet) -> pl.DataFrame:
 
 
 def write_marked_workbook(surveys: SurveySet, path: Path, scratch: Path) -> None:
-    try:
+    with suppress(OSError):  # writing then fails, and says why
         path.parent.mkdir(parents=True, exist_ok=True)
+    try:
         with xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": scratch}) as book:
             notes = pl.DataFrame({"problem": surveys.notes}, {"problem": pl.String})
             notes = notes.with_columns(outcome=pl.lit("note"))
