@@ -1,20 +1,38 @@
 """TOML documents (rule sets, mappings, configs) checked against pydantic models."""
 
+import re
 import tomllib
+from contextlib import suppress
+from functools import reduce
+from operator import getitem
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import AliasChoices, AliasGenerator, BaseModel, ConfigDict, ValidationError
 
 from quakesift_schemas.errors import InputError
 
 MAX_DOCUMENT_BYTES = 1_000_000
 
 
-class Strict(BaseModel):
-    """Refuses unknown keys, so that a misspelt coefficient cannot pass unnoticed."""
+def former_name(key: str) -> str:
+    """Return a `max_` or `min_` key as released files spell it, with `most_` or `least_`."""
+    return re.sub(r"(?<![a-z])min_", "least_", re.sub(r"(?<![a-z])max_", "most_", key))
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+def _spellings(key: str) -> str | AliasChoices:
+    return key if former_name(key) == key else AliasChoices(key, former_name(key))
+
+
+class Strict(BaseModel):
+    """This model refuses unknown keys, so that a misspelt coefficient cannot pass unnoticed."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        alias_generator=AliasGenerator(validation_alias=_spellings),
+    )
 
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -55,8 +73,18 @@ def validate_document(model: type[Model], document: dict[str, Any], origin: str)
             is_list = isinstance(problem["input"], list)
             if forms == list(problem["loc"][-1:]) != [] and is_list != str(forms[0]).startswith("list"):
                 continue
-            message = "unknown key" if problem["type"] == "extra_forbidden" else problem["msg"]
+            message = problem["msg"]
+            if problem["type"] == "extra_forbidden":
+                message = _why_unknown(document, problem["loc"])
             message = message.removeprefix("Value error, ")
             key = ".".join(str(part) for part in problem["loc"] if part not in forms)
             problems.append(f"{key}: {message}" if key else message)
         raise InputError(f"{origin}: {'; '.join(problems)}.") from error
+
+
+def _why_unknown(document: Any, location: tuple[int | str, ...]) -> str:
+    with suppress(LookupError, TypeError):
+        for key in reduce(getitem, location[:-1], document):
+            if key != location[-1] == former_name(key):
+                return f"it is the former name of {key}, so give only one of them"
+    return "unknown key"
