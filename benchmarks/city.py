@@ -17,7 +17,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import quakesift
-from quakesift_pipelines.pushover.pool import usable_cores
+from quakesift_pipelines.compute.pool import usable_cores
 from screening import write_inputs
 
 

@@ -8,10 +8,10 @@ import duckdb
 import polars as pl
 import xlsxwriter
 
-from quakesift_pipelines.publishing.gis import write_geopackage, write_geoparquet
-from quakesift_pipelines.publishing.lists import write_sheet
-from quakesift_pipelines.settings import Outputs
-from quakesift_pipelines.warehouse import OFFLINE, VIEWS, WRITING
+from quakesift_pipelines.exports.gis import write_geopackage, write_geoparquet
+from quakesift_pipelines.exports.lists import write_sheet
+from quakesift_pipelines.config import Outputs
+from quakesift_pipelines.storage.warehouse import OFFLINE, VIEWS, WRITING
 
 
 def copy_only(survey: Path, folder: Path) -> None:

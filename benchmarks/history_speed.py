@@ -18,7 +18,7 @@ from quakesift_engine.history.result import drifts, read_history
 from quakesift_engine.history.shaking import Loading, Shaking
 from quakesift_engine.opensees import history_script
 from quakesift_engine.pushover.model import NonlinearModel
-from quakesift_pipelines.records.suites import read_suite
+from quakesift_pipelines.readers.ground_motions.suites import read_suite
 from quakesift_rules.catalogue import select_rules
 from quakesift_schemas.building_file import BuildingFile
 

@@ -15,8 +15,8 @@ from quakesift_engine.history.motion import Motion
 from quakesift_engine.history.result import HistoryResult, read_history
 from quakesift_engine.history.shaking import Loading, Shaking
 from quakesift_engine.pushover.model import NonlinearModel
-from quakesift_pipelines.pushover.pool import usable_cores
-from quakesift_pipelines.records.suites import read_suite
+from quakesift_pipelines.compute.pool import usable_cores
+from quakesift_pipelines.readers.ground_motions.suites import read_suite
 from quakesift_rules.catalogue import select_rules
 from random_buildings import random_building
 

@@ -16,7 +16,7 @@ import numpy as np
 import polars as pl
 import shapely
 
-from quakesift_pipelines.geodata.config import Layer
+from quakesift_pipelines.config.layers import Layer
 from quakesift_pipelines.geodata.districts import Districts
 from quakesift_pipelines.geodata.layers import open_hazard
 from quakesift_pipelines.geodata.values import hazard_at

@@ -14,7 +14,7 @@ from typing import Any
 
 from quakesift_engine.pushover.options import Procedure
 from quakesift_engine.pushover.push import NUMERICAL
-from quakesift_pipelines.pushover.pool import Pool, usable_cores, worker_setup
+from quakesift_pipelines.compute.pool import Pool, usable_cores, worker_setup
 from quakesift_rules.catalogue import select_rules
 from quakesift_schemas.building_file import as_toml
 from random_buildings import random_building

@@ -17,7 +17,7 @@ HERE = Path(__file__).parent
 
 
 def write_inputs(folder: Path, survey: str, count: int) -> None:
-    from quakesift_pipelines.synthetic import BASIC_FIELDS, synthetic_grid, synthetic_stock
+    from synthetic import BASIC_FIELDS, synthetic_grid, synthetic_stock
 
     stock = synthetic_stock(count, seed=1, reach_degrees=REACH_DEGREES)
     filled = [name for name in stock.columns if stock[name].null_count() < count]

@@ -9,7 +9,7 @@ import polars as pl
 from polars import col
 from pydantic import BaseModel
 
-from quakesift_pipelines.synthetic import (
+from synthetic import (
     BASIC_FIELDS,
     STREET_FIELDS,
     synthetic_districts,

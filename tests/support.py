@@ -18,8 +18,8 @@ import polars as pl
 import quakesift
 from quakesift import cli
 from quakesift_pipelines.geodata.values import hazard_at
-from quakesift_pipelines.intake.survey_set import SurveySet
-from quakesift_pipelines.settings import resolve_settings
+from quakesift_pipelines.register.survey_set import SurveySet
+from quakesift_pipelines.config.settings import resolve_settings
 from quakesift_rules.catalogue import ALL_METHODS, built_in, select_rules
 from quakesift_rules.evaluation import evaluate
 from quakesift_rules.priority.ranking import ranks

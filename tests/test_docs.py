@@ -7,9 +7,9 @@ import subprocess
 import pytest
 
 from frames import analysis
-from quakesift_pipelines.intake.mapping import SurveyMapping
-from quakesift_pipelines.operations.config import Retention
-from quakesift_pipelines.settings import Config
+from quakesift_pipelines.readers.mapping import SurveyMapping
+from quakesift_pipelines.config.service import Retention
+from quakesift_pipelines.config import Config
 from quakesift_rules.catalogue import DEFAULTS, METHODS
 from quakesift_rules.priority.findings import findings
 from quakesift_schemas.documents import parse_toml

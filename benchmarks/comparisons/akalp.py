@@ -5,7 +5,7 @@ Their plans are not in the text, so these are ours. The spectrum is the 2007 cod
 
 from typing import Any
 
-from quakesift.designing import designed
+from quakesift.usecases.design import designed
 from quakesift_engine.design.members import TBDY_STIFFNESS
 from quakesift_engine.design.sheet import merged
 from quakesift_engine.elastic import ElasticModel

@@ -4,7 +4,7 @@ import tomllib
 from typing import Any
 
 from frames import changed
-from quakesift.designing import designed
+from quakesift.usecases.design import designed
 from quakesift_engine.design.sheet import Design, Line, Sheet
 from quakesift_schemas.design_brief import read_brief
 from support import SAMPLES

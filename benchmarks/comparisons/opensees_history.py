@@ -16,7 +16,7 @@ from quakesift_engine.history.shaking import Loading, Shaking
 from quakesift_engine.kernels.members import FALL_OVER, STRUT
 from quakesift_engine.opensees import history_script
 from quakesift_engine.pushover.model import NonlinearModel
-from quakesift_pipelines.records.suites import read_suite
+from quakesift_pipelines.readers.ground_motions.suites import read_suite
 from quakesift_rules.target.problem import Demand
 from support import RULES
 from varied_buildings import NEW, OLD, storeys

@@ -9,8 +9,8 @@ from frames import WORKED, changed, nonlinear
 from quakesift_engine.frame import Floats
 from quakesift_engine.history.motion import Component, Motion
 from quakesift_engine.history.shaking import Loading, Shaking
-from quakesift_pipelines.records.reader import read_record
-from quakesift_pipelines.records.units import IN_G
+from quakesift_pipelines.readers.ground_motions.reader import read_record
+from quakesift_pipelines.readers.ground_motions.units import IN_G
 from quakesift_schemas.constants import GRAVITY_M_S2
 from support import RULES
 

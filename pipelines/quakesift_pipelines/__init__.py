@@ -1,1 +1,1 @@
-"""Dagster assets that take surveys through DuckDB to the published outputs."""
+"""This package takes surveys and geodata through DuckDB to a published list and map."""

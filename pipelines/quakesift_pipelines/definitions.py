@@ -1,9 +1,9 @@
-"""What `dagster dev` loads and the command line runs."""
+"""This is what `dagster dev` loads."""
 
 import dagster as dg
 
-from quakesift_pipelines.assets import ASSETS
-from quakesift_pipelines.resources import Screening
+from quakesift_pipelines.defs.assets import ASSETS
+from quakesift_pipelines.defs.resources import Screening
 
 JOB = "screen"
 job = dg.define_asset_job(JOB, description="From survey files to a published list and map.")

@@ -6,7 +6,7 @@ from pathlib import Path
 import dagster as dg
 
 from quakesift_pipelines import definitions
-from quakesift_pipelines.operations.automation import Automation
+from quakesift_pipelines.defs.automation import Automation
 from quakesift_schemas.errors import InputError
 
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from quakesift_schemas.records import BuildingRecord, MemberRecord
 from quakesift_schemas.tables import Column, Table, boolean, integer, number, record_columns, text
 
-FORMAT_VERSION = 1
-"""Of a run's whole folder. Raise it, with a migration, when a table or column is renamed or removed."""
+FORMAT_VERSION = 2
+"""This versions a run's whole folder. Raise it when the tables change, and keep earlier ones readable."""
 
 CAVEAT = (
     "Screening ranks buildings; it does not certify them. These indices are weak predictors for any one "
@@ -190,7 +190,17 @@ SURVEY_NEXT = Table(
 SCREENING_LIST = Table(
     "screening_list",
     "Each building's place by the rule sets alone, which decides what goes to the pushover, and when.",
-    [BUILDING_ID, RANK, PRIORITY_CLASS],
+    [
+        BUILDING_ID,
+        RANK,
+        PRIORITY_CLASS,
+        *(
+            column
+            for column in PRIORITY_LIST.columns[3:]
+            if not column.name.startswith(("pushover_", "screening_"))
+        ),
+        *SURVEY_NEXT.columns[4:7],
+    ],
 )
 DISTRICT_TOTALS = Table(
     "district_totals",
@@ -256,6 +266,27 @@ INPUT_FILES = Table(
         text("role", "survey, members, mapping, config, building, or a layer's role."),
         text("file", "Its name."),
         text("sha256", "Hash of its bytes."),
+    ],
+)
+LAYER_COLUMNS = Table(
+    "layer_columns",
+    "Where each hazard and ground layer holds its values.",
+    [text("layer", "The layer's file."), text("field", "The survey field."), text("header", "Or its band.")],
+)
+STAGE = text("stage", "The step of the run.")
+RUN_WARNINGS = Table("run_warnings", "The run's warnings.", [STAGE, text("message", "The warning.")])
+RUN_COUNTS = Table(
+    "run_counts",
+    "What the steps counted and no other table shows, such as the rows read.",
+    [STAGE, text("name", "What was counted."), integer("value", "How many.")],
+)
+RUN_STAGES = Table(
+    "run_stages",
+    "The steps of the run. A partial run keeps some from an earlier one.",
+    [
+        STAGE,
+        text("made_in", "The run that carried it out."),
+        text("settings_sha256", "Hash of the settings and rule sets that it read."),
     ],
 )
 META = Table(

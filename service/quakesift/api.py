@@ -3,7 +3,10 @@
 import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from quakesift_pipelines.operations.progress import Progress
 
 PathLike = str | os.PathLike[str]
 
@@ -24,14 +27,15 @@ def screen(
 
     `progress` is called with a step's name, the steps done and the number of steps.
     """
-    from quakesift_pipelines.execution import run_screening
+    from quakesift_pipelines.operations.execution import run_screening
 
-    request = _given(
-        out=out, config=config, mapping=mapping, hazard=hazard, members=members, buildings=buildings
-    )
+    def watch(news: "Progress") -> None:
+        if progress:
+            progress(str(news.detail or news.step), news.steps_done, news.steps)
+
+    paths = given_paths(config=config, mapping=mapping, hazard=hazard, members=members, buildings=buildings)
     return run_screening(
-        {"surveys": _paths(surveys), "pushover": pushover, **request},
-        progress or (lambda *_: None),
+        {"surveys": _paths(surveys), "pushover": pushover, **given_paths(out=out), **paths}, watch
     )
 
 
@@ -44,13 +48,13 @@ def check(
     workbook: PathLike | None = None,
 ) -> dict[str, Any]:
     """What a run would reject or warn of. With `workbook`, also writes one with those cells marked."""
-    from quakesift.checking import check_surveys
+    from quakesift.usecases.check import check_surveys
 
-    options = _given(config=config, mapping=mapping, members=members)
+    options = given_paths(config=config, mapping=mapping, members=members)
     return check_surveys(_paths(surveys), options, Path(workbook) if workbook else None)
 
 
-def _given(**paths: PathLike | None) -> dict[str, Any]:
+def given_paths(**paths: PathLike | None) -> dict[str, Any]:
     return {name: os.fspath(path) for name, path in paths.items() if path is not None}
 
 
@@ -60,11 +64,12 @@ def _paths(given: PathLike | Sequence[PathLike]) -> list[str]:
 
 def explain(building_id: str, out: PathLike) -> str:
     """One building's whole calculation in the latest run, as text for a person to read."""
-    from quakesift.explanation import explanation
-    from quakesift_pipelines.published import open_latest
+    from quakesift.text.explain import explanation_text
+    from quakesift.usecases.explain import dossier_of
+    from quakesift_pipelines.storage.published import open_latest
 
     with open_latest(Path(out)) as database:
-        return explanation(database, building_id)
+        return explanation_text(dossier_of(database, building_id))
 
 
 def diff(
@@ -75,25 +80,26 @@ def diff(
     progress: Callable[[str], None] | None = None,
 ) -> dict[str, Any]:
     """Which buildings changed class between two runs, and why. With `rules`, which would under those."""
-    from quakesift.comparing import compare_runs
+    from quakesift.usecases.diff import compare_runs
+    from quakesift_pipelines.operations.progress import logged
 
     folder, file = (Path(path) if path else None for path in (out, csv))
-    return compare_runs(folder, _paths(runs), _paths(rules), file, progress or (lambda _: None))
+    return compare_runs(folder, _paths(runs), _paths(rules), file, logged(progress or (lambda _: None)))
 
 
 def plan(
     out: PathLike, budget: float, *, years: int | None = None, config: PathLike | None = None
 ) -> dict[str, Any]:
     """The retrofits that avert the most expected deaths within the budget. Its files go under `out/plans`."""
-    from quakesift.planning import plan_run
+    from quakesift.usecases.plan import plan_run
 
     return plan_run(Path(out), budget, years, Path(config) if config else None)
 
 
 def backtest(out: PathLike) -> dict[str, Any]:
     """How well the latest run's scores and rank separate the buildings with severe observed damage."""
-    from quakesift.backtesting import backtest_report
-    from quakesift_pipelines.published import open_latest
+    from quakesift.usecases.backtest import backtest_report
+    from quakesift_pipelines.storage.published import open_latest
 
     with open_latest(Path(out)) as database:
         return backtest_report(database)

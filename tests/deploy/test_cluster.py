@@ -26,7 +26,7 @@ def test_results_equal_the_local_ones_though_a_worker_is_killed(tmp_path, monkey
 
     def screen(out, settings):
         config.write_text(
-            f"{quick_ida(tmp_path)}most_buildings = 1\n[pushover]\nmost_buildings = 12\n{settings}"
+            f"{quick_ida(tmp_path)}max_buildings = 1\n[pushover]\nmost_buildings = 12\n{settings}"
         )
         inputs = {"hazard": SAMPLES / "synthetic_hazard.csv", "config": config}
         return quakesift.screen(SAMPLES / "synthetic_town.csv", tmp_path / out, **inputs)

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from deployment import DEPLOY, Deployment
-from quakesift.server.tokens import add_token
+from quakesift.server.auth.tokens import add_token
 from servers import client_of, eventually, finished, listening
 from support import PLAIN, write_survey
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from deployment import COMPOSE, DEPLOY, UNITS, unit_command
-from quakesift_pipelines.settings import load_config
+from quakesift_pipelines.config import load_config
 from support import ROOT
 
 

@@ -11,7 +11,7 @@ from comparisons.collapse_loads import DESIGN_MECHANISMS, design_mechanism_kn
 from comparisons.matamoros import INCONSISTENT, WITH_WALLS, both_ways, checked
 from frames import changed, push
 from quakesift import InputError
-from quakesift.designing import designed
+from quakesift.usecases.design import designed
 from quakesift_schemas.design_brief import read_brief
 from support import SAMPLES, run_cli
 

@@ -17,7 +17,7 @@ from quakesift_engine.history.result import read_history
 from quakesift_engine.history.scaling import Scaling
 from quakesift_engine.history.shaking import Loading, Shaking, shake
 from quakesift_engine.kernels import dynamics
-from quakesift_pipelines.records.suites import read_suite
+from quakesift_pipelines.readers.ground_motions.suites import read_suite
 from quakesift_rules.target.problem import Demand
 from quakesift_schemas.constants import GRAVITY_M_S2
 from support import RULES, SAMPLES

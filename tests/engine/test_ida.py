@@ -11,7 +11,7 @@ from scipy import stats
 from frames import WORKED, nonlinear
 from quakesift_engine.history import incremental
 from quakesift_engine.history.curves import Curve, Point, governing, studies
-from quakesift_pipelines.records.suites import read_suite
+from quakesift_pipelines.readers.ground_motions.suites import read_suite
 from quakesift_rules.risk.collapse import fit_collapse
 from support import RULES, SAMPLES
 

@@ -7,10 +7,10 @@ import polars as pl
 import pytest
 from pydantic import ValidationError
 
-from quakesift_pipelines.intake.column_reader import ColumnReader
-from quakesift_pipelines.intake.headers import Headers
-from quakesift_pipelines.intake.mapping import TableMapping
-from quakesift_pipelines.intake.table import SourceTable
+from quakesift_pipelines.readers.column_reader import ColumnReader
+from quakesift_pipelines.readers.headers import Headers
+from quakesift_pipelines.readers.mapping import TableMapping
+from quakesift_pipelines.readers.table import SourceTable
 from quakesift_schemas.contracts import contracts
 from quakesift_schemas.records import BuildingRecord
 from support import run_cli

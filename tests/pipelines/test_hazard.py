@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from quakesift_pipelines.geodata.config import Layer
+from quakesift_pipelines.config.layers import Layer
 from quakesift_pipelines.geodata.layers import open_hazard
 from quakesift_pipelines.geodata.values import hazard_at
 from quakesift_schemas.errors import InputError

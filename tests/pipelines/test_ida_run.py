@@ -11,10 +11,10 @@ import quakesift
 from quakesift import InputError
 from quakesift_engine.pushover.options import Procedure
 from quakesift_pipelines.ida import studies
-from quakesift_pipelines.pushover.ida_job import packed
-from quakesift_pipelines.pushover.pool import COMMAND, worker_setup
-from quakesift_pipelines.pushover.workers import accident
-from quakesift_pipelines.records.suites import read_suite
+from quakesift_pipelines.compute.ida_job import packed
+from quakesift_pipelines.compute.pool import COMMAND, worker_setup
+from quakesift_pipelines.compute.workers import accident
+from quakesift_pipelines.readers.ground_motions.suites import read_suite
 from support import RULES, SAMPLES, query, quick_ida, write_survey
 
 SMALL = {"storeys": 2, "height_m": 6, "total_floor_area_m2": 160, "year_built": 1985, "occupants": 10}
@@ -86,13 +86,13 @@ def test_a_curve_that_runs_out_of_time_leaves_the_estimate_in_place(tmp_path, mo
     monkeypatch.setattr(
         studies, "outcomes_of", lambda jobs, *_: ((job, accident("Too slow.")) for job in jobs)
     )
-    run = screen(tmp_path, f"most_buildings = 1\n{PRICES}")
+    run = screen(tmp_path, f"max_buildings = 1\n{PRICES}")
     assert query(run, "SELECT status, message, p_collapse FROM ida_results").rows() == [
         ("failed", "<0.3>.txt along +x: Too slow.", None)
     ]
     assert query(run, "FROM retrofit_results")["fragility"].to_list() == ["pushover"]
     warnings = " ".join(manifest(run)["warnings"])
-    assert ("gave no fragility: 1" in warnings, "past ida.most_buildings" in warnings) == (True, True)
+    assert ("gave no fragility: 1" in warnings, "past ida.max_buildings" in warnings) == (True, True)
 
 
 def test_a_worker_drops_its_curve_when_the_run_is_gone():

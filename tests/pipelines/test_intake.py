@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 from pytest import approx
 
-from quakesift_pipelines.intake.formats import delimited
+from quakesift_pipelines.readers.formats import delimited
 from quakesift_schemas.errors import InputError
 from support import read_surveys
 

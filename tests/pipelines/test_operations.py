@@ -8,15 +8,15 @@ import pytest
 
 from quakesift import InputError
 from quakesift_pipelines import definitions
-from quakesift_pipelines.execution import run_screening
+from quakesift_pipelines.operations.execution import run_screening
 from quakesift_pipelines.operations import automation
-from quakesift_pipelines.operations.config import Retention
+from quakesift_pipelines.config.service import Retention
 from quakesift_pipelines.operations.inbox import Inbox
 from quakesift_pipelines.operations.retention import StoredRun, expired
-from quakesift_pipelines.operations.uploads import Uploads, survey_name
-from quakesift_pipelines.resources import run_config, unattended_request
-from quakesift_pipelines.run_folders import build_folder
-from quakesift_pipelines.settings import resolve_settings
+from quakesift_pipelines.storage.uploads import Uploads, survey_name
+from quakesift_pipelines.defs.resources import run_config, unattended_request
+from quakesift_pipelines.storage.run_folders import build_folder
+from quakesift_pipelines.config.settings import resolve_settings
 from servers import free_port, listening
 from support import PLAIN, query, screen, write_survey
 

@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 
 from quakesift import InputError
-from quakesift_pipelines.records import reader
-from quakesift_pipelines.records.suites import read_suite
+from quakesift_pipelines.readers.ground_motions import reader
+from quakesift_pipelines.readers.ground_motions.suites import read_suite
 
 G = (0.3 * np.sin(np.arange(300) / 3) * np.exp(-np.arange(300) / 40) + 1e-5).round(7)
 NGA, OLDER = "NPTS=    300, DT=   .0100 SEC,", "  300    0.0100    NPTS, DT"

@@ -14,7 +14,7 @@ from support import PLAIN, command, query, read_csv, screen, write_survey
 # Forks after the slow imports, then kills the child at the nth step or file operation of its run.
 KILLER = """
 import itertools, os, signal, sys
-import quakesift, quakesift_pipelines.execution
+import quakesift, quakesift_pipelines.operations.execution
 survey, out = sys.argv[1:]
 # With the warehouse open, with the files written, and ("") after every rename.
 STEPS = ("p25", "published_run", "")

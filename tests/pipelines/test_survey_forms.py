@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
 
 from quakesift_pipelines.intake import limits
-from quakesift_pipelines.synthetic import BASIC_FIELDS, synthetic_stock
+from synthetic import BASIC_FIELDS, synthetic_stock
 from quakesift_schemas.contracts import contracts
 from quakesift_schemas.errors import InputError
 from quakesift_schemas.records import BuildingRecord

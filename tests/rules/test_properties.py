@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from polars import col
 from polars.testing import assert_frame_equal
 
-from quakesift_pipelines.synthetic import synthetic_stock
+from synthetic import synthetic_stock
 from quakesift_rules.catalogue import METHODS
 from quakesift_rules.priority.findings import LEVEL
 from support import assess

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from quakesift_pipelines.synthetic import synthetic_stock
+from synthetic import synthetic_stock
 from quakesift_rules.priority.findings import CLASSES
 from quakesift_rules.priority.ranking import survey_order
 from support import PLAIN, assess, buildings, calculate

@@ -8,9 +8,9 @@ import polars as pl
 import pytest
 from polars import col
 
-from quakesift.server.scorer import agree
+from quakesift.server.query.scorer import agree
 from quakesift_pipelines.geodata.values import hazard_at
-from quakesift_pipelines.synthetic import synthetic_stock
+from synthetic import synthetic_stock
 from quakesift_rules.catalogue import built_in, select_rules
 from quakesift_rules.screening import screen_rows
 from quakesift_rules.tracing import Untraceable, compile_for_one_row

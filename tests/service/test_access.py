@@ -7,7 +7,7 @@ import pytest
 
 from quakesift import InputError
 from quakesift.server import start
-from quakesift.server.tokens import add_token
+from quakesift.server.auth.tokens import add_token
 from servers import serving
 from support import run_cli
 

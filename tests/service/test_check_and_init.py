@@ -10,8 +10,8 @@ import pytest
 from pyxform.xls2xform import convert
 
 import quakesift
-from quakesift_pipelines.forms import FORM_FILE, TEMPLATE_FILE, write_starter_files
-from quakesift_pipelines.synthetic import synthetic_stock
+from quakesift_pipelines.surveys.forms import FORM_FILE, TEMPLATE_FILE, write_starter_files
+from synthetic import synthetic_stock
 from quakesift_schemas.contracts import contracts
 from quakesift_schemas.records import BuildingRecord
 from quakesift_schemas.vocabulary import choices_of

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from quakesift.server import tiles
 from quakesift.server.routes.home import DASHBOARD
-from quakesift.server.tokens import add_token
+from quakesift.server.auth.tokens import add_token
 from quakesift_pipelines.comparison.causes import CAUSES
 from quakesift_rules.acceptance import LEVELS
 from quakesift_rules.priority.findings import findings

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from quakesift_pipelines.publishing.palette import CLASS_COLOURS
+from quakesift_pipelines.exports.palette import CLASS_COLOURS
 from support import PLAIN, SAMPLES, query, read_csv, screen, write_survey
 
 DRAWN = "new Set(view.map.queryRenderedFeatures({layers: ['buildings']}).map(f => f.properties.index)).size"

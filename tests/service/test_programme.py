@@ -163,16 +163,16 @@ def test_must_do_buildings_and_district_shares(run, tmp_path):
         ("", "=crowded"),
         ("must_do_importance = 1.5", "school"),
         ("must_do = ['far']", "far"),
-        ("least_shares = { B = 0.5 }", "far"),
+        ("min_shares = { B = 0.5 }", "far"),
     ]:
         assert [row["building_id"] for row in plan_with(run, tmp_path, one, settings)["buildings"]] == [first]
     assert plan_with(run, tmp_path, 0, "must_do = ['hopeless']")["must_do_left_out"] == ["hopeless"]
     for budget, settings, words in [
         (10, "must_do = ['far']", "must-do buildings alone cost"),
-        (10, "least_shares = { B = 0.5 }", "least share"),
+        (10, "min_shares = { B = 0.5 }", "least share"),
         (10, "must_do = ['fra']", "no such building"),
-        (10, "least_shares = { C = 0.5 }", "no district 'C'"),
-        (10, "least_shares = { A = 0.6, B = 0.6 }", "more than 1"),
+        (10, "min_shares = { C = 0.5 }", "no district 'C'"),
+        (10, "min_shares = { A = 0.6, B = 0.6 }", "more than 1"),
         (float("nan"), "", "budget"),
     ]:
         with pytest.raises(InputError, match=words):
@@ -185,7 +185,7 @@ def test_new_prices_need_no_new_analysis_and_leave_the_old_run_alone(run, tmp_pa
     (folder / "config.toml").write_text(
         CONFIG.replace("floor_m2 = 40", "floor_m2 = 41") + "[programme]\nbudget = 1\nmust_do = ['far']"
     )
-    monkeypatch.setattr("quakesift_pipelines.pushover.pool.COMMAND", ["false"])
+    monkeypatch.setattr("quakesift_pipelines.compute.pool.COMMAND", ["false"])
     again = quakesift.screen(folder / "survey.csv", folder / "out", config=folder / "config.toml")
     sql = "SELECT cost FROM retrofit_options WHERE building_id = 'far' AND option = 'walls'"
     assert query(again, sql).item() - query(run, sql).item() == 540

@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 import shapely
 
-from quakesift.server.scorer import agree
+from quakesift.server.query.scorer import agree
 from quakesift_rules.tracing import operations
 from quakesift_schemas.records import BuildingRecord
 from servers import serving

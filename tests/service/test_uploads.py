@@ -8,8 +8,8 @@ import xlsxwriter
 
 from quakesift import InputError
 from quakesift.server.routes import uploads
-from quakesift_pipelines.execution import run_screening
-from quakesift_pipelines.resources import unattended_request
+from quakesift_pipelines.operations.execution import run_screening
+from quakesift_pipelines.defs.resources import unattended_request
 from servers import serving
 from support import PLAIN, query, screen, write_survey
 
@@ -19,7 +19,7 @@ def client(tmp_path):
     write_survey(tmp_path / "town.csv", PLAIN)
     config = tmp_path / "config.toml"
     config.write_text(
-        'inputs.surveys = ["town.csv"]\npushover.enabled = false\nservice.most_upload_mb = 0.05'
+        'inputs.surveys = ["town.csv"]\npushover.enabled = false\nservice.max_upload_mb = 0.05'
     )
     with serving(tmp_path / "out", config, runs_uploads=False) as client:
         yield client

@@ -11,7 +11,7 @@ from quakesift_engine.history.motion import Motion
 from quakesift_engine.history.shaking import LONGEST_STEP_S
 from quakesift_engine.pushover.options import Procedure
 from quakesift_engine.retrofit.capacity import capacity_of, pushed_to_failure, structure_of
-from quakesift_pipelines.pushover.pool import usable_cores
+from quakesift_pipelines.compute.pool import usable_cores
 from support import RULES
 from validation.context import Context
 

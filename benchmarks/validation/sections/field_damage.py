@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from sklearn.metrics import roc_curve
 
 import quakesift
-from quakesift.auc import LEAST_FOR_AN_INTERVAL
-from quakesift.backtesting import SEVERE
+from quakesift.usecases.auc import MIN_FOR_AN_INTERVAL
+from quakesift.usecases.backtest import SEVERE
 from support import RULES, query
 from validation.context import Context
 from validation.plots import GUIDE, panels
@@ -46,7 +46,7 @@ def measure(context: Context) -> dict[str, Any]:
     return {
         "report": report,
         "towns": towns,
-        "least_for_an_interval": LEAST_FOR_AN_INTERVAL,
+        "least_for_an_interval": MIN_FOR_AN_INTERVAL,
         "gain_within_towns": _within(mixed, "final_rank") - _within(mixed, "hassan_sozen"),
         "classes": dict(buildings["priority_class"].value_counts().iter_rows()),
         "gaziantep_is_alike": surveyed.n_unique() == 1,

@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from polars import col
 
 import quakesift
-from quakesift.auc import Placements, auc_interval
-from quakesift.backtesting import SEVERE
+from quakesift.usecases.auc import Placements, auc_interval
+from quakesift.usecases.backtest import SEVERE
 from quakesift_engine.equivalent import equivalent_building
 from quakesift_engine.pushover.options import Procedure
 from quakesift_engine.retrofit.capacity import capacity_of, pushed_to_failure

@@ -23,7 +23,7 @@ from quakesift_engine.history.motion import Motion
 from quakesift_engine.history.result import drifts, read_history
 from quakesift_engine.history.shaking import Shaking
 from quakesift_engine.kernels.members import STRUT
-from quakesift_pipelines.pushover.pool import usable_cores
+from quakesift_pipelines.compute.pool import usable_cores
 from support import RULES
 from validation.context import Context
 from validation.plots import GUIDE, OURS, THEIRS, panels

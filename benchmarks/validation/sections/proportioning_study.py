@@ -16,7 +16,7 @@ from quakesift_engine.history.incremental import trace_curve
 from quakesift_engine.history.motion import Motion
 from quakesift_engine.history.result import read_history
 from quakesift_engine.history.shaking import Loading, shake
-from quakesift_pipelines.pushover.pool import usable_cores
+from quakesift_pipelines.compute.pool import usable_cores
 from quakesift_rules.catalogue import load_rule
 from quakesift_rules.spectra.is1893 import Is1893Spectrum
 from support import RULES

@@ -1,19 +1,14 @@
 """The buildings whose class differs between two runs."""
 
 from collections.abc import Iterator
-from contextlib import closing
 
-import duckdb
 import polars as pl
 from polars import col
 
 from quakesift_pipelines.comparison.causes import explain_changes
 from quakesift_pipelines.comparison.side import Side
-from quakesift_pipelines.published import Database, read_manifest
-from quakesift_pipelines.run import Run
-from quakesift_pipelines.warehouse import BATCH_ROWS
+from quakesift_pipelines.storage.warehouse import BATCH_ROWS
 from quakesift_rules.priority.findings import LEVEL
-from quakesift_schemas.errors import InputError, some
 from quakesift_schemas.warehouse import CHANGES, CLASS_CHANGES, PRIORITY_LIST, REJECTED
 
 SIDES = ("before", "after")
@@ -72,21 +67,3 @@ def _described(before: Side, after: Side, rows: pl.DataFrame) -> pl.DataFrame:
         )
         .select(CLASS_CHANGES.column_names)
     )
-
-
-def compare_with_previous(run: Run) -> None:
-    run.warehouse.create(CLASS_CHANGES)
-    if run.previous is None:
-        return
-    try:
-        with closing(Database(run.previous)) as database:
-            before = Side.published(database, read_manifest(run.previous))
-            run.warehouse.write(CLASS_CHANGES, class_changes(before, Side.unpublished(run)))
-    except (InputError, duckdb.CatalogException, duckdb.BinderException) as error:
-        run.warn(f"This run could not be compared with the last one: {error}")
-        return
-    lost = run.warehouse.query("SELECT building_id FROM class_changes WHERE change = 'removed'").to_series()
-    if len(lost):
-        run.warn(
-            f"Buildings that have left the list since the last run: {len(lost):,} ({some(lost.to_list())})."
-        )

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import duckdb
 import polars as pl
 
-from quakesift_pipelines.published import Database, Manifest
-from quakesift_pipelines.run import Run, software_version
+from quakesift_pipelines.storage.context import RunContext, software_version
+from quakesift_pipelines.storage.published import Database, Manifest
 from quakesift_rules.catalogue import Rules
 from quakesift_rules.priority.pushover import RESULT_COLUMNS
 from quakesift_schemas import pushover_tables
@@ -39,7 +39,7 @@ class Side:
         return cls(database.cursor, database.rules(), manifest["quakesift_version"])
 
     @classmethod
-    def unpublished(cls, run: Run) -> "Side":
+    def unpublished(cls, run: RunContext) -> "Side":
         return cls(run.warehouse.cursor, run.settings.rules, software_version())
 
     def read(self, table: Table, columns: list[str], ids: pl.Series | None = None) -> pl.DataFrame:

@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 import shapely
 
-from quakesift_pipelines.geodata.config import Layer
-from quakesift_pipelines.geodata.polygons import holding, in_wgs84
+from quakesift_pipelines.config.layers import Layer, Layers
+from quakesift_pipelines.geodata.polygons import holding
 from quakesift_pipelines.geodata.vector import read_vector
 from quakesift_rules.analysis import Floats
 from quakesift_schemas.errors import InputError, some
@@ -35,16 +35,12 @@ class Districts:
         if vector.columns.get("district") == "display_name":  # OpenStreetMap's goes on to the province
             names = names.str.split(",").list.first()
         spellings = {plain(name): name for name in names.reverse()}
-        names = pl.Series("district", [spellings[plain(name)] for name in names])
-        parts = names.to_frame().with_row_index().group_by("district").agg("index").sort("district")
-        polygons = in_wgs84(vector.polygons, vector.crs)
-        self.names = parts["district"]
-        self.polygons = np.array(
-            [
-                polygons[own[0]] if len(own) == 1 else shapely.union_all(polygons[own])
-                for own in parts["index"].to_list()
-            ]
+        parts = vector.polygons.to_crs("EPSG:4326").to_frame("geometry")
+        self.boundaries = parts.assign(district=[spellings[plain(name)] for name in names]).dissolve(
+            "district", as_index=False
         )
+        self.names = pl.Series("district", self.boundaries["district"].to_list())
+        self.polygons = self.boundaries.geometry.to_numpy()
         self.by_plain_name = {plain(name): index for index, name in enumerate(self.names)}
 
     def at(self, longitudes: Floats, latitudes: Floats) -> pl.Series:
@@ -65,6 +61,10 @@ class Districts:
     def own_spelling(self, name: str) -> str:
         index = self.by_plain_name.get(plain(name))
         return name if index is None else str(self.names[index])
+
+
+def read_districts(layers: Layers) -> Districts | None:
+    return Districts(layers.districts) if layers.districts else None
 
 
 def _likeliest_name(headers: Sequence[str]) -> Mapping[str, Sequence[str]]:

@@ -5,16 +5,15 @@ import polars as pl
 import shapely
 from polars import col
 
-from quakesift_pipelines.geodata.config import FootprintLayer
-from quakesift_pipelines.geodata.polygons import in_wgs84
+from quakesift_pipelines.config.layers import FootprintLayer
 from quakesift_pipelines.geodata.vector import read_vector
-from quakesift_pipelines.intake.crs import WGS84, transformer
+from quakesift_pipelines.readers.crs import WGS84, from_wgs84
 from quakesift_rules.analysis import Floats
 from quakesift_schemas.errors import InputError
 from quakesift_schemas.warehouse import FOOTPRINT_FIELDS
 
 DEFAULT_REACH_M = 5
-LEAST_CONTACT_M = 2
+MIN_CONTACT_M = 2
 SAME_BUILDING_SHARE, OFF_CENTRE_SHARE = 0.5, 0.25
 ZONE_DEGREES, ZONE_MARGIN_DEGREES = 3, 0.05
 """Lengths are measured on a transverse Mercator strip this wide, which is true to 0.04%."""
@@ -26,7 +25,7 @@ def footprint_values(layer: FootprintLayer, buildings: pl.DataFrame) -> pl.DataF
     vector = read_vector(layer, ["building_id"])
     if vector.polygons is None:
         raise InputError(f"{layer.file.name}: footprints must be polygons.")
-    polygons = in_wgs84(vector.polygons, vector.crs)
+    polygons = vector.polygons.to_crs(WGS84)
     # A bare "id" is the layer's own numbering, which may equal a survey's ids by chance.
     has_ids = vector.columns.get("building_id", "id").lower() != "id" or "building_id" in layer.columns
     ids = (
@@ -34,7 +33,7 @@ def footprint_values(layer: FootprintLayer, buildings: pl.DataFrame) -> pl.DataF
         if has_ids
         else pl.repeat(None, len(polygons), dtype=pl.String, eager=True)
     )
-    middles = shapely.bounds(polygons)[:, ::2].mean(axis=1)
+    middles = polygons.bounds.to_numpy()[:, ::2].mean(axis=1)
     named = pl.DataFrame({"building_id": ids, "named": np.arange(len(ids)), "middle": middles})
     rows = buildings.with_row_index().join(
         named.unique("building_id", keep="none"), on="building_id", how="left", maintain_order="left"
@@ -46,11 +45,10 @@ def footprint_values(layer: FootprintLayer, buildings: pl.DataFrame) -> pl.DataF
     for (zone,), own in rows.group_by("zone"):
         near = np.flatnonzero(np.abs(middles - zone) <= ZONE_DEGREES / 2 + ZONE_MARGIN_DEGREES)
         if len(near):
-            project = transformer(WGS84, f"+proj=tmerc +lon_0={zone} +datum=WGS84 +type=crs").transform
-            outlines = shapely.transform(polygons[near], project, interleaved=False)
-            points = shapely.points(
-                *project(*own.select(col("longitude", "latitude").fill_null(np.nan)).to_numpy().T)
-            )
+            strip = f"+proj=tmerc +lon_0={zone} +datum=WGS84 +type=crs"
+            outlines = polygons.iloc[near].to_crs(strip).to_numpy()
+            places = own.select(col("longitude", "latitude").fill_null(np.nan)).to_numpy().T
+            points = shapely.points(*from_wgs84(strip, *places))
             own = own.with_columns(
                 named=col("named").replace_strict(near, np.arange(len(near)), default=None)
             )
@@ -151,7 +149,7 @@ def _contacts(
     widened = shapely.buffer(outlines[neighbours], gap_m + 0.01, join_style="mitre")
     shared = shapely.intersection(shapely.boundary(own[index]), widened)
     # The widened neighbour also takes in a gap's length of the wall round each corner.
-    touches = shapely.length(shared) >= LEAST_CONTACT_M + 2 * gap_m
+    touches = shapely.length(shared) >= MIN_CONTACT_M + 2 * gap_m
     index, neighbours, shared = index[touches], neighbours[touches], shared[touches]
 
     def in_half_sides(shapes: np.ndarray) -> Floats:

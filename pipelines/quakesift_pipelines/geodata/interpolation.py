@@ -12,7 +12,7 @@ Interpolator = Callable[[Floats, Floats], Floats]
 COORDINATE_DECIMALS = 6
 LATTICE_TOLERANCE = 0.02
 LONGEST_EDGE_IN_SPACINGS = 3.0
-MOST_NODES_PER_POINT = 50
+MAX_NODES_PER_POINT = 50
 
 
 def interpolator(longitudes: Floats, latitudes: Floats, values: Floats, *, in_degrees: bool) -> Interpolator:
@@ -24,7 +24,7 @@ def interpolator(longitudes: Floats, latitudes: Floats, values: Floats, *, in_de
     xs, ys = (np.unique(axis.round(COORDINATE_DECIMALS)) for axis in (longitudes, latitudes))
     if min(len(xs), len(ys)) < 2:
         raise ValueError("its points do not span an area")
-    if _is_regular(xs) and _is_regular(ys) and len(xs) * len(ys) <= MOST_NODES_PER_POINT * len(values):
+    if _is_regular(xs) and _is_regular(ys) and len(xs) * len(ys) <= MAX_NODES_PER_POINT * len(values):
         nodes = np.full((len(xs), len(ys), values.shape[1]), np.nan)
         columns = np.searchsorted(xs, longitudes.round(COORDINATE_DECIMALS))
         nodes[columns, np.searchsorted(ys, latitudes.round(COORDINATE_DECIMALS))] = values

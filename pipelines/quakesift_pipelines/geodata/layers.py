@@ -5,11 +5,11 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from quakesift_pipelines.geodata.config import Layer
+from quakesift_pipelines.config.layers import Layer
 from quakesift_pipelines.geodata.sampling import Sampler, vector_sampler
 from quakesift_pipelines.geodata.shakemap import read_shakemap
 from quakesift_pipelines.geodata.vector import read_vector
-from quakesift_pipelines.intake.formats import first_bytes
+from quakesift_pipelines.readers.formats import first_bytes
 from quakesift_rules.spectra.site import DESIGN_FIELDS, MAPPED_FIELDS
 from quakesift_schemas.errors import InputError, some
 from quakesift_schemas.warehouse import GROUND_FIELDS

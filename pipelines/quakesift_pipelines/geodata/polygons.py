@@ -3,7 +3,6 @@
 import numpy as np
 import shapely
 
-from quakesift_pipelines.intake.crs import WGS84, is_wgs84, transformer
 from quakesift_rules.analysis import Floats
 
 FEW_POLYGONS = 2_000
@@ -26,10 +25,3 @@ def holding(polygons: np.ndarray, x: Floats, y: Floats) -> tuple[np.ndarray, np.
         near = starts[index] + np.flatnonzero((strip >= south[index]) & (strip <= north[index]))
         found.append(order[near[shapely.intersects_xy(polygons[index], x[near], y[near])]])
     return np.concatenate(found), reached.repeat([len(own) for own in found[1:]])
-
-
-def in_wgs84(polygons: np.ndarray, crs: str) -> np.ndarray:
-    if is_wgs84(crs):
-        return polygons
-    moved: np.ndarray = shapely.transform(polygons, transformer(crs, WGS84).transform, interleaved=False)
-    return moved

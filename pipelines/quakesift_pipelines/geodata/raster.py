@@ -11,13 +11,13 @@ import rasterio
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.windows import Window
 
-from quakesift_pipelines.geodata.config import Layer
+from quakesift_pipelines.config.layers import Layer
 from quakesift_pipelines.geodata.sampling import Sampler
 from quakesift_pipelines.geodata.vector import layer_contracts
-from quakesift_pipelines.intake.column_reader import ColumnReader, remedy
-from quakesift_pipelines.intake.crs import from_wgs84
-from quakesift_pipelines.intake.headers import Headers
-from quakesift_pipelines.intake.table import TYPED, SourceTable, as_cells
+from quakesift_pipelines.readers.column_reader import ColumnReader, remedy
+from quakesift_pipelines.readers.crs import from_wgs84
+from quakesift_pipelines.readers.headers import Headers
+from quakesift_pipelines.readers.table import TYPED, SourceTable, as_cells
 from quakesift_rules.analysis import Floats
 from quakesift_schemas.errors import InputError
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from quakesift_pipelines.geodata.config import Layer
+from quakesift_pipelines.config.layers import Layer
 from quakesift_pipelines.geodata.interpolation import COORDINATE_DECIMALS, interpolator
 from quakesift_pipelines.geodata.polygons import holding
 from quakesift_pipelines.geodata.vector import Vector
-from quakesift_pipelines.intake.crs import WGS84, from_wgs84, system, transformer
+from quakesift_pipelines.readers.crs import WGS84, from_wgs84, system, transformer
 from quakesift_rules.analysis import Floats
 from quakesift_schemas.contracts import contracts
 from quakesift_schemas.errors import InputError
@@ -35,7 +35,7 @@ class Sampler:
 
 def vector_sampler(vector: Vector, layer: Layer, *, interpolates: bool) -> Sampler:
     if vector.polygons is not None:
-        sample = _in_zones(vector, vector.polygons, layer)
+        sample = _in_zones(vector, vector.polygons.to_numpy(), layer)
     else:
         points, values = _distinct_points(vector, layer)
         is_smooth = interpolates and layer.reach_m is None

@@ -6,10 +6,10 @@ import re
 import numpy as np
 import polars as pl
 
-from quakesift_pipelines.geodata.config import Layer
+from quakesift_pipelines.config.layers import Layer
 from quakesift_pipelines.geodata.vector import Vector
 from quakesift_pipelines.intake import limits
-from quakesift_pipelines.intake.crs import WGS84
+from quakesift_pipelines.readers.crs import WGS84
 from quakesift_schemas.errors import InputError
 
 FIELDS = {"sds_g": "PSA03", "sd1_g": "PSA10", "pga_g": "PGA"}

@@ -11,7 +11,7 @@ from polars import col
 from quakesift_pipelines.geodata.districts import Districts
 from quakesift_pipelines.geodata.layers import HAZARD_FIELDS
 from quakesift_pipelines.geodata.sampling import Sampler
-from quakesift_pipelines.intake.cells import by_distinct
+from quakesift_pipelines.readers.cells import by_distinct
 from quakesift_rules.analysis import Floats
 from quakesift_rules.tracing import TracedRow
 from quakesift_schemas.contracts import contracts

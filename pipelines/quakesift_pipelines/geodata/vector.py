@@ -1,29 +1,31 @@
 """Reads a layer of points or polygons, in any format that a survey may have."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
 
 import numpy as np
 import polars as pl
-import shapely
 
-from quakesift_pipelines.geodata.config import Layer
-from quakesift_pipelines.intake.column_reader import COORDINATES, ColumnReader, remedy
-from quakesift_pipelines.intake.crs import WGS84, system
-from quakesift_pipelines.intake.formats import open_file
-from quakesift_pipelines.intake.formats.features import Batch, Features
-from quakesift_pipelines.intake.headers import Headers, Located
-from quakesift_pipelines.intake.table import ROW, TYPED, SourceTable
+from quakesift_pipelines.config.layers import Layer
+from quakesift_pipelines.readers.column_reader import COORDINATES, ColumnReader, remedy
+from quakesift_pipelines.readers.crs import WGS84, system, transformer
+from quakesift_pipelines.readers.formats import open_file
+from quakesift_pipelines.readers.formats.features import Features
+from quakesift_pipelines.readers.headers import Headers, Located
+from quakesift_pipelines.readers.table import ROW, TYPED, SourceTable
 from quakesift_rules.analysis import Floats
 from quakesift_schemas.contracts import Contract, contracts
 from quakesift_schemas.errors import InputError, some
 from quakesift_schemas.records import BuildingRecord
 
+if TYPE_CHECKING:
+    from geopandas import GeoSeries
+
 Aliases = Callable[[Sequence[str]], Mapping[str, Sequence[str]]]
 """From a file's headers, those that stand for each field."""
-POLYGONS = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class Vector:
     headers: list[str]
     crs: str
     points: Floats | None = None
-    polygons: np.ndarray | None = None
+    polygons: "GeoSeries | None" = None
 
 
 def layer_contracts(names: Sequence[str]) -> dict[str, Contract]:
@@ -52,26 +54,19 @@ def read_vector(layer: Layer, names: Sequence[str], aliases: Aliases = lambda _:
     with TemporaryDirectory() as scratch:
         score = Headers(layer_contracts([*COORDINATES, *names]), layer.columns).score
         source = _chosen(open_file(layer.file, label, layer, score, Path(scratch)), layer)
-        has_geometry = isinstance(source, Features) and source.has_geometry
-        table = source.table(layer) if isinstance(source, Features) else source
-        fields = layer_contracts(names if has_geometry else [*COORDINATES, *names])
+        shapes = source.shapes(layer) if isinstance(source, Features) and source.read_shapes else None
+        table = replace(source, read_shapes=None).table(layer) if isinstance(source, Features) else source
+        fields = layer_contracts([*COORDINATES, *names] if shapes is None else names)
         located = Headers(fields, layer.columns, aliases(table.headers)).locate(table)
         if absent := [name for name in COORDINATES if name in fields and name not in located.sources]:
             raise InputError(f"{label}: it has no geometry, and no {absent[0]} column.")
         reader = ColumnReader(table, located, fields, layer)
-        batches: Iterator[Batch] = (
-            source.batches() if isinstance(source, Features) else ((cells, None) for cells in table.batches())
-        )
-        parts = [
-            (_values(cells, reader, table, located, fields), shapes)
-            for cells, shapes in batches
-            if cells.height
-        ]
+        parts = [_values(cells, reader, table, located, fields) for cells in table.batches() if cells.height]
     for ragged in table.ragged_rows:
         raise InputError(f"{label}, row {ragged.row}: {ragged.cells} cells, not {len(table.headers)}.")
     if not parts:
         raise InputError(f"{label}: it is empty.")
-    values = pl.concat(rows for rows, _ in parts).with_columns(
+    values = pl.concat(parts).with_columns(
         (
             pl.col(name).fill_null(value) if name in located.sources else pl.lit(value, fields[name].dtype)
         ).alias(name)
@@ -82,19 +77,15 @@ def read_vector(layer: Layer, names: Sequence[str], aliases: Aliases = lambda _:
         for name, (_, positions) in located.sources.items()
         if name in names
     }
-    crs = source.crs(layer) if isinstance(source, Features) and has_geometry else layer.crs or WGS84
+    crs = layer.crs or WGS84 if shapes is None else shapes.crs.srs
     vector = Vector(values.drop(ROW, *COORDINATES, strict=False), columns, table.headers, crs)
-    if has_geometry:
-        vector = _with_shapes(
-            vector, np.concatenate([shapes for _, shapes in parts if shapes is not None]), label
-        )
+    if shapes is not None:
+        vector = _with_shapes(vector, shapes, label)
     else:
-        for row in values.filter(pl.any_horizontal(pl.col(COORDINATES).is_finite().fill_null(False).not_()))[
-            ROW
-        ]:
+        for row in values.filter(~pl.all_horizontal(pl.col(COORDINATES).is_finite().fill_null(False)))[ROW]:
             raise InputError(f"{label}, row {row}: it lacks a coordinate.")
         vector = replace(vector, points=values.select(COORDINATES).to_numpy())
-    extent = vector.points if vector.polygons is None else shapely.total_bounds(vector.polygons)
+    extent = vector.points if vector.polygons is None else vector.polygons.total_bounds
     if system(crs).is_geographic and np.abs(np.asarray(extent)).max() > 360:
         raise InputError(
             f'{label}: its coordinates are not degrees. Give its layer a crs, as in crs = "EPSG:5254".'
@@ -134,17 +125,15 @@ def _values(
     return rows.select(ROW, *located.sources)
 
 
-def _with_shapes(vector: Vector, shapes: np.ndarray, label: str) -> Vector:
-    is_drawn = ~(shapely.is_missing(shapes) | shapely.is_empty(shapes))
-    shapes, vector = (
-        shapes[is_drawn],
-        replace(vector, values=vector.values.filter(is_drawn) if vector.values.width else vector.values),
-    )
-    kinds = shapely.get_type_id(shapes)
-    if len(shapes) and (kinds == shapely.GeometryType.POINT).all():
-        return replace(vector, points=shapely.get_coordinates(shapes))
-    if not len(shapes) or not np.isin(kinds, POLYGONS).all():
+def _with_shapes(vector: Vector, shapes: "GeoSeries", label: str) -> Vector:
+    is_drawn = ~(shapes.isna() | shapes.is_empty).to_numpy()
+    shapes = shapes[is_drawn].reset_index(drop=True)
+    vector = replace(vector, values=vector.values.filter(is_drawn) if vector.values.width else vector.values)
+    if (kinds := set(shapes.geom_type)) == {"Point"}:
+        return replace(vector, points=shapes.get_coordinates().to_numpy())
+    if not kinds or kinds - {"Polygon", "MultiPolygon"}:
         raise InputError(f"{label}: a layer must be all points or all polygons.")
-    is_broken = ~shapely.is_valid(shapes)
-    shapes[is_broken] = shapely.make_valid(shapes[is_broken], method="structure", keep_collapsed=False)
-    return replace(vector, polygons=shapes)
+    is_broken = ~shapes.is_valid
+    shapes[is_broken] = shapes[is_broken].make_valid(method="structure", keep_collapsed=False)
+    transformer(vector.crs, WGS84)  # this refuses a system that is not tied to the Earth
+    return replace(vector, polygons=shapes.force_2d())

@@ -1,1 +1,1 @@
-"""Running unattended: uploads, the inbox, the schedule, failure notices and pruning."""
+"""These modules carry out runs, watch the inbox, report failures and prune old runs."""

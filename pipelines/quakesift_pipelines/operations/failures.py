@@ -10,9 +10,9 @@ from http.client import HTTPException
 from pathlib import Path
 from typing import Any
 
-from quakesift_pipelines.operations.uploads import Uploads
-from quakesift_pipelines.run_folders import latest_run, timestamp
-from quakesift_pipelines.settings import load_config
+from quakesift_pipelines.config import load_config
+from quakesift_pipelines.storage.run_folders import latest_run, timestamp
+from quakesift_pipelines.storage.uploads import Uploads
 from quakesift_schemas.errors import InputError
 
 TIMEOUT_S, ATTEMPTS, LONGEST_MESSAGE = 10, 2, 2_000

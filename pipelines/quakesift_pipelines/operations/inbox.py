@@ -9,9 +9,9 @@ from pathlib import Path
 from shutil import copyfileobj
 from tempfile import TemporaryFile
 
-from quakesift_pipelines.intake.limits import MAX_FILE_BYTES, require_at_most
-from quakesift_pipelines.operations.uploads import Upload, Uploads, survey_name
-from quakesift_pipelines.run_folders import stamp
+from quakesift_pipelines.readers.limits import MAX_FILE_BYTES, require_at_most
+from quakesift_pipelines.storage.run_folders import stamp
+from quakesift_pipelines.storage.uploads import Upload, Uploads, survey_name
 from quakesift_schemas.errors import InputError
 
 SENDER = "inbox"

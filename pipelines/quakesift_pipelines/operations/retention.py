@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from quakesift_pipelines.operations.config import Retention
-from quakesift_pipelines.published import MANIFEST_FILE, published_runs
-from quakesift_pipelines.pushover.cache import prune_cache
-from quakesift_pipelines.run_folders import RUNS, latest_run
+from quakesift_pipelines.compute.cache import prune_cache
+from quakesift_pipelines.config.service import Retention
+from quakesift_pipelines.storage.published import MANIFEST_FILE, published_runs
+from quakesift_pipelines.storage.run_folders import RUNS, latest_run
 
 KEEP_FILE, PRUNING = "KEEP", ".pruning"
 SECONDS_PER_MINUTE, SECONDS_PER_DAY = 60, 86_400

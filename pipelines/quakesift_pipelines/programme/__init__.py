@@ -1,1 +1,1 @@
-"""Chooses the retrofits that avert the most deaths within a budget."""
+"""These modules price each retrofit and choose those that a budget should buy."""

@@ -10,12 +10,12 @@ import polars as pl
 from polars import col
 
 from quakesift_engine.allocation import Allocation, Candidates
-from quakesift_pipelines.retrofit.config import ProgrammeSettings, RetrofitSettings
+from quakesift_pipelines.config.programme import ProgrammeSettings, RetrofitSettings
 from quakesift_rules.catalogue import Rules
 from quakesift_schemas.errors import InputError, some, suggestion
 from quakesift_schemas.retrofit_tables import AVERTED, CAVEAT, PROGRAMME, PROGRAMME_CURVE
 
-CURVE_POINTS, MOST_NAMED = 16, 20
+CURVE_POINTS, MAX_NAMED = 16, 20
 FIGURES = [column.name for column in AVERTED]
 BUILDINGS = """
     SELECT building_id, rank, p.district, importance_factor, status, deaths, occupants_assumed, fragility,
@@ -55,9 +55,9 @@ class Planner:
         ):
             raise InputError(f"programme.must_do: no such building is ranked: {some(strays)}.")
         districts = buildings["district"].drop_nulls().unique().sort().to_list()
-        for name in settings.least_shares.keys() - districts:
+        for name in settings.min_shares.keys() - districts:
             raise InputError(
-                f"programme.least_shares: there is no district '{name}'{suggestion(name, districts)}."
+                f"programme.min_shares: there is no district '{name}'{suggestion(name, districts)}."
             )
         is_important = (col("importance_factor") >= (settings.must_do_importance or np.inf)).fill_null(False)
         self._buildings = buildings.with_columns(
@@ -73,7 +73,7 @@ class Planner:
     def _as_candidates(self) -> Candidates:
         options, groups = (
             self._options,
-            {name: n for n, name in enumerate(self._settings.least_shares, start=1)},
+            {name: n for n, name in enumerate(self._settings.min_shares, start=1)},
         )
         firsts, at = options.filter(choice=0), tuple(options[name].to_numpy() for name in ("place", "choice"))
         costs, benefits = np.full((2, firsts.height, at[1].max(initial=0) + 1), np.nan)
@@ -83,7 +83,7 @@ class Planner:
 
     def _least_spend(self, budget: float) -> np.ndarray:
         """No district is asked to take more than all its buildings cost."""
-        shares = np.array([0, *self._settings.least_shares.values()])
+        shares = np.array([0, *self._settings.min_shares.values()])
         return np.minimum(shares * budget, np.bincount(self._candidates.groups, self._cheapest, len(shares)))  # type: ignore[no-any-return]
 
     def _allocation(self, budget: float) -> Allocation | None:
@@ -149,7 +149,7 @@ class Planner:
             "candidates": len(self._cheapest),
             "no_option_enough": beyond.height,
             "deaths_with_no_option": beyond["deaths"].sum(),
-            "worst_with_no_option": beyond["building_id"].head(MOST_NAMED).to_list(),
+            "worst_with_no_option": beyond["building_id"].head(MAX_NAMED).to_list(),
             "flagged_not_assessed": buildings.filter("is_flagged", unassessed).height,
             "occupants_assumed": buildings["occupants_assumed"].sum(),
             "fragility_from_ida": buildings.filter(fragility="ida").height,

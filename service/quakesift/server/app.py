@@ -10,9 +10,11 @@ from fastapi.middleware.cors import CORSMiddleware
 from fastapi_offline import FastAPIOffline
 
 from quakesift.server import metrics
+from quakesift.server.auth.guard import Guard
+from quakesift.server.auth.tokens import Tokens
 from quakesift.server.context import RUN_HEADER, Server
 from quakesift.server.errors import Problem, handle_errors
-from quakesift.server.guard import Guard
+from quakesift.server.query.snapshots import Snapshots
 from quakesift.server.routes import (
     buildings,
     exports,
@@ -26,10 +28,8 @@ from quakesift.server.routes import (
     uploads,
 )
 from quakesift.server.runner import Runner
-from quakesift.server.snapshots import Snapshots
-from quakesift.server.tokens import Tokens
-from quakesift_pipelines.run import software_version
-from quakesift_pipelines.settings import load_config
+from quakesift_pipelines.config import load_config
+from quakesift_pipelines.storage.context import software_version
 from quakesift_schemas.errors import InputError
 from quakesift_schemas.warehouse import CAVEAT
 
@@ -63,7 +63,7 @@ def create_app(
     # So that the docs page offers to send a token. The guard is what asks for one.
     app.openapi()["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
     app.openapi()["security"] = [{"token": []}]
-    app.add_middleware(Guard, tokens=accepted, most_upload_mb=settings.most_upload_mb)
+    app.add_middleware(Guard, tokens=accepted, max_upload_mb=settings.max_upload_mb)
     if settings.allowed_origins:
         app.add_middleware(
             CORSMiddleware,

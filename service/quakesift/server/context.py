@@ -7,9 +7,9 @@ from typing import Annotated, Any
 import orjson
 from fastapi import Depends, Request, Response
 
+from quakesift.server.query.snapshots import Snapshot, Snapshots
 from quakesift.server.runner import Runner
-from quakesift.server.snapshots import Snapshot, Snapshots
-from quakesift_pipelines.operations.config import Service
+from quakesift_pipelines.config.service import Service
 
 JSON, GEOJSON = "application/json", "application/geo+json"
 RUN_HEADER = "X-Run-Id"
@@ -29,7 +29,7 @@ async def _server(request: Request) -> Server:
     return server
 
 
-This = Annotated[Server, Depends(_server)]
+CurrentServer = Annotated[Server, Depends(_server)]
 
 
 def run_header(snapshot: Snapshot) -> dict[str, str]:

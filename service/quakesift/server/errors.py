@@ -14,7 +14,7 @@ from quakesift_schemas.contracts import contracts
 from quakesift_schemas.errors import InputError, suggestion
 from quakesift_schemas.records import BuildingRecord
 
-MOST_FAULTS, LONGEST_TEXT = 100, 1_000
+MAX_FAULTS, LONGEST_TEXT = 100, 1_000
 
 
 class Fault(BaseModel):
@@ -30,7 +30,7 @@ class Problem(BaseModel):
 
 class Refusal(HTTPException):
     def __init__(self, status: int, message: str = "", faults: Sequence[tuple[str, str]] = ()) -> None:
-        self.faults = faults[:MOST_FAULTS]
+        self.faults = faults[:MAX_FAULTS]
         super().__init__(status, message or "{}: {}".format(*faults[0]))
 
     @classmethod
@@ -74,7 +74,7 @@ def handle_errors(app: FastAPI) -> None:
 
     @app.exception_handler(RequestValidationError)
     async def invalid(_: Request, error: RequestValidationError) -> JSONResponse:
-        errors = error.errors()[:MOST_FAULTS]
+        errors = error.errors()[:MAX_FAULTS]
         status = 422 if errors[0]["loc"][0] == "body" else 400
         return refusal_response(Refusal(status, faults=[_fault(each) for each in errors]))
 

@@ -10,8 +10,8 @@ from prometheus_client.core import GaugeMetricFamily as Gauge
 from prometheus_client.registry import Collector
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from quakesift.server.snapshots import Snapshots
-from quakesift_pipelines.operations.uploads import Uploads
+from quakesift.server.query.snapshots import Snapshots
+from quakesift_pipelines.storage.uploads import Uploads
 
 BUCKETS_S = (0.002, 0.005, 0.01, 0.025, 0.1, 0.25, 1, 5, 30)
 

@@ -1,4 +1,4 @@
-"""Starts a Dagster run for each upload, where no Dagster daemon does. Each run is its own process."""
+"""The runner starts a run for each upload, where no Dagster daemon does. Each run is its own process."""
 
 import logging
 import subprocess
@@ -7,7 +7,7 @@ import threading
 from pathlib import Path
 
 from quakesift_pipelines.operations.failures import report_failure
-from quakesift_pipelines.operations.uploads import Upload, Uploads
+from quakesift_pipelines.storage.uploads import Upload, Uploads
 from quakesift_schemas.errors import InputError
 
 LOOK_EVERY_S = 5
@@ -45,11 +45,10 @@ class Runner:
 
 
 def _run_one(config: str, out: str, upload_id: str) -> None:
-    from quakesift_pipelines.execution import run_screening
-    from quakesift_pipelines.resources import unattended_request
+    from quakesift_pipelines.operations.execution import run_screening, unattended_request
 
     try:
-        run_screening(unattended_request(Path(config), Path(out), upload_id), lambda *_: None)
+        run_screening(unattended_request(Path(config), Path(out), upload_id))
     except (InputError, OSError) as error:
         log.error("The run of upload %s failed: %r", upload_id, str(error))
 

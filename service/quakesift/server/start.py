@@ -2,14 +2,14 @@
 
 import socket
 import ssl
-import sys
 from pathlib import Path
 
 import uvicorn
 
 from quakesift.server.app import create_app
-from quakesift.server.guard import is_loopback
-from quakesift_pipelines.published import read_manifest, require_latest
+from quakesift.server.auth.guard import is_loopback
+from quakesift.text import show
+from quakesift_pipelines.storage.published import read_manifest, require_latest
 from quakesift_schemas.errors import InputError
 
 SHUTDOWN_S = 10
@@ -56,7 +56,7 @@ def serve(
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     name = f"[{host}]" if ":" in host else host
     url = f"{'https' if certificate else 'http'}://{name}:{listener.getsockname()[1]}"
-    print(f"Dashboard: {url}/  API docs: {url}/docs", flush=True)
+    show(f"Dashboard: {url}/  API docs: {url}/docs")
     if not certificate and not is_loopback(host):
-        print("Tokens travel unencrypted. Give --certificate, or put a TLS proxy in front.", file=sys.stderr)
+        show("Tokens travel unencrypted. Give --certificate, or put a TLS proxy in front.", on_stderr=True)
     uvicorn.Server(settings).run([listener])

@@ -5,11 +5,12 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Response
 from fastapi.responses import FileResponse, PlainTextResponse
 
-from quakesift.explanation import explanation
-from quakesift.server.context import This, answer, run_header
+from quakesift.server.context import CurrentServer, answer, run_header
 from quakesift.server.errors import Refusal
-from quakesift.server.filters import OfRun
-from quakesift.server.snapshots import Snapshot
+from quakesift.server.query.filters import OfRun
+from quakesift.server.query.snapshots import Snapshot
+from quakesift.text.explain import explanation_text
+from quakesift.usecases.explain import dossier_of
 
 REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; sandbox"
 router = APIRouter(prefix="/buildings/{building_id:path}", tags=["One building"])
@@ -22,7 +23,7 @@ def listed_row(snapshot: Snapshot, building_id: str) -> dict[str, Any]:
 
 
 @router.get("/details")
-def details(building_id: str, query: Annotated[OfRun, Query()], server: This) -> Response:
+def details(building_id: str, query: Annotated[OfRun, Query()], server: CurrentServer) -> Response:
     """Its row of the list, what to survey next, its warnings, its capacity curves and its earlier ranks."""
     snapshot = server.snapshots.get(query.run)
     listed = listed_row(snapshot, building_id)
@@ -53,16 +54,18 @@ def details(building_id: str, query: Annotated[OfRun, Query()], server: This) ->
 
 
 @router.get("/explanation", response_class=PlainTextResponse)
-def calculation(building_id: str, query: Annotated[OfRun, Query()], server: This) -> Response:
+def calculation(building_id: str, query: Annotated[OfRun, Query()], server: CurrentServer) -> Response:
     """What `quakesift explain` prints."""
     snapshot = server.snapshots.get(query.run)
     listed_row(snapshot, building_id)
     with snapshot.database.cursor() as cursor:
-        return PlainTextResponse(explanation(cursor, building_id), headers=run_header(snapshot))
+        return PlainTextResponse(
+            explanation_text(dossier_of(cursor, building_id)), headers=run_header(snapshot)
+        )
 
 
 @router.get("/report", response_class=FileResponse)
-def report(building_id: str, query: Annotated[OfRun, Query()], server: This) -> Response:
+def report(building_id: str, query: Annotated[OfRun, Query()], server: CurrentServer) -> Response:
     """Its pushover report, a page for an engineer."""
     snapshot = server.snapshots.get(query.run)
     if (page := listed_row(snapshot, building_id)["pushover_report"]) is None:

@@ -6,18 +6,18 @@ from tempfile import TemporaryDirectory
 from typing import Annotated, Literal
 
 import numpy as np
-import xlsxwriter
 from fastapi import APIRouter, Query, Response
 from fastapi.responses import StreamingResponse
 
-from quakesift.server.context import This, run_header
+from quakesift.server.context import CurrentServer, run_header
 from quakesift.server.errors import Refusal
-from quakesift.server.filters import Selection
-from quakesift_pipelines.publishing.gis import write_geopackage
-from quakesift_pipelines.publishing.lists import csv_bytes, write_about, write_list_sheet
+from quakesift.server.query.filters import Selection
+from quakesift_pipelines.exports.gis import write_geopackage
+from quakesift_pipelines.exports.lists import csv_bytes
+from quakesift_pipelines.exports.workbook import write_workbook
 from quakesift_schemas.warehouse import PRIORITY_LIST
 
-MOST_ROWS_IN_A_FILE, CSV_BATCH = 20_000, 20_000
+MAX_ROWS_IN_A_FILE, CSV_BATCH = 20_000, 20_000
 MEDIA_TYPES = {
     "csv": "text/csv",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -29,7 +29,7 @@ router = APIRouter(tags=["Downloads"])
 
 @router.get("/export/buildings.{form}")
 def export(
-    form: Literal["csv", "xlsx", "gpkg"], selection: Annotated[Selection, Query()], server: This
+    form: Literal["csv", "xlsx", "gpkg"], selection: Annotated[Selection, Query()], server: CurrentServer
 ) -> Response:
     """The selected buildings. A CSV file may hold any number, and the others 20,000."""
     snapshot = server.snapshots.get(selection.run)
@@ -41,10 +41,10 @@ def export(
         return StreamingResponse(
             csv_bytes(batches, PRIORITY_LIST), headers=headers, media_type=MEDIA_TYPES[form]
         )
-    if not 0 < len(rows) <= MOST_ROWS_IN_A_FILE:
+    if not 0 < len(rows) <= MAX_ROWS_IN_A_FILE:
         raise Refusal.of(
             "form",
-            f"{form} takes 1 to {MOST_ROWS_IN_A_FILE:,} buildings, and {len(rows):,} are selected. Use csv",
+            f"{form} takes 1 to {MAX_ROWS_IN_A_FILE:,} buildings, and {len(rows):,} are selected. Use csv",
         )
     with _one_at_a_time, TemporaryDirectory() as scratch:
         path = Path(scratch, name)
@@ -53,7 +53,7 @@ def export(
         else:
             given = selection.model_dump(exclude_none=True, exclude={"run"})
             filters = ", ".join(f"{key} = {value}" for key, value in given.items()) or "none"
-            with xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": scratch}) as book:
-                write_list_sheet(book, "Selection", listed[rows])
-                write_about(book, [("Run", snapshot.run_id), ("Filters", filters)])
+            write_workbook(
+                path, {"Selection": listed[rows]}, [("Run", snapshot.run_id), ("Filters", filters)]
+            )
         return Response(path.read_bytes(), headers=headers, media_type=MEDIA_TYPES[form])

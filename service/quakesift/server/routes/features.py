@@ -11,11 +11,11 @@ from fastapi.responses import JSONResponse
 from pydantic import Field, field_validator
 
 from quakesift.server import openapi30
-from quakesift.server.context import GEOJSON, This, answer, link, point_feature
+from quakesift.server.context import GEOJSON, CurrentServer, answer, link, point_feature
 from quakesift.server.errors import Refusal
-from quakesift.server.filters import InBox, OfRun, Paged, Selection, Text
+from quakesift.server.query.filters import InBox, OfRun, Paged, Selection, Text
+from quakesift.server.query.snapshots import Snapshot
 from quakesift.server.routes.buildings import listed_row
-from quakesift.server.snapshots import Snapshot
 from quakesift_schemas.warehouse import DISTRICT_TOTALS, PRIORITY_LIST
 
 TABLES = {"buildings": PRIORITY_LIST, "districts": DISTRICT_TOTALS}
@@ -83,14 +83,14 @@ def _description(request: Request, snapshot: Snapshot, name: str) -> dict[str, A
 
 
 @router.get("/collections")
-def collections(request: Request, server: This) -> Response:
+def collections(request: Request, server: CurrentServer) -> Response:
     snapshot = server.snapshots.get()
     described = [_description(request, snapshot, name) for name in TABLES]
     return answer(snapshot, {"collections": described, "links": [link(request.url, "self")]})
 
 
 @router.get("/collections/{name}")
-def collection(name: str, request: Request, server: This) -> Response:
+def collection(name: str, request: Request, server: CurrentServer) -> Response:
     snapshot = server.snapshots.get()
     return answer(snapshot, _description(request, snapshot, _known(name)))
 
@@ -146,7 +146,7 @@ def _one(request: Request, snapshot: Snapshot, name: str, feature: dict[str, Any
 
 
 @router.get("/collections/buildings/items")
-def buildings(query: Annotated[BuildingItems, Query()], request: Request, server: This) -> Response:
+def buildings(query: Annotated[BuildingItems, Query()], request: Request, server: CurrentServer) -> Response:
     """The priority list, most urgent first. A building with no coordinates is in no bbox."""
     snapshot = server.snapshots.get(query.run)
     mask = snapshot.listing.select(query)
@@ -155,13 +155,15 @@ def buildings(query: Annotated[BuildingItems, Query()], request: Request, server
 
 
 @router.get("/collections/buildings/items/{building_id:path}")
-def building(building_id: str, query: Annotated[AsJson, Query()], request: Request, server: This) -> Response:
+def building(
+    building_id: str, query: Annotated[AsJson, Query()], request: Request, server: CurrentServer
+) -> Response:
     snapshot = server.snapshots.get(query.run)
     return _one(request, snapshot, "buildings", point_feature(listed_row(snapshot, building_id)))
 
 
 @router.get("/collections/districts/items")
-def districts(query: Annotated[DistrictItems, Query()], request: Request, server: This) -> Response:
+def districts(query: Annotated[DistrictItems, Query()], request: Request, server: CurrentServer) -> Response:
     """Each district's totals. It has a geometry if the run had boundaries."""
     snapshot, box = server.snapshots.get(query.run), query.box
     found = [
@@ -173,7 +175,9 @@ def districts(query: Annotated[DistrictItems, Query()], request: Request, server
 
 
 @router.get("/collections/districts/items/{district:path}")
-def district(district: str, query: Annotated[AsJson, Query()], request: Request, server: This) -> Response:
+def district(
+    district: str, query: Annotated[AsJson, Query()], request: Request, server: CurrentServer
+) -> Response:
     snapshot = server.snapshots.get(query.run)
     for each in snapshot.districts:
         if each.feature["id"] == district:

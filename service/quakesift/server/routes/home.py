@@ -9,11 +9,11 @@ from fastapi.responses import FileResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
 
 from quakesift.server import openapi30
-from quakesift.server.context import This, link
-from quakesift.server.guard import COOKIE, presented_token
-from quakesift_pipelines.operations.uploads import ONE_FILE_SUFFIXES
-from quakesift_pipelines.publishing.map_page import ASSETS, maplibre_folder
-from quakesift_pipelines.publishing.palette import CLASS_COLOURS
+from quakesift.server.auth.guard import COOKIE, presented_token
+from quakesift.server.context import CurrentServer, link
+from quakesift_pipelines.exports.map_page import ASSETS, maplibre_folder
+from quakesift_pipelines.exports.palette import CLASS_COLOURS
+from quakesift_pipelines.storage.uploads import ONE_FILE_SUFFIXES
 from quakesift_schemas.vocabulary import HEADERS
 from quakesift_schemas.warehouse import CAVEAT
 
@@ -27,7 +27,7 @@ def mount_files(app: FastAPI) -> None:
 
 
 @router.get("/")
-def home(request: Request, server: This, f: Literal["html", "json"] | None = None) -> Response:
+def home(request: Request, server: CurrentServer, f: Literal["html", "json"] | None = None) -> Response:
     """The dashboard. With `f=json`, or if the client accepts only JSON, the OGC landing page."""
     accepted = request.headers.get("accept", "")
     # OWSLib accepts anything, and can read only JSON.
@@ -53,12 +53,12 @@ def home(request: Request, server: This, f: Literal["html", "json"] | None = Non
 
 
 @router.get("/session", include_in_schema=False)
-async def session(request: Request, server: This) -> dict[str, Any]:
+async def session(request: Request, server: CurrentServer) -> dict[str, Any]:
     settings = server.settings
     return {
         "name": request.state.caller.name if server.has_tokens else None,
         "access": request.state.caller.access,
-        "uploads": server.config and {"most_mb": settings.most_upload_mb, "suffixes": ONE_FILE_SUFFIXES},
+        "uploads": server.config and {"most_mb": settings.max_upload_mb, "suffixes": ONE_FILE_SUFFIXES},
         "basemap": settings.basemap and {"tiles": settings.basemap, "credit": settings.basemap_credit},
         "colours": CLASS_COLOURS,
         "fields": {name: dict(zip(("en", "tr"), labels, strict=False)) for name, labels in HEADERS.items()},

@@ -5,10 +5,10 @@ from typing import Annotated
 from fastapi import APIRouter, Path, Query, Request, Response
 
 from quakesift.server import mvt
-from quakesift.server.context import This, answer, run_header
+from quakesift.server.context import CurrentServer, answer, run_header
 from quakesift.server.errors import Refusal
-from quakesift.server.filters import Filters, Selection
-from quakesift.server.tiles import MOST_ZOOM
+from quakesift.server.query.filters import Filters, Selection
+from quakesift.server.query.tiles import MAX_ZOOM
 from quakesift_rules.priority.findings import CLASSES
 
 router = APIRouter(tags=["Maps"])
@@ -16,11 +16,11 @@ router = APIRouter(tags=["Maps"])
 
 @router.get("/tiles/{z}/{x}/{y}.mvt")
 def tile(
-    z: Annotated[int, Path(ge=0, le=MOST_ZOOM)],
+    z: Annotated[int, Path(ge=0, le=MAX_ZOOM)],
     x: int,
     y: int,
     filters: Annotated[Filters, Query()],
-    server: This,
+    server: CurrentServer,
 ) -> Response:
     """Web Mercator. From afar it has the layer `cells`, with counts by class; from near, `buildings`."""
     for name, value in [("x", x), ("y", y)]:
@@ -32,27 +32,27 @@ def tile(
 
 
 @router.get("/tiles.json")
-def tile_set(filters: Annotated[Filters, Query()], request: Request, server: This) -> Response:
+def tile_set(filters: Annotated[Filters, Query()], request: Request, server: CurrentServer) -> Response:
     """TileJSON. Its tiles all come from one run."""
     snapshot = server.snapshots.get(filters.run)
     query, listing = request.url.include_query_params(run=snapshot.run_id).query, snapshot.listing
     points_from = listing.tiles(filters).points_from_zoom
     points = {"building_id": "String", "priority_class": "String", "rank": "Number"}
-    layers = [{"id": "buildings", "fields": points, "minzoom": points_from, "maxzoom": MOST_ZOOM}]
+    layers = [{"id": "buildings", "fields": points, "minzoom": points_from, "maxzoom": MAX_ZOOM}]
     if points_from:
         counts = dict.fromkeys(["buildings", *CLASSES], "Number")
         layers.append({"id": "cells", "fields": counts, "minzoom": 0, "maxzoom": points_from - 1})
     document = {
         "tilejson": "3.0.0",
         "tiles": [f"{request.base_url}tiles/{{z}}/{{x}}/{{y}}.mvt?{query}"],
-        "maxzoom": MOST_ZOOM,
+        "maxzoom": MAX_ZOOM,
         "vector_layers": layers,
     }
     return answer(snapshot, document)
 
 
 @router.get("/summary")
-def summary(selection: Annotated[Selection, Query()], server: This) -> Response:
+def summary(selection: Annotated[Selection, Query()], server: CurrentServer) -> Response:
     """How many buildings of each class a selection holds, and the box around them."""
     snapshot = server.snapshots.get(selection.run)
     listing = snapshot.listing

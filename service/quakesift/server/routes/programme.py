@@ -6,11 +6,11 @@ from fastapi import APIRouter, Query, Response
 from fastapi.responses import StreamingResponse
 from pydantic import Field
 
-from quakesift.server.context import GEOJSON, This, answer, point_feature, run_header
+from quakesift.server.context import GEOJSON, CurrentServer, answer, point_feature, run_header
 from quakesift.server.errors import Refusal
-from quakesift.server.filters import OfRun
-from quakesift_pipelines.publishing.lists import csv_bytes
-from quakesift_pipelines.retrofit.config import Budget, Years
+from quakesift.server.query.filters import OfRun
+from quakesift_pipelines.config.programme import Budget, Years
+from quakesift_pipelines.exports.lists import csv_bytes
 from quakesift_schemas.errors import InputError
 from quakesift_schemas.retrofit_tables import PROGRAMME
 
@@ -24,7 +24,7 @@ class Wanted(OfRun):
 
 
 @router.get("/programme")
-def programme(query: Annotated[Wanted, Query()], server: This) -> Response:
+def programme(query: Annotated[Wanted, Query()], server: CurrentServer) -> Response:
     """What `quakesift plan --json` prints, with the run's own constraints. Nothing is stored."""
     snapshot = server.snapshots.get(query.run)
     if not snapshot.manifest.get("retrofit"):

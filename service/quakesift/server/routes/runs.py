@@ -6,12 +6,12 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Query, Response
 from fastapi.responses import FileResponse, PlainTextResponse
 
-from quakesift.server.context import This, answer, run_header
+from quakesift.server.context import CurrentServer, answer, run_header
 from quakesift.server.errors import Refusal
-from quakesift.server.filters import OfRun, Paged
-from quakesift.server.snapshots import Snapshot
-from quakesift_pipelines.published import published_runs
-from quakesift_pipelines.publishing.districts import LISTS_FOLDER
+from quakesift.server.query.filters import OfRun, Paged
+from quakesift.server.query.snapshots import Snapshot
+from quakesift_pipelines.exports.districts import LISTS_FOLDER
+from quakesift_pipelines.storage.published import published_runs
 from quakesift_rules.catalogue import RuleFile, built_in
 
 LISTED = ("run_id", "started_at", "previous_run_id", "rows", "classes", "changes")
@@ -23,7 +23,7 @@ class Changes(Paged):
 
 
 @router.get("/runs")
-def runs(server: This) -> list[dict[str, Any]]:
+def runs(server: CurrentServer) -> list[dict[str, Any]]:
     """Newest first. In the routes below, `latest` stands for a run's id."""
     manifests = published_runs(server.snapshots.out).values()
     return [{name: manifest.get(name) for name in LISTED} for manifest in manifests]
@@ -35,7 +35,7 @@ def _files(snapshot: Snapshot) -> dict[str, Path]:
 
 
 @router.get("/runs/{run}")
-def manifest(run: str, server: This) -> Response:
+def manifest(run: str, server: CurrentServer) -> Response:
     """Its manifest, and the size in bytes of each of its `files`."""
     snapshot = server.snapshots.get(run)
     sizes = {name: path.stat().st_size for name, path in _files(snapshot).items()}
@@ -43,7 +43,7 @@ def manifest(run: str, server: This) -> Response:
 
 
 @router.get("/runs/{run}/files/{name:path}", tags=["Downloads"], response_class=FileResponse)
-def download(run: str, name: str, server: This) -> Response:
+def download(run: str, name: str, server: CurrentServer) -> Response:
     snapshot = server.snapshots.get(run)
     if (path := _files(snapshot).get(name)) is None:
         raise Refusal.of("name", f"the run has no file '{name}'. /runs/{snapshot.run_id} lists them", 404)
@@ -51,7 +51,7 @@ def download(run: str, name: str, server: This) -> Response:
 
 
 @router.get("/runs/{run}/changes")
-def changes(run: str, query: Annotated[Changes, Query()], server: This) -> Response:
+def changes(run: str, query: Annotated[Changes, Query()], server: CurrentServer) -> Response:
     """The buildings whose class differs from the run before it, and why."""
     snapshot = server.snapshots.get(run)
     counts = snapshot.manifest["changes"]
@@ -76,7 +76,7 @@ def _rule_sets(snapshot: Snapshot) -> tuple[dict[str, RuleFile], set[str]]:
 
 
 @router.get("/rule-sets")
-def rule_sets(query: Annotated[OfRun, Query()], server: This) -> Response:
+def rule_sets(query: Annotated[OfRun, Query()], server: CurrentServer) -> Response:
     """Those that made the run, and the other built-in ones."""
     snapshot = server.snapshots.get(query.run)
     files, used = _rule_sets(snapshot)
@@ -84,7 +84,7 @@ def rule_sets(query: Annotated[OfRun, Query()], server: This) -> Response:
 
 
 @router.get("/rule-sets/{name}", response_class=PlainTextResponse)
-def rule_set(name: str, query: Annotated[OfRun, Query()], server: This) -> Response:
+def rule_set(name: str, query: Annotated[OfRun, Query()], server: CurrentServer) -> Response:
     """The TOML file of `name@version`."""
     snapshot = server.snapshots.get(query.run)
     if (file := _rule_sets(snapshot)[0].get(name)) is None:

@@ -5,17 +5,17 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Body, Query, Response
 from pydantic import ConfigDict, model_validator
 
-from quakesift.server.context import This, answer
+from quakesift.server.context import CurrentServer, answer
 from quakesift.server.errors import Refusal
-from quakesift.server.filters import OfRun
-from quakesift.server.scorer import KEYS, Row, Scored, Scorer
-from quakesift.server.snapshots import Snapshot
+from quakesift.server.query.filters import OfRun
+from quakesift.server.query.scorer import KEYS, Row, Scored, Scorer
+from quakesift.server.query.snapshots import Snapshot
 from quakesift_rules.screening import LISTED, SITES
 from quakesift_schemas.contracts import contracts
 from quakesift_schemas.records import BuildingRecord
 from quakesift_schemas.warehouse import CAVEAT, PRIORITY_LIST
 
-MOST_RECORDS = 1_000
+MAX_RECORDS = 1_000
 NUMERIC = frozenset(name for name, contract in contracts(BuildingRecord).items() if contract.is_numeric)
 COLUMNS = PRIORITY_LIST.column_names
 LEFT_OUT = {
@@ -57,9 +57,9 @@ class SurveyRecord(BuildingRecord):
 
 @router.post("/screen")
 def screen(
-    records: Annotated[list[SurveyRecord], Body(min_length=1, max_length=MOST_RECORDS)],
+    records: Annotated[list[SurveyRecord], Body(min_length=1, max_length=MAX_RECORDS)],
     query: Annotated[OfRun, Query()],
-    server: This,
+    server: CurrentServer,
 ) -> Response:
     """Each record's priority-list fields and explanation, by the run's rule sets and layers.
 

@@ -5,13 +5,13 @@ from typing import Any
 from fastapi import APIRouter, Request, Response
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
-from quakesift.server.context import This
+from quakesift.server.context import CurrentServer
 
 router = APIRouter(tags=["Status"])
 
 
 @router.get("/health")
-async def health(server: This) -> dict[str, Any]:
+async def health(server: CurrentServer) -> dict[str, Any]:
     """`stale` means that the latest run cannot be loaded, and an earlier one is served. It needs no token."""
     snapshots = server.snapshots
     current = snapshots.current

@@ -8,16 +8,16 @@ from fastapi import APIRouter, Form, Query, Request, Response, UploadFile
 from fastapi.responses import FileResponse
 from pydantic import Field
 
-from quakesift.server.context import Server, This
+from quakesift.server.context import CurrentServer, Server
 from quakesift.server.errors import Refusal
-from quakesift.server.filters import Paged
-from quakesift_pipelines.operations.receipts import REJECTED_ROWS_FILE
-from quakesift_pipelines.operations.uploads import Upload, Uploads, survey_name
-from quakesift_pipelines.publishing.lists import REJECTED_FILE
-from quakesift_pipelines.settings import configured_surveys
+from quakesift.server.query.filters import Paged
+from quakesift_pipelines.config.settings import configured_surveys
+from quakesift_pipelines.exports.lists import REJECTED_FILE
+from quakesift_pipelines.stages.receipts import REJECTED_ROWS_FILE
+from quakesift_pipelines.storage.uploads import Upload, Uploads, survey_name
 from quakesift_schemas.errors import InputError
 
-MOST_PENDING = 50
+MAX_PENDING = 50
 router = APIRouter(prefix="/uploads", tags=["Uploads"])
 
 
@@ -42,8 +42,8 @@ def _found(server: Server, upload_id: str) -> Upload:
 def _config_for_a_run(server: Server) -> Path:
     if server.config is None:
         raise Refusal(403, "This server only reads. To take uploads, start it with --config.")
-    if sum(upload.is_pending for upload in _store(server).all()) >= MOST_PENDING:
-        raise Refusal(429, f"{MOST_PENDING} uploads are waiting for their runs. Send this one later.")
+    if sum(upload.is_pending for upload in _store(server).all()) >= MAX_PENDING:
+        raise Refusal(429, f"{MAX_PENDING} uploads are waiting for their runs. Send this one later.")
     return server.config
 
 
@@ -59,7 +59,7 @@ def send(
     file: UploadFile,
     request: Request,
     response: Response,
-    server: This,
+    server: CurrentServer,
     replace: Annotated[bool, Form(description="Take the place of the earlier file of this name.")] = False,
 ) -> Upload:
     """Queues a run that adds the survey to the others. Ask the `Location` of the answer how it went."""
@@ -79,7 +79,7 @@ def send(
 
 
 @router.get("")
-def history(page: Annotated[Paged, Query()], server: This) -> list[Listed]:
+def history(page: Annotated[Paged, Query()], server: CurrentServer) -> list[Listed]:
     """Newest first, those from the inbox too."""
     store = _store(server)
     in_force, shown = store.in_force(), store.all()[::-1][page.offset : page.offset + page.limit]
@@ -87,7 +87,7 @@ def history(page: Annotated[Paged, Query()], server: This) -> list[Listed]:
 
 
 @router.get("/{upload_id}")
-def status(upload_id: str, page: Annotated[Paged, Query()], server: This) -> Status:
+def status(upload_id: str, page: Annotated[Paged, Query()], server: CurrentServer) -> Status:
     store, upload = _store(server), _found(server, upload_id)
     path, rejected = store.folder(upload) / REJECTED_ROWS_FILE, []
     if not upload.is_pending and path.exists():
@@ -98,7 +98,7 @@ def status(upload_id: str, page: Annotated[Paged, Query()], server: This) -> Sta
 
 
 @router.get(f"/{{upload_id}}/{REJECTED_FILE}", response_class=FileResponse)
-def rejected_rows(upload_id: str, server: This) -> Response:
+def rejected_rows(upload_id: str, server: CurrentServer) -> Response:
     upload = _found(server, upload_id)
     if upload.is_pending or not (path := _store(server).folder(upload) / REJECTED_FILE).exists():
         raise Refusal.of("upload_id", "its rows have not been read", 404)
@@ -106,7 +106,7 @@ def rejected_rows(upload_id: str, server: This) -> Response:
 
 
 @router.delete("/{upload_id}", status_code=202)
-def withdraw(upload_id: str, request: Request, response: Response, server: This) -> Upload:
+def withdraw(upload_id: str, request: Request, response: Response, server: CurrentServer) -> Upload:
     """Queues a run without this survey. The file itself is kept."""
     _config_for_a_run(server)
     store, upload = _store(server), _found(server, upload_id)

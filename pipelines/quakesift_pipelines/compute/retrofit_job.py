@@ -1,0 +1,78 @@
+"""A worker searches for one building's retrofits here. Prices and people are left to the run."""
+
+from quakesift_engine.design.plan import floor_area_m2
+from quakesift_engine.design.survey_row import bare_row
+from quakesift_engine.pushover.options import Procedure
+from quakesift_engine.pushover.procedure import Pushover
+from quakesift_engine.retrofit.capacity import capacity_of, pushed_to_failure, structure_of
+from quakesift_engine.retrofit.indices import Indices
+from quakesift_engine.retrofit.measures import QUANTITIES
+from quakesift_engine.retrofit.search import Option, Search
+from quakesift_pipelines.compute.jobs import Outcome, RetrofitJob, Row
+from quakesift_pipelines.compute.pushover_job import building_of
+from quakesift_rules.catalogue import Rules
+from quakesift_rules.risk.fragility import Fragility
+from quakesift_schemas.building_file import as_toml
+from quakesift_schemas.errors import InputError
+
+
+def size_retrofit(job: RetrofitJob, rules: Rules, procedure: Procedure) -> Outcome:
+    standards, objective = rules.standards, job.objective
+    try:
+        building, _ = building_of(job.building, standards)
+        model_m2 = floor_area_m2(building) * len(building.storeys)
+        before = pushed_to_failure(building, standards, procedure)
+        if not all(push.performance_level for push in before.pushes):
+            raise InputError("One of its pushes gives no level.")
+    except InputError as error:
+        return {"result": {"status": "failed", "message": str(error)}}
+    # A building with its own file may have a thin survey. An assumed model can stand for part of a large one.
+    row = job.survey_row
+    row = row | {name: value for name, value in bare_row(building).items() if row[name] is None}
+    floor_m2 = row["total_floor_area_m2"]
+    scale = 1 if job.building.file else floor_m2 / model_m2
+    limit = rules.retrofit.most_demand_over_capacity[objective]
+    indices = Indices(row, scale, rules.method("hassan_sozen"), rules.flat_rate, limit)
+    search = Search(before.model.building, indices, objective, rules.retrofit, standards, procedure)
+    options = [] if search.is_needless(before) else search.options()
+    status = "sized" if any(option.pushover for option in options) else "none_enough" if options else "meets"
+    storeys = len(building.storeys)
+    return {
+        "result": {"status": status},
+        "floor_m2": floor_m2,
+        "storeys": storeys,
+        "before": _response(before, rules.fragility),
+        "options": [_option(option, indices, floor_m2 / storeys, rules.fragility) for option in options],
+    }
+
+
+def _response(pushover: Pushover, fragility: Fragility) -> Row:
+    capacities = [capacity_of(push, fragility) for push in pushover.pushes]
+    worst, _ = max(
+        zip(pushover.pushes, capacities, strict=True), key=lambda each: each[1].demand_m / each[1].ultimate_m
+    )
+    return {
+        "capacities": capacities,
+        "structure": structure_of(pushover.model.building),
+        "curve": {name: worst.curve[name] for name in ("roof_displacement_m", "base_shear_kn")},
+        "target_displacement_m": worst.target_displacement_m,
+    }
+
+
+def _option(option: Option, indices: Indices, storey_m2: float, fragility: Fragility) -> Row:
+    if option.pushover is None:
+        return {"option": option.name, "is_enough": False, "why_not": option.why_not}
+    measures, scale = option.measures, indices.scale
+    repeated = f"; {scale:.2f} times that, as the model is a part of it" if scale > 1.01 else ""
+    return {
+        "option": option.name,
+        "is_enough": True,
+        "description": "; ".join(measure.words for measure in measures) + repeated,
+        **{name: scale * sum(measure.quantities[name] for measure in measures) for name in QUANTITIES},
+        **{f"added_{name}": scale * amount for each in measures for name, amount in each.added.items()},
+        "floor_m2": storey_m2 * max(measure.storeys for measure in measures),
+        "performance_level": option.pushover.governing.performance_level,
+        "changes": indices.changes(measures),
+        "building_file": as_toml(option.pushover.model.building),
+        "after": _response(option.pushover, fragility),
+    }

@@ -1,0 +1,1 @@
+"""These modules present the stages to Dagster. No others import it."""

@@ -1,0 +1,69 @@
+"""This Dagster resource gives each asset its run."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from typing import Any, Self
+
+import dagster as dg
+from pydantic import Field, PrivateAttr
+
+from quakesift_pipelines.operations.execution import EVERY_STAGE, Execution, open_execution
+from quakesift_pipelines.operations.progress import logged
+
+
+class Screening(dg.ConfigurableResource):  # type: ignore[type-arg]
+    """Its fields are the arguments of `quakesift screen`. It holds the output folder's lock for the run."""
+
+    surveys: list[str] = Field(default=[], description="Survey files or folders; by default, the config's.")
+    out: str = Field(description="The output folder.")
+    config: str | None = Field(default=None, description="A TOML config file.")
+    mapping: str | None = Field(default=None, description="A built-in mapping's name, or a TOML file.")
+    hazard: str | None = Field(default=None, description="A hazard layer.")
+    members: str | None = Field(default=None, description="A table of columns, walls and infills.")
+    buildings: str | None = Field(default=None, description="A folder of building files.")
+    pushover: bool = Field(default=True, description="Whether flagged buildings go to the pushover.")
+    unattended: bool = Field(default=False, description="Prune old runs, and refuse to lose many buildings.")
+    upload: str | None = Field(default=None, description="The id of the upload that this run is to add.")
+    _execution: Execution | None = PrivateAttr(None)
+    _stack: ExitStack = PrivateAttr()
+    _log: Any = PrivateAttr()
+    _steps_done: set[str] = PrivateAttr(default_factory=set)
+
+    @contextmanager
+    def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Self]:
+        with ExitStack() as self._stack:
+            yield self
+
+    def execution(self, context: dg.AssetExecutionContext) -> Execution:
+        """The first step opens it. Each step then gets the progress in its own log."""
+        self._log, run = context.log, context.run
+        if self._execution is None:
+            # A retry cannot start from the run that failed, because nothing of it was kept.
+            selected = EVERY_STAGE if run.parent_run_id else () if _only_checks(run) else _steps_of(context)
+            watch = logged(lambda line: self._log.info(line))
+            opened = open_execution(self.model_dump(), run.run_id[:8], watch, selected)
+            self._execution = self._stack.enter_context(opened)
+        return self._execution
+
+    def is_last(self, context: dg.AssetExecutionContext, step: str) -> bool:
+        """Note that the step is done, and say whether it leaves none of a run that is to be published."""
+        self._steps_done.add(step)
+        return self._steps_done >= set(_steps_of(context)) and not _only_checks(context.run)
+
+
+def _steps_of(context: dg.AssetExecutionContext) -> list[str]:
+    return list(context.run.step_keys_to_execute or (node.name for node in context.job_def.nodes))
+
+
+def _only_checks(run: dg.DagsterRun) -> bool:
+    return bool(run.asset_check_selection) and not run.asset_selection
+
+
+def run_config(request: Mapping[str, Any]) -> dict[str, Any]:
+    """`request` holds the fields of `Screening`."""
+    return {"resources": {"screening": {"config": dict(request)}}}
+
+
+def request_of(run: dg.DagsterRun) -> Mapping[str, Any]:
+    config: Any = run.run_config
+    return dict(config.get("resources", {}).get("screening", {}).get("config", {}))

@@ -1,0 +1,60 @@
+"""These functions write each district's own list, and the boundaries with their totals."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import polars as pl
+import shapely
+
+from quakesift_pipelines.exports.lists import write_csv
+from quakesift_pipelines.exports.names import file_stem
+from quakesift_schemas.warehouse import PRIORITY_LIST
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+LISTS_FOLDER, BOUNDARIES_FILE = "districts", "districts.gpkg"
+MAX_LISTS = 2_000
+DETAIL = 1 / 4000
+"""The page's outlines are simplified to this share of the whole map's width."""
+
+
+def write_district_lists(batches: Iterable[pl.DataFrame], folder: Path) -> None:
+    for batch in batches:
+        for (name,), rows in batch.drop_nulls("district").partition_by("district", as_dict=True).items():
+            (folder / LISTS_FOLDER).mkdir(exist_ok=True)
+            write_csv([rows], folder / list_path(str(name)), PRIORITY_LIST, append=True)
+
+
+def list_path(district: str) -> str:
+    return f"{LISTS_FOLDER}/{file_stem(district)}.csv"
+
+
+def with_totals(boundaries: "GeoDataFrame", totals: pl.DataFrame) -> "GeoDataFrame":
+    names = pl.DataFrame({"district": boundaries["district"].to_list()})
+    rows = names.join(totals, on="district", how="left", maintain_order="left")
+    return boundaries.assign(**rows.with_columns(pl.col(pl.Int64).fill_null(0)).to_pandas())
+
+
+def write_boundaries(districts: "GeoDataFrame", folder: Path) -> None:
+    districts.to_file(
+        folder / BOUNDARIES_FILE,
+        layer="districts",
+        geometry_type="MultiPolygon",
+        promote_to_multi=True,
+        VERSION="1.2",
+        GEOMETRY_NAME="geometry",
+    )
+
+
+def choropleth(districts: "GeoDataFrame") -> dict[str, Any]:
+    """Return the districts as GeoJSON for the map page."""
+    west, south, east, north = districts.total_bounds.tolist()
+    outlines = districts.simplify(DETAIL * max(east - west, north - south))
+    outlines = outlines.transform(lambda coordinates: coordinates.round(5))
+    labels = shapely.get_coordinates(districts.representative_point()).round(5).tolist()
+    features = json.loads(districts.set_geometry(outlines).to_json())["features"]
+    features = [each | {"id": n, "label_point": labels[n]} for n, each in enumerate(features)]
+    return {"type": "FeatureCollection", "bbox": [west, south, east, north], "features": features}

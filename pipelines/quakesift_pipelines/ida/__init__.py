@@ -1,1 +1,0 @@
-"""Incremental dynamic analysis in a run."""

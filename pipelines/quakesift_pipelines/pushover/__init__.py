@@ -1,1 +1,0 @@
-"""Sends flagged buildings to the engine, and keeps what comes back."""

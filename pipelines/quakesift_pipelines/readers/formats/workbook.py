@@ -1,0 +1,115 @@
+"""Excel workbooks. openpyxl is slower than the other readers, but it alone shows how a cell is formatted."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import openpyxl
+import polars as pl
+
+from quakesift_pipelines.intake import limits
+from quakesift_pipelines.readers.formats.archive import open_archive
+from quakesift_pipelines.readers.table import (
+    TITLE_ROWS,
+    Cells,
+    HeaderScore,
+    SourceTable,
+    batches_of_rows,
+    cell_text,
+    find_header,
+)
+from quakesift_schemas.errors import InputError
+
+NEVER_CALCULATED = re.compile(rb"</f>(<v ?/>|<v></v>)?</c>")
+
+
+def open_workbook(path: Path, label: str, score: HeaderScore) -> list[SourceTable]:
+    """A table for each sheet that is not empty."""
+    has_bare_formulas = _has_bare_formulas(path, label)
+    tables = []
+    with _book(path, label, data_only=True) as book:
+        for sheet in book.worksheets:
+            top = list(islice(_rows(sheet, None), TITLE_ROWS + 1))
+            if not any(map(any, top)):
+                continue
+            headers, header_rows = find_header(top, score)
+            while headers and not headers[-1]:
+                headers.pop()
+            batches = partial(
+                _batches, path, label, sheet.title, len(headers), header_rows, has_bare_formulas
+            )
+            tables.append(SourceTable(f"{label} [{sheet.title}]", headers, batches, has_footers=True))
+            if sheet.sheet_state != "visible":
+                tables[-1].notes.append("The sheet is hidden, and was read all the same.")
+    return tables
+
+
+def _has_bare_formulas(path: Path, label: str) -> bool:
+    """A program that writes a formula without its value would leave a cell that looks blank."""
+    with open_archive(path, label, limits.MAX_WORKBOOK_BYTES) as archive:
+        sheets = [entry for entry in archive.infolist() if "worksheets/" in entry.filename]
+        whole = sum(
+            entry.file_size
+            for entry in archive.infolist()
+            if entry.filename.endswith(".xml") and entry not in sheets
+        )
+        limits.require_at_most(label, whole, limits.MAX_WHOLE_BYTES, "bytes of shared text and styles")
+        for entry in sheets:
+            with archive.open(entry) as stream:
+                tail = b""
+                while chunk := stream.read(limits.MIB):
+                    if NEVER_CALCULATED.search(tail + chunk):
+                        return True
+                    tail = chunk[-20:]
+    return False
+
+
+@contextmanager
+def _book(path: Path, label: str, *, data_only: bool) -> Iterator[Any]:
+    # It warns of each Excel feature that it would drop on saving.
+    warnings.filterwarnings("ignore", module="openpyxl")
+    try:
+        with path.open("rb") as stream:
+            yield openpyxl.load_workbook(stream, read_only=True, data_only=data_only, keep_links=False)
+    except (KeyError, ValueError, TypeError, SyntaxError, IndexError) as error:
+        raise InputError(f"{label}: the workbook is damaged ({error}). Open it and save it again.") from error
+
+
+def _batches(
+    path: Path, label: str, title: str, width: int, header_rows: int, has_bare_formulas: bool
+) -> Iterator[pl.DataFrame]:
+    with _book(path, label, data_only=True) as book:
+        rows = _rows(book[title], width)
+        if has_bare_formulas:
+            rows = _with_formulas(rows, path, label, title, width)
+        yield from batches_of_rows(islice(enumerate(rows, start=1), header_rows, None), width)
+
+
+def _with_formulas(rows: Iterator[Cells], path: Path, label: str, title: str, width: int) -> Iterator[Cells]:
+    with _book(path, label, data_only=False) as book:
+        for values, formulas in zip(rows, _rows(book[title], width), strict=True):
+            yield [value or formula for value, formula in zip(values, formulas, strict=True)]
+
+
+def _rows(sheet: Any, width: int | None) -> Iterator[Cells]:
+    sheet.reset_dimensions()  # some programs declare too few rows, and the rest would be dropped
+    for row in sheet.iter_rows(max_col=width):
+        yield list(map(_shown, row))
+
+
+def _shown(cell: Any) -> str | None:
+    value = cell.value
+    if value is None and cell.data_type == "str":
+        return " "  # a formula whose value is empty text
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        style = cell.number_format
+        if "%" in style and not re.search(r'"[^"]*%|\\%', style):
+            return f"{cell_text(round(100.0 * value, 10))}%"
+        if set(style) == {"0"} and value == int(value):
+            return str(int(value)).zfill(len(style))
+    return cell_text(value)

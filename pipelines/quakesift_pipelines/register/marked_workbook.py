@@ -1,0 +1,87 @@
+"""The workbook of `quakesift check`: each table as it was written, with its bad cells marked."""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
+
+from quakesift_pipelines.exports.workbook import write_sheet
+from quakesift_pipelines.readers.table import ROW, TYPED
+from quakesift_pipelines.register.survey_set import SurveySet
+from quakesift_pipelines.surveys.record_reader import RecordReader
+from quakesift_schemas.errors import InputError
+
+MAX_ROWS, MAX_SHEETS = 50_000, 100
+"""Of a longer table, only the rows with a finding are shown."""
+MAX_COMMENTS = 5_000
+COLOURS = {True: "#f4b6ad", False: "#ffe699"}
+FINDING_COLUMNS = ["file", "row", "building_id", "outcome", "column", "value", "problem", "remedy"]
+
+
+def findings_of(surveys: SurveySet) -> pl.DataFrame:
+    outcome = pl.when("rejects").then(pl.lit("rejected")).otherwise(pl.lit("warning"))
+    return surveys.faults.with_columns(outcome=outcome).select(FINDING_COLUMNS)
+
+
+def write_marked_workbook(surveys: SurveySet, path: Path, scratch: Path) -> None:
+    with suppress(OSError):  # writing then fails, and says why
+        path.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        with xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": scratch}) as book:
+            notes = pl.DataFrame({"problem": surveys.notes}, {"problem": pl.String})
+            notes = notes.with_columns(outcome=pl.lit("note"))
+            findings = pl.concat([notes, findings_of(surveys).head(MAX_ROWS)], how="diagonal").select(
+                FINDING_COLUMNS
+            )
+            sheet = write_sheet(book, "Findings", findings)
+            sheet.set_column(0, 0, 24)
+            sheet.set_column(4, 5, 24)
+            sheet.set_column(6, 7, 70, book.add_format({"text_wrap": True, "valign": "top"}))
+            for number, reader in enumerate(surveys.readers[:MAX_SHEETS], start=1):
+                title = re.sub(r"[^\w .-]", " ", reader.table.label)[-26:].strip()
+                _write_table(
+                    book,
+                    book.add_worksheet(f"{number} {title}"),
+                    reader,
+                    surveys.faults.filter(file=reader.table.label),
+                )
+    except FileCreateError as error:
+        raise InputError(f"{path}: it cannot be written. Is it open in another program? ({error})") from error
+
+
+def _write_table(book: Any, sheet: Any, reader: RecordReader, faults: pl.DataFrame) -> None:
+    """Every cell is written as text, so that none becomes a formula, a link or another number."""
+    table, styles = (
+        reader.table,
+        {rejects: book.add_format({"bg_color": colour}) for rejects, colour in COLOURS.items()},
+    )
+    marks: dict[int, dict[int, tuple[bool, str]]] = {}
+    for fault in faults.sort("row").head(MAX_ROWS).iter_rows(named=True):
+        for position in reader.located.sources.get(fault["field"], (None, [-1]))[1]:
+            earlier = marks.setdefault(fault["row"], {}).get(position, (False, ""))[1]
+            marks[fault["row"]][position] = (
+                fault["rejects"],
+                f"{earlier}{fault['problem']}. {fault['remedy']}\n",
+            )
+    bold = book.add_format({"bold": True, "bottom": 1})
+    for column, header in enumerate(["Row in the file", *table.headers]):
+        sheet.write_string(0, column, header, bold)
+        sheet.set_column(column, column, min(max(len(header), 10) + 2, 30))
+    sheet.freeze_panes(1, 1)
+    names = [ROW, *map(str, range(len(table.headers)))]
+    is_shown = pl.col(ROW).is_in(list(marks)) | (reader.rows_read <= MAX_ROWS)
+    rows = [row for batch in table.batches() for row in batch.filter(is_shown).select(names).rows()]
+    rows += [(ragged.row, ragged.text) for ragged in table.ragged_rows if ragged.row in marks]
+    for line, (number, *cells) in enumerate(sorted(rows, key=lambda row: row[0]), start=1):
+        own = marks.get(number, {})
+        sheet.write_number(line, 0, number, styles[any(mark[0] for mark in own.values())] if own else None)
+        for position, cell in enumerate(cells):
+            if cell or position in own:
+                style = styles[own[position][0]] if position in own else None
+                sheet.write_string(line, position + 1, (cell or "").removeprefix(TYPED), style)
+        for position, (_, text) in own.items() if len(marks) <= MAX_COMMENTS else ():
+            sheet.write_comment(line, position + 1, text.strip(), {"x_scale": 2.5, "y_scale": 1.5})

@@ -1,0 +1,52 @@
+"""This section of a building's report shows its retrofit options, with the curves before and after."""
+
+from typing import Any
+
+import numpy as np
+from markupsafe import Markup
+
+from quakesift_pipelines.config.programme import RetrofitSettings
+from quakesift_pipelines.reports import template
+from quakesift_pipelines.reports.charts import MM_PER_M
+from quakesift_pipelines.reports.drawing import chart, ticks
+from quakesift_pipelines.reports.sections import RETROFIT_MARK
+from quakesift_rules.catalogue import Rules
+from quakesift_schemas.retrofit_tables import CAVEAT
+
+TARGETS_SHOWN = 3
+Row = dict[str, Any]
+
+
+def retrofit_section(
+    rules: Rules, chosen: RetrofitSettings, before: Row | None, result: Row, options: list[Row]
+) -> dict[str, str]:
+    section = template("retrofit.html.j2").render(
+        result=result,
+        options=options,
+        charts={
+            each["option"]: _before_and_after(before, each["after"])
+            for each in options
+            if before and each["is_enough"]
+        },
+        chosen=chosen,
+        rules=(rules.retrofit, rules.fragility, rules.consequences),
+        caveat=CAVEAT,
+    )
+    return {RETROFIT_MARK: section}
+
+
+def _before_and_after(before: Row, after: Row) -> Markup:
+    responses = {"other": before, "capacity": after}
+    curves = {
+        style: np.array(list(each["curve"].values())) * [[MM_PER_M], [1]] for style, each in responses.items()
+    }
+    targets_mm = {style: MM_PER_M * (each["target_displacement_m"] or 0) for style, each in responses.items()}
+    longest_mm, target_mm = max(curve[0].max() for curve in curves.values()), max(targets_mm.values())
+    x_ticks = ticks(1.05 * max(target_mm, min(longest_mm, TARGETS_SHOWN * target_mm or longest_mm)))
+    y_ticks = ticks(1.05 * max(curve[1].max() for curve in curves.values()))
+    drawing = chart(x_ticks, y_ticks, "Roof displacement, mm", "Base shear, kN")
+    for style, curve in curves.items():
+        drawing.line(curve[:, curve[0] <= x_ticks[-1]].clip(min=0).T.tolist(), style)
+        if targets_mm[style]:
+            drawing.line([(targets_mm[style], 0), (targets_mm[style], y_ticks[-1])], f"{style} dashed")
+    return drawing.svg("Capacity curves before and after")

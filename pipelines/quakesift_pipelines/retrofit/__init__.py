@@ -1,1 +1,0 @@
-"""Sizes and prices the retrofit of each flagged building, and estimates what it averts."""

@@ -1,0 +1,117 @@
+"""This stage writes the lists, the workbook, the GIS files and the map."""
+
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import pyogrio
+from pyarrow import parquet
+
+from quakesift_pipelines.exports import districts, gis, lists, map_page, workbook
+from quakesift_pipelines.geodata.districts import read_districts
+from quakesift_pipelines.stages.rank_history import HISTORY_FILE
+from quakesift_pipelines.stages.stage import Check, Output, Stage, Verdict, warning
+from quakesift_pipelines.storage.context import RunContext
+from quakesift_rules.street import ryteie
+from quakesift_schemas import warehouse as tables
+
+
+def write_files(run: RunContext) -> Output:
+    warehouse, listed = run.warehouse, partial(run.warehouse.batches, tables.PRIORITY_LIST)
+    has_lists = warehouse.count(tables.DISTRICT_TOTALS) <= districts.MAX_LISTS
+    if not has_lists:
+        yield warning(f"There are over {districts.MAX_LISTS:,} districts, so they get no lists of their own.")
+    writers = [
+        partial(_write_workbook, run),
+        partial(gis.write_geoparquet, listed(), run.folder / gis.GEOPARQUET_FILE),
+        *(
+            partial(lists.write_csv, warehouse.batches(table), run.folder / name, table)
+            for name, table in lists.CSV_FILES.items()
+        ),
+        partial(districts.write_district_lists, listed() if has_lists else (), run.folder),
+        partial(_write_maps, run),
+        # This is last, because it holds the interpreter lock and would stall a writer beside it.
+        partial(gis.write_geopackage, listed(), run.folder / gis.GEOPACKAGE_FILE),
+    ]
+    warehouse.export_parquet(tables.RANK_HISTORY, run.folder / HISTORY_FILE)
+    # Each writer uses one core. More than two at once would only add to the peak memory.
+    with ThreadPoolExecutor(max_workers=2) as pool:
+        list(pool.map(lambda write: write(), writers))
+
+
+def _write_workbook(run: RunContext) -> None:
+    warehouse, limit = run.warehouse, run.settings.top_rows
+    total = warehouse.count(tables.PRIORITY_LIST)
+    title, extent = "Priority list", f"All {total:,} ranked buildings."
+    if total > limit:
+        title = f"Top {limit:,} of {total:,}"
+        extent = (
+            f"Only the top {limit:,} of {total:,} buildings; the district totals count them all. "
+            f"{lists.LIST_FILE} has the whole list."
+        )
+    shown = {
+        title: tables.PRIORITY_LIST,
+        "District totals": tables.DISTRICT_TOTALS,
+        "Survey next": tables.SURVEY_NEXT,
+    }
+    notes = [
+        ("This workbook holds", extent),
+        (
+            "Not ranked",
+            f"{warehouse.count(tables.REJECTED):,} rejected rows, listed in {lists.REJECTED_FILE}.",
+        ),
+        ("Street scores", ryteie.LIMIT),
+        ("Run", run.run_id),
+        *(("Warning", message) for message in run.warnings()),
+        *((file.rule.identity, file.rule.citation) for file in run.settings.rules.files.values()),
+    ]
+    sheets = {name: warehouse.read(table, rows=limit) for name, table in shown.items()}
+    workbook.write_workbook(run.folder / workbook.WORKBOOK_FILE, sheets, notes)
+
+
+def _write_maps(run: RunContext) -> None:
+    warehouse, outlines = run.warehouse, None
+    totals = warehouse.read(tables.DISTRICT_TOTALS)
+    if layer := read_districts(run.settings.layers):
+        boundaries = districts.with_totals(layer.boundaries, totals)
+        districts.write_boundaries(boundaries, run.folder)
+        outlines = districts.choropleth(boundaries)
+    top = warehouse.read(tables.PRIORITY_LIST, rows=run.settings.top_rows)
+    to_measure = warehouse.query("SELECT rank, measurements FROM survey_next WHERE rank <= ?", [top.height])
+    map_page.write_map(
+        run.folder / map_page.MAP_FILE,
+        top.join(to_measure, on="rank", how="left", maintain_order="left"),
+        warehouse.read(tables.PRIORITY_LIST, ["longitude", "latitude", "priority_class"]),
+        totals,
+        outlines,
+        run.settings.rules.policy,
+        rejected=warehouse.count(tables.REJECTED),
+        run_id=run.run_id,
+        warnings=run.warnings(),
+    )
+
+
+def gis_files_are_whole(run: RunContext) -> Verdict:
+    counts = {
+        gis.GEOPACKAGE_FILE: int(pyogrio.read_info(run.folder / gis.GEOPACKAGE_FILE)["features"]),
+        gis.GEOPARQUET_FILE: parquet.read_metadata(run.folder / gis.GEOPARQUET_FILE).num_rows,
+    }
+    return Verdict(set(counts.values()) == {run.warehouse.count(tables.PRIORITY_LIST)}, counts)
+
+
+OUTPUTS = Stage(
+    name="output_files",
+    title="Writing the files",
+    group="outputs",
+    make=write_files,
+    reads=("priority_list", "survey_next", "district_totals", "rank_history", "programme", "rejected"),
+    files={
+        "workbook": workbook.WORKBOOK_FILE,
+        "geoparquet": gis.GEOPARQUET_FILE,
+        "csv_files": ", ".join(lists.CSV_FILES),
+        "district_files": f"{districts.LISTS_FOLDER}/ and {districts.BOUNDARIES_FILE}",
+        "map_page": map_page.MAP_FILE,
+        "geopackage": gis.GEOPACKAGE_FILE,
+    },
+    checks=[Check("gis_files_hold_every_building", "geopackage", gis_files_are_whole, RuntimeError)],
+    is_per_run=True,
+)

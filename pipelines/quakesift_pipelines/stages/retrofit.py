@@ -1,0 +1,161 @@
+"""This stage sizes and prices the retrofits of each flagged building that has a pushover."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from itertools import islice
+
+import polars as pl
+
+from quakesift_pipelines.comparison.side import Side
+from quakesift_pipelines.compute.building_files import READ_BATCH, buildings_to_model
+from quakesift_pipelines.compute.dispatch import Answer, answers_to
+from quakesift_pipelines.compute.ida_studies import fragility_row, study_buildings
+from quakesift_pipelines.compute.jobs import Building, BuildingText, Outcome, RetrofitJob, Row
+from quakesift_pipelines.programme.estimates import Estimator
+from quakesift_pipelines.reports.sections import fill_report
+from quakesift_pipelines.stages.stage import Output, Stage, counted, warning
+from quakesift_pipelines.storage.context import Count, RunContext
+from quakesift_rules.catalogue import ALL_METHODS
+from quakesift_rules.evaluation import input_columns
+from quakesift_rules.risk.retrofit import Objective
+from quakesift_rules.screening import LISTED, screen_rows
+from quakesift_schemas import warehouse as tables
+from quakesift_schemas.retrofit_tables import CURVES, FRAGILITIES, OPTIONS, RESULTS, RETROFIT_TABLES
+
+INDEX_ROLES = ("hassan_sozen", "flat_rate")
+SEARCH_ROLES = (*INDEX_ROLES, "retrofit", "fragility")
+PUSHOVERS_IN_A_SEARCH, WRITE_BATCH = 5, 500
+FLAGGED = """
+    SELECT building_id, occupants, pushover_report FROM priority_list
+    WHERE pushover_status = 'analysed' AND list_contains(?, priority_class) ORDER BY rank"""
+FITTED = """
+    SELECT f.* FROM ida_fragilities f JOIN ida_results USING (building_id)
+    WHERE status = 'fitted' ORDER BY building_id, f.direction"""
+
+
+def size_retrofits(run: RunContext) -> Output:
+    settings, pushover, rules = run.settings.retrofit, run.settings.pushover, run.settings.rules
+    if settings is None or pushover is None:
+        return
+    from quakesift_pipelines.reports.retrofit import retrofit_section  # it loads the engine
+
+    flagged = run.warehouse.query(FLAGGED, [list(rules.policy.pushover.flagged_classes)])
+    chosen, estimator = flagged[: settings.max_buildings], Estimator(rules, settings.prices)
+    if left := flagged.height - chosen.height:
+        yield warning(f"Analysed buildings past retrofit.max_buildings, and so not sized: {left:,}.")
+    jobs, count = (
+        _jobs(run, chosen["building_id"], settings.objective),
+        Count("Retrofit: building", 0, len(chosen)),
+    )
+    time_limit_s = PUSHOVERS_IN_A_SEARCH * pushover.time_limit_s
+    with closing(answers_to(jobs, run, count, time_limit_s, *SEARCH_ROLES)) as answers:
+        for part in chosen.iter_slices(WRITE_BATCH):
+            by_id = dict(zip(part["building_id"], islice(answers, part.height), strict=True))
+            if run.settings.ida:
+                yield from _add_collapse(run, by_id)
+            results, options, curves = [], [], []
+            for building_id, occupants, page in part.iter_rows():
+                key, outcome = {"building_id": building_id}, by_id[building_id].outcome
+                result, offered = estimator.rows(outcome, occupants)
+                results.append((page, outcome.get("before"), key | result, [key | each for each in offered]))
+                options += results[-1][-1]
+                curves += [key | point for point in _curves(outcome)]
+            _screen_again(run, [option for option in options if option["is_enough"]])
+            for table, rows in [
+                (RESULTS, [each[2] for each in results]),
+                (OPTIONS, options),
+                (CURVES, curves),
+            ]:
+                cells = [{name: row.get(name) for name in table.column_names} for row in rows]
+                yield table, pl.DataFrame(cells, table.frame_schema)
+            for page, before, result, offered in results:
+                fill_report(run, page, retrofit_section(rules, settings, before, result, offered))
+
+
+def _jobs(run: RunContext, ids: pl.Series, objective: Objective) -> Iterator[RetrofitJob]:
+    rules, side = run.settings.rules, Side.unpublished(run)
+    # These are what the two indices read, and what a measure adds to.
+    wanted = {name for role in INDEX_ROLES for name in input_columns(rules.files[role].calculation)}
+    names = [n for n in tables.BUILDINGS.column_names if n in wanted or "_area_" in n or "_inertia_" in n]
+    for start in range(0, len(ids), READ_BATCH):
+        part = ids.slice(start, READ_BATCH)
+        rows = {row["building_id"]: row for row in side.read(tables.BUILDINGS, names, part).to_dicts()}
+        for building_id, building in zip(part, buildings_to_model(run, part), strict=True):
+            row = rows[building_id] | building.site.model_dump(include={"sds_g", "sd1_g"})
+            yield RetrofitJob(building=building, objective=objective, survey_row=row)
+
+
+def _add_collapse(run: RunContext, answers: dict[str, Answer[RetrofitJob]]) -> Output:
+    """Give a building the collapse fragility of its IDA, and each of its options one made the same way.
+
+    Deaths averted are a difference. Between two methods' estimates, it would measure the methods.
+    """
+    fitted = run.warehouse.query(FITTED)
+    options = {
+        name: [option for option in answer.outcome["options"] if option["is_enough"]]
+        for name, answer in answers.items()
+        if "before" in answer.outcome and name in fitted["building_id"]
+    }
+    strengthened = [
+        Building(
+            site=answers[name].job.building.site, file=BuildingText(name=o["option"], toml=o["building_file"])
+        )
+        for name in options
+        for o in options[name]
+    ]
+    with closing(study_buildings(run, strengthened)) as findings:
+        for name, offered in options.items():
+            found = list(islice(findings, len(offered)))
+            yield from (counted(each.curve_counts) for each in found)
+            if failure := next((each.failure for each in found if each.failure), None):
+                yield warning(f"{name} keeps its estimated fragility, as a retrofit's IDA failed. {failure}")
+                continue
+            answers[name].outcome["before"]["collapse"] = fitted.filter(building_id=name).to_dicts()
+            for option, finding in zip(offered, found, strict=True):
+                key = {"building_id": name, "option": option["option"]}
+                option["after"]["collapse"] = rows = [key | fragility_row(each) for each in finding.studies]
+                yield FRAGILITIES, pl.DataFrame(rows, FRAGILITIES.frame_schema)
+
+
+def _curves(outcome: Outcome) -> Iterator[Row]:
+    afters = {option["option"]: option.get("after") for option in outcome.get("options", ())}
+    for name, response in ({"before": outcome.get("before")} | afters).items():
+        for step, point in enumerate(pl.DataFrame(response["curve"]).to_dicts() if response else ()):
+            yield point | {
+                "option": name,
+                "step": step,
+                "target_displacement_m": response["target_displacement_m"],
+            }
+
+
+def _screen_again(run: RunContext, options: list[Row]) -> None:
+    if not options:
+        return
+    evidence = Side.unpublished(run).evidence(pl.Series([option["building_id"] for option in options]))
+    rows = [row | each["changes"] for row, each in zip(evidence.buildings.to_dicts(), options, strict=True)]
+    listed = screen_rows(run.settings.rules, pl.DataFrame(rows, evidence.buildings.schema), evidence.hazard)
+    for option, row in zip(options, listed[LISTED].to_dicts(), strict=True):
+        option |= {"screening_class": row["priority_class"], "screening_flags": row["flags"]}
+
+
+def shortfalls(run: RunContext) -> Iterator[str]:
+    statuses = run.warehouse.tally(RESULTS, "status")
+    for status, words in [
+        ("none_enough", "for which no retrofit option is enough"),
+        ("failed", "whose retrofit could not be sized"),
+    ]:
+        if count := statuses.get(status):
+            yield f"Buildings {words}: {count:,}. retrofit_results and retrofit_options say why."
+
+
+RETROFIT = Stage(
+    name="retrofit",
+    title="Sizing the retrofits",
+    group="retrofit",
+    make=size_retrofits,
+    reads=("priority_list", "ida_results", "ida_fragilities"),
+    tables=RETROFIT_TABLES,
+    review=shortfalls,
+    rules=(*ALL_METHODS, "retrofit", "fragility", "consequences"),
+    settings=["retrofit"],
+)

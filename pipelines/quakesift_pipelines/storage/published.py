@@ -1,0 +1,107 @@
+"""Reads published runs."""
+
+import json
+import shutil
+import threading
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import duckdb
+import polars as pl
+
+from quakesift_pipelines.storage.run_folders import LATEST, RUNS, latest_run, stamp
+from quakesift_pipelines.storage.warehouse import DATABASE_FILE, OFFLINE, VIEWS, quiet
+from quakesift_rules.catalogue import Rules, parse_rule
+from quakesift_schemas.errors import InputError
+from quakesift_schemas.tables import literal
+from quakesift_schemas.warehouse import FORMAT_VERSION
+
+MANIFEST_FILE = "manifest.json"
+Manifest = dict[str, Any]
+READING: dict[str, Any] = {"memory_limit": "800MB", "temp_directory": ""}
+
+
+def read_manifest(folder: Path) -> Manifest:
+    path = folder / MANIFEST_FILE
+    try:
+        manifest: Manifest = json.loads(path.read_bytes())
+        is_newer = manifest["format_version"] > FORMAT_VERSION
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise InputError(
+            f"{path}: it is missing or damaged. Restore it, or remove the '{LATEST}' link to start afresh."
+        ) from error
+    if is_newer:
+        raise InputError(
+            f"{folder}: a newer Quakesift wrote it (format {manifest['format_version']}). Upgrade."
+        )
+    return manifest
+
+
+def published_runs(out: Path) -> dict[Path, Manifest]:
+    """Newest first. A folder that is no readable run is left out."""
+    runs = {}
+    for folder in (out / RUNS).glob("[!.]*"):
+        with suppress(InputError):
+            runs[folder] = read_manifest(folder)
+    return dict(sorted(runs.items(), key=lambda run: run[1]["started_at"], reverse=True))
+
+
+def require_latest(out: Path) -> Path:
+    if (folder := latest_run(out)) is None:
+        raise InputError(f"{out}: no run is published there. Run 'quakesift screen' with this --out first.")
+    return folder
+
+
+def _attached(path: Path) -> duckdb.DuckDBPyConnection:
+    connection = quiet(duckdb.connect(config=OFFLINE | VIEWS | READING))
+    return connection.execute(f"ATTACH {literal(str(path.absolute()))} AS run (READ_ONLY)")
+
+
+class Database:
+    """A published run's DuckDB file. It neither waits for an analyst nor keeps one out. Thread-safe."""
+
+    def __init__(self, folder: Path) -> None:
+        read_manifest(folder)
+        self._path, self._lock = folder / DATABASE_FILE, threading.Lock()
+        self._open()
+
+    def _open(self) -> None:
+        try:
+            self._stamp = stamp(self._path)
+            try:
+                self._connection = _attached(self._path)
+                # Closing any descriptor of a file drops this process's lock on it.
+                self._path.open("rb").close()
+            except duckdb.Error:
+                # A client that opens the file for writing, as most do by default, locks out all readers.
+                with TemporaryDirectory() as scratch:
+                    self._connection = _attached(Path(shutil.copy(self._path, scratch)))
+        except (duckdb.Error, OSError) as error:
+            raise InputError(f"{self._path}: it cannot be read: {error}") from error
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def cursor(self) -> duckdb.DuckDBPyConnection:
+        with self._lock:
+            if self._path.exists() and stamp(self._path) != self._stamp:  # an analyst has written to it
+                self._open()
+            return quiet(self._connection.cursor()).execute("USE run")
+
+    def query(self, sql: str, *parameters: Any) -> pl.DataFrame:
+        with self.cursor() as cursor:
+            return pl.DataFrame(cursor.sql(sql, params=parameters).to_arrow_table())
+
+    def rules(self) -> Rules:
+        """Those that made the run, whatever has happened to their files since."""
+        stored = self.query("SELECT role, rule_set, toml FROM rule_sets")
+        return Rules({role: parse_rule(text.encode(), name) for role, name, text in stored.iter_rows()})
+
+
+@contextmanager
+def open_latest(out: Path) -> Iterator[duckdb.DuckDBPyConnection]:
+    with closing(Database(require_latest(out))) as database, database.cursor() as cursor:
+        yield cursor

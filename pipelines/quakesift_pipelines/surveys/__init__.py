@@ -1,0 +1,1 @@
+"""These modules turn a survey's rows into checked records."""

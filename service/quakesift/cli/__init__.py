@@ -1,0 +1,52 @@
+"""This is the command line. Each command imports its work when called, so that `--help` starts at once."""
+
+import io
+import sys
+
+import typer
+
+from quakesift.cli import analyse, results, serving, surveys
+from quakesift.text import show
+from quakesift.text.page import printable
+from quakesift_schemas.errors import InputError
+
+BAD_INPUT, FAILURE = 2, 1
+
+app = typer.Typer(
+    help="Ranks reinforced-concrete buildings for seismic strengthening, and says why.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (
+    *(
+        surveys.screen,
+        surveys.check,
+        surveys.init,
+        results.explain,
+        results.diff,
+        serving.serve,
+        serving.token,
+    ),
+    *(
+        results.backtest,
+        analyse.analyse,
+        analyse.record,
+        analyse.design,
+        results.plan,
+        surveys.rules,
+        surveys.schema,
+    ),
+):
+    app.command()(command)
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a scheduler's locale may lack a district's letters
+    try:
+        app(prog_name="quakesift")
+    except (InputError, OSError) as error:
+        show(f"Error: {printable(str(error))}", on_stderr=True)
+        sys.exit(BAD_INPUT if isinstance(error, InputError) else FAILURE)

@@ -1,0 +1,52 @@
+"""These commands run the server: `serve` and `token`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from quakesift.cli.options import Out
+from quakesift.text import show
+
+
+def serve(
+    out: Out,
+    port: Annotated[int, typer.Option(metavar="N", min=0, max=65_535, help="0 takes any free one.")] = 8000,
+    host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="Any but loopback needs --tokens.")
+    ] = "127.0.0.1",
+    config: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Allows uploads, whose runs use this config.")
+    ] = None,
+    tokens: Annotated[Path | None, typer.Option(metavar="FILE", help="Written by 'quakesift token'.")] = None,
+    certificate: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Serve HTTPS with this PEM file.")
+    ] = None,
+    key: Annotated[Path | None, typer.Option(metavar="FILE", help="The certificate's private key.")] = None,
+    no_runner: Annotated[
+        bool, typer.Option("--no-runner", help="Leave uploads to a Dagster daemon.")
+    ] = False,
+) -> None:
+    """Serve the latest run: the dashboard, OGC API Features, tiles and POST /screen."""
+    from quakesift.server import start
+
+    start.serve(
+        out,
+        (host, port),
+        config=config,
+        tokens=tokens,
+        certificate=certificate,
+        key=key,
+        runs_uploads=not no_runner,
+    )
+
+
+def token(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="Whose it is.")],
+    tokens: Annotated[Path, typer.Option(metavar="FILE", help="Its hash is added to this file.")],
+    write: Annotated[bool, typer.Option("--write", help="It may also upload and withdraw surveys.")] = False,
+) -> None:
+    """Make a token for the server, and print it. It cannot be shown again."""
+    from quakesift.server.auth.tokens import add_token
+
+    show(add_token(tokens, name, "write" if write else "read"))

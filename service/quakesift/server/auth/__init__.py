@@ -1,0 +1,1 @@
+"""These modules decide who may ask the server, and for what."""

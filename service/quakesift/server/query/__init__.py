@@ -1,0 +1,1 @@
+"""These modules answer questions about a published run."""

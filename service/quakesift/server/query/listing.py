@@ -1,0 +1,125 @@
+"""A run's priority list in memory, with what makes it quick to select from."""
+
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from quakesift.server.query.filters import SEARCHED, Box, Filters, Selection, condition, searchable
+from quakesift.server.query.tiles import Places, TileIndex
+from quakesift_pipelines.exports.gis import GEOPARQUET_FILE
+from quakesift_rules.priority.findings import CLASSES
+from quakesift_rules.priority.ranking import rank_keys
+from quakesift_schemas.warehouse import PRIORITY_LIST
+
+Mask = NDArray[np.bool_]
+Key = tuple[tuple[str, Any], ...]
+STRETCH = 65_536
+"""Rows that are tested at a time: few enough to stay in the processor's cache."""
+SELECTIONS_KEPT = 8
+
+
+class Listing:
+    """A building's row is its rank less one."""
+
+    def __init__(self, folder: Path) -> None:
+        self.rows = pl.read_parquet(
+            folder / GEOPARQUET_FILE, columns=PRIORITY_LIST.column_names, glob=False
+        ).rechunk()
+        self._x, self._y = (self.rows[name].to_numpy() for name in ("longitude", "latitude"))
+        self._classes = self.rows["priority_class"].cast(pl.Enum(CLASSES)).to_physical().to_numpy()
+        self._keys = self.rows.select(**rank_keys())
+        self._by_id = self.rows["building_id"].arg_sort().to_numpy()
+        self._places = Places(self._x, self._y)
+        self._masks: dict[Key, Mask] = {}
+        self._indexes: dict[Key, TileIndex] = {}
+        self.bounds = self.bounds_of(np.ones(self.rows.height, dtype=bool))
+        self.tiles(Filters())
+
+    @cached_property
+    def _searched(self) -> pl.Series:
+        return searchable(self.rows["building_id"] + "\n" + self.rows["district"].fill_null("")).alias(
+            SEARCHED
+        )
+
+    def _filtered(self, key: Key) -> Mask:
+        if (mask := self._masks.get(key)) is None:
+            rows = self.rows.with_columns(self._searched) if "q" in dict(key) else self.rows
+            holds = pl.all_horizontal(pl.col("rank") > 0, *(condition(*each) for each in key))
+            mask = rows.select(holds.fill_null(False)).to_series().to_numpy()
+            self._masks = _with_newest(self._masks, key, mask)
+        return mask
+
+    def select(self, selection: Selection) -> Mask:
+        mask = self._filtered(selection.key())
+        if (box := selection.box) is None:
+            return mask
+        west, south, east, north = box
+        inside = np.empty_like(mask)
+        for part in self._stretches():
+            x, y = self._x[part], self._y[part]
+            across = (x >= west) & (x <= east) if west <= east else (x >= west) | (x <= east)
+            inside[part] = across & (y >= south) & (y <= north) & mask[part]
+        return inside
+
+    def _stretches(self) -> Iterator[slice]:
+        return (slice(start, start + STRETCH) for start in range(0, self.rows.height, STRETCH))
+
+    def page(self, mask: Mask, offset: int, limit: int) -> pl.DataFrame:
+        found: list[int] = []
+        for part in self._stretches():
+            if (count := int(np.count_nonzero(mask[part]))) > offset:
+                found += (
+                    part.start + np.flatnonzero(mask[part])[offset : offset + limit - len(found)]
+                ).tolist()
+            offset = max(offset - count, 0)
+            if len(found) == limit:
+                break
+        return self.rows[np.array(found, dtype=np.uint32)]
+
+    def class_counts(self, mask: Mask) -> dict[str, int]:
+        counts = np.bincount(self._classes[mask], minlength=len(CLASSES))
+        return dict(zip(CLASSES, counts.tolist(), strict=True))
+
+    def bounds_of(self, mask: Mask) -> Box | None:
+        placed = mask & ~np.isnan(self._x)
+        x, y = self._x[placed], self._y[placed]
+        return (float(x.min()), float(y.min()), float(x.max()), float(y.max())) if len(x) else None
+
+    def unplaced(self, mask: Mask) -> int:
+        return int(np.isnan(self._x[mask]).sum())
+
+    def tiles(self, filters: Filters) -> TileIndex:
+        if (index := self._indexes.get(key := filters.key())) is None:
+            index = TileIndex(self._places, self._filtered(key), self._classes, self.rows["building_id"])
+            self._indexes = _with_newest(self._indexes, key, index)
+        return index
+
+    def row_of(self, building_id: str) -> int | None:
+        ids = self.rows["building_id"]
+        place = bisect_left(self._by_id, building_id, key=lambda row: ids[int(row)])
+        rows = self._by_id[place : place + 1].tolist()
+        return rows[0] if rows and ids[rows[0]] == building_id else None
+
+    def rank_of(self, keys: Sequence[Any]) -> int:
+        """The rank that a building with these `rank_keys` would take, in place of any with its id."""
+
+        def nulls_last(values: Sequence[Any]) -> list[tuple[bool, Any]]:
+            return [(value is None, value) for value in values]
+
+        ahead = bisect_left(
+            range(self.rows.height), nulls_last(keys), key=lambda row: nulls_last(self._keys.row(row))
+        )
+        own = self.row_of(keys[-1])
+        return ahead + 1 - (own is not None and own < ahead)
+
+
+def _with_newest(kept: dict[Key, Any], key: Key, value: Any) -> dict[Key, Any]:
+    """A new dictionary, so that threads need no lock. The whole list, which came first, always stays."""
+    first, *later = [*kept.items(), (key, value)]
+    return dict([first, *later[-SELECTIONS_KEPT:]])

@@ -1,0 +1,141 @@
+"""The runs that are served. A request takes one snapshot and answers from it alone."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+from quakesift.server.errors import Refusal
+from quakesift.server.query.districts import District, read_districts
+from quakesift.server.query.listing import Listing
+from quakesift.server.query.scorer import Scorer
+from quakesift.usecases.plan import planner_of
+from quakesift_pipelines.programme.planning import Programme
+from quakesift_pipelines.storage.published import Database, read_manifest
+from quakesift_pipelines.storage.run_folders import LATEST, RUNS
+
+LOOK_EVERY_S, WAIT_FOR_A_NEW_RUN_S, RETRY_S = 1, 1.5, 30
+EARLIER_RUNS_KEPT = 2
+Part = TypeVar("Part")
+log = logging.getLogger(__name__)
+
+
+class Snapshot:
+    """One published run. Each part is loaded once, when first needed."""
+
+    def __init__(self, folder: Path, earlier: "Snapshot | None" = None) -> None:
+        self.folder, self.manifest = folder, read_manifest(folder)
+        self.run_id: str = self.manifest["run_id"]
+        self._parts: dict[str, Any] = {}
+        self._locks = {
+            name: threading.Lock() for name in ("database", "listing", "districts", "scorer", "planner")
+        }
+        if earlier and "scorer" in earlier._parts and earlier.scorer.serves(self.manifest):
+            self._parts["scorer"] = earlier.scorer
+
+    def _part(self, name: str, load: Callable[[], Part]) -> Part:
+        with self._locks[name]:
+            if name not in self._parts:
+                self._parts[name] = load()
+            part: Part = self._parts[name]
+            return part
+
+    @property
+    def database(self) -> Database:
+        return self._part("database", lambda: Database(self.folder))
+
+    @property
+    def listing(self) -> Listing:
+        return self._part("listing", lambda: Listing(self.folder))
+
+    @property
+    def districts(self) -> list[District]:
+        return self._part(
+            "districts",
+            lambda: read_districts(
+                self.folder, self.database.query("FROM district_totals"), self.listing.rows
+            ),
+        )
+
+    @property
+    def scorer(self) -> Scorer:
+        return self._part("scorer", lambda: Scorer(self.folder, self.manifest, self.database))
+
+    def plan(self, budget: float, years: int) -> Programme:
+        planner = self._part("planner", lambda: planner_of(self.database, self.manifest))
+        with self._locks["planner"]:  # one solver at a time leaves cores for the other requests
+            return planner.plan(budget, years)
+
+
+class Snapshots:
+    """Follows `latest`. The old run is served until the new one is loaded, or if it cannot be."""
+
+    def __init__(self, out: Path) -> None:
+        self.out, self.is_stale = out, False
+        self.current: Snapshot | None = None
+        self._earlier: dict[str, Snapshot] = {}
+        self._lock, self._loaded = threading.Lock(), threading.Event()
+        self._target: Path | None = None
+        self._load_began = 0.0
+
+    def get(self, run_id: str | None = None) -> Snapshot:
+        self.follow()
+        # A small run loads at once, so whoever has just published it is answered from it.
+        self._loaded.wait(self._load_began + WAIT_FOR_A_NEW_RUN_S - time.monotonic())
+        current = self.current
+        if run_id not in (None, LATEST, current and current.run_id):
+            return self._earlier_run(str(run_id))
+        if current is None:
+            raise Refusal(
+                503, "The latest run cannot be read." if self.is_stale else "No run is published yet."
+            )
+        return current
+
+    def _earlier_run(self, run_id: str) -> Snapshot:
+        if run_id not in {folder.name for folder in (self.out / RUNS).glob("[!.]*")}:
+            raise Refusal.of("run", f"there is no run '{run_id}'. It may have been pruned", 404)
+        with self._lock:
+            snapshot = self._earlier.get(run_id) or Snapshot(self.out / RUNS / run_id)
+            self._remember(snapshot)
+        return snapshot
+
+    def _remember(self, snapshot: Snapshot) -> None:
+        others = [each for each in self._earlier.values() if each is not snapshot]
+        self._earlier = {each.run_id: each for each in [*others, snapshot][-EARLIER_RUNS_KEPT:]}
+
+    def follow(self) -> None:
+        try:
+            target = (self.out / LATEST).readlink()
+        except OSError:
+            return
+        with self._lock:
+            is_loading = self._target is not None and not self._loaded.is_set()
+            is_retry_due = self.is_stale and time.monotonic() - self._load_began > RETRY_S
+            if not is_loading and (target != self._target or is_retry_due):
+                self._target, self._load_began, self._loaded = target, time.monotonic(), threading.Event()
+                threading.Thread(target=self._load, args=[self.out / target], daemon=True).start()
+
+    def _load(self, folder: Path) -> None:
+        try:
+            snapshot = Snapshot(folder, self.current)
+            snapshot.districts  # noqa: B018 - it needs the list and the database, so this loads all three
+            with self._lock:
+                if self.current:
+                    self._remember(self.current)
+                self.current, self.is_stale = snapshot, False
+        except Exception as error:
+            log.error("%s cannot be served: %s", folder, error)
+            self.is_stale = True
+        finally:
+            self._loaded.set()
+
+    def load_first(self) -> None:
+        self.follow()
+        if self._target:
+            self._loaded.wait()
+
+    def watch(self, stop: threading.Event) -> None:
+        while not stop.wait(LOOK_EVERY_S):
+            self.follow()

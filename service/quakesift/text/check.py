@@ -1,0 +1,43 @@
+"""This lays out what `quakesift check` found."""
+
+from typing import Any
+
+from quakesift.text.page import Page
+
+MAX_PRINTED = 15
+
+
+def check_text(report: dict[str, Any]) -> str:
+    page = Page()
+    for table in report["tables"]:
+        page.heading(f"{table['name']}: {table['rows']:,} rows, {len(table['columns'])} fields")
+        renamed = [
+            (" + ".join(column["headers"]), name, column["unit"])
+            for name, column in table["columns"].items()
+            if column["headers"] != [name]
+        ]
+        if renamed:
+            page.table(["header", "read as", "unit in the file"], renamed)
+    page.line()
+    for note in report["notes"]:
+        page.line(f"Note: {note}")
+    page.first_rows(
+        MAX_PRINTED,
+        ["row", "building", "", "cell", "problem"],
+        [
+            (
+                f"{f['file']}, {f['row']}",
+                f["building_id"],
+                f["outcome"],
+                f"{f['column']}: {f['value']}",
+                f"{f['problem']}. {f['remedy']}",
+            )
+            for f in report["findings"]
+        ],
+    )
+    page.line()
+    counts = (
+        "Rows read: {read:,}. Accepted: {accepted:,}. Superseded: {superseded:,}. Rejected: {rejected:,}."
+    )
+    page.line(f"{counts.format(**report['rows'])} With warnings: {report['rows_with_warnings']:,}.")
+    return str(page)

@@ -1,0 +1,138 @@
+"""This lays out one building's whole calculation."""
+
+from quakesift.text.page import Page, shown
+from quakesift.usecases.explain import Dossier, Row
+from quakesift_rules.catalogue import ANALYSIS_DEFAULTS, PROGRAMME_DEFAULTS, VOTING_METHODS
+from quakesift_schemas.warehouse import CAVEAT, DERIVED_TABLES, REJECTION_IN_WORDS
+
+DECISION = (
+    "demand_over_capacity",
+    "flags",
+    "decided_by",
+    "priority_class",
+    "class_could_change",
+    "screening_rank",
+    "rank",
+)
+
+
+def explanation_text(building: Dossier) -> str:
+    [listed], rule_sets = building.rows["priority_list"], building.rule_sets
+    page = Page()
+    _verdict(page, building, listed)
+    _inputs(page, building)
+    for table in DERIVED_TABLES:
+        if building.rows[table.name]:
+            page.heading(f"From the survey or the layers: {table.name}")
+            _described_values(page, building, table.name)
+    _rule_heading(page, rule_sets["spectrum"])
+    _described_values(page, building, "sites")
+    for method in VOTING_METHODS:
+        _rule_heading(page, rule_sets[method])
+        _method(page, building, method)
+    if building.rows["pushover_results"]:
+        page.heading("Pushover")
+        _described_values(page, building, "pushover_results")
+        if assumed := building.rows["pushover_assumptions"]:
+            page.line()
+            page.table(["assumed", "value", "basis"], [list(row.values())[1:] for row in assumed])
+    if building.rows["ida_results"]:
+        page.heading("Incremental dynamic analysis")
+        _described_values(page, building, "ida_results")
+    page.heading("Rule sets of the pushover and the programme")
+    columns = ["rule_set", "verification", "sha256"]
+    roles = ANALYSIS_DEFAULTS | PROGRAMME_DEFAULTS
+    page.table(columns, [[rule_sets[role][name] for name in columns] for role in roles])
+    _rule_heading(page, rule_sets["priority"])
+    comments = building.comments["priority_list"]
+    page.table(["term", "value", "meaning"], [(name, listed[name], comments[name]) for name in DECISION])
+    _provenance(page, building)
+    return str(page)
+
+
+def _verdict(page: Page, building: Dossier, listed: Row) -> None:
+    page.heading(
+        "{building_id}: rank {rank:,} of {0:,}, class {priority_class}".format(building.ranked, **listed)
+    )
+    page.line(listed["reason"])
+    if listed["class_could_change"]:
+        page.line("A fuller survey could change this class.")
+    for row in building.rows["survey_next"]:
+        page.line(
+            f"It could be from {row['best_class']} to {row['worst_class']}. Measure next: "
+            f"{row['measurements']}."
+        )
+    page.line()
+    page.line(CAVEAT)
+
+
+def _inputs(page: Page, building: Dossier) -> None:
+    page.heading("Survey (blank fields are left out)")
+    _described_values(page, building, "buildings")
+    for row in building.rows["survey_warnings"]:
+        page.line(f"Warning: {REJECTION_IN_WORDS.format(**row)}")
+    for row in building.rows["superseded_surveys"]:
+        page.line(
+            "It supersedes the survey of {survey_date} in {source_file}, row {source_row}.".format(**row)
+        )
+    if members := building.rows["members"]:
+        page.heading("Members, summed into the blanks of the survey")
+        columns = [name for name in members[0] if name != "building_id"]
+        page.table(columns, [[member[name] for name in columns] for member in members])
+
+
+def _described_values(page: Page, building: Dossier, table: str) -> None:
+    comments = building.comments[table]
+    values = {name: value for name, value in building.rows[table][0].items() if value is not None}
+    del values["building_id"]
+    page.table(
+        ["field", "value", "meaning"], [(name, value, comments[name]) for name, value in values.items()]
+    )
+
+
+def _rule_heading(page: Page, rule_set: Row) -> None:
+    page.heading(f"{rule_set['title']} ({rule_set['rule_set']})")
+    page.line(f"Source: {rule_set['citation']}.")
+    page.line(f"Verification: {rule_set['verification']}. SHA-256 {rule_set['sha256']}")
+    page.line()
+
+
+def _method(page: Page, building: Dossier, method: str) -> None:
+    result = building.rows[f"{method}_results"][0]
+    scenarios = sorted(building.rows[f"{method}_terms"], key=lambda row: row["scenario"], reverse=True)
+    comments = building.comments[f"{method}_terms"]
+    terms = [
+        (name, *(scenario[name] for scenario in scenarios), meaning)
+        for name, meaning in comments.items()
+        if name not in ("building_id", "scenario") and any(row[name] is not None for row in scenarios)
+    ]
+    if terms:
+        page.table(["term", *(scenario["scenario"] for scenario in scenarios), "equation"], terms)
+    page.line()
+    page.line(f"Result: {result['status']}; {_outcome(result)}.")
+    for label, name in [
+        ("Limits broken", "limits_broken"),
+        ("Limits not checked", "limits_unchecked"),
+        ("Blank fields", "missing_fields"),
+        ("The blank that matters most", "key_missing_field"),
+    ]:
+        if result[name]:
+            page.line(f"{label}: {result[name]}.")
+
+
+def _outcome(result: Row) -> str:
+    if result["score_worst"] is None:
+        return "no score"
+    if result["score"] is not None:
+        return f"score {shown(result['score'])}, band {result['band']}"
+    band = result["band"] or f"{result['band_worst']} to {result['band_best']}, so it could change"
+    worst, best = shown(result["score_worst"]), shown(result["score_best"])
+    return f"score {worst} at worst and {best} at best, band {band}"
+
+
+def _provenance(page: Page, building: Dossier) -> None:
+    page.heading("Input files")
+    page.table(["role", "file", "SHA-256"], [list(row.values()) for row in building.inputs])
+    page.heading("Rank in each run")
+    columns = ["run_id", "rank", "priority_class"]
+    page.table(columns, [[row[name] for name in columns] for row in building.rows["rank_history"]])

@@ -1,0 +1,75 @@
+"""The closing summary of `quakesift screen`."""
+
+from pathlib import Path
+
+import polars as pl
+
+from quakesift.text.page import Page
+from quakesift_pipelines.exports.gis import GEOPARQUET_FILE
+from quakesift_pipelines.storage.published import read_manifest
+from quakesift_schemas.errors import some
+
+STATUSES = ("scored", "outside_scope", "insufficient_data", "failed")
+MAX_URGENT_SHOWN = 3
+
+
+def summary(folder: Path, latest: Path) -> str:
+    manifest, page = read_manifest(folder), Page()
+    rows = manifest["rows"]
+    page.line(f"Rows read: {rows['read']:,}. Ranked: {rows['ranked']:,}. Rejected: {rows['rejected']:,}.")
+    if rows["superseded"]:
+        page.line(f"Earlier surveys, superseded and kept: {rows['superseded']:,}.")
+    page.line(
+        "Classes: " + ", ".join(f"{name} {count:,}" for name, count in manifest["classes"].items()) + "."
+    )
+    page.line(
+        f"Buildings whose class a fuller survey could change: {manifest['class_could_change']:,}; see "
+        "survey_next.csv."
+    )
+    if uploads := manifest["uploads"]:
+        page.line(f"Uploaded surveys, read with the others: {some([upload['name'] for upload in uploads])}.")
+    if any(manifest["changes"].values()):
+        changes = ", ".join(f"{name} {count:,}" for name, count in manifest["changes"].items())
+        page.line(f"Since the last run: {changes}; see class_changes.csv.")
+    page.line()
+    page.table(
+        ["method", *STATUSES],
+        [[name, *(f"{tally.get(s, 0):,}" for s in STATUSES)] for name, tally in manifest["methods"].items()],
+    )
+    if any("insufficient_data" in tally for tally in manifest["methods"].values()):
+        page.line("With insufficient data a method still gives its worst and best score where it can.")
+    if pushover := manifest["pushover"]:
+        page.line()
+        page.line(
+            "Pushover: analysed {analysed:,}, not modelled {not_modelled:,}, failed {failed:,}; "
+            "{from_cache:,} came from the cache. Classes changed: {classes_changed:,}.".format(**pushover)
+        )
+        page.line(
+            "Levels: " + ", ".join(f"{name} {count:,}" for name, count in pushover["levels"].items()) + "."
+        )
+    if ida := manifest["ida"]:
+        page.line(
+            "IDA, on {records} records: fitted {fitted:,}, failed {failed:,}. Curves: {curves[analysed]:,} "
+            "analysed, {curves[from_cache]:,} from the cache.".format(**ida)
+        )
+    page.line()
+    top = pl.scan_parquet(folder / GEOPARQUET_FILE, glob=False).head(MAX_URGENT_SHOWN)
+    top = top.select("rank", "building_id", "priority_class", "reason")
+    page.table(["rank", "building", "class", "reason"], top.collect().rows())
+    page.line()
+    for warning in manifest["warnings"]:
+        page.line(f"Warning: {warning}")
+    if rows["rejected"]:
+        page.line("Warning: rejected rows are not ranked. rejected.csv says how to put each right.")
+    if rows["ranked"] > manifest["top_rows"]:
+        page.line(
+            f"The workbook and the map hold the top {manifest['top_rows']:,} buildings, and area totals."
+        )
+    page.line(manifest["caveat"])
+    # Not through the page, which would break a long path across lines.
+    pages = [
+        latest / name
+        for name in ("map.html", "programme.html", "priority_list.xlsx")
+        if (folder / name).exists()
+    ]
+    return f"{page}\n\nPublished: {latest}\nOpen {' or '.join(map(str, pages))}"

@@ -1,0 +1,1 @@
+"""Each module here does what one command asks, and returns data."""
