@@ -3,14 +3,16 @@
 import re
 import shutil
 import subprocess
+import tomllib
+from typing import get_args, get_origin
 
 import pytest
+from pydantic import BaseModel
 
 from frames import analysis
 from quakesift_pipelines.intake.mapping import SurveyMapping
-from quakesift_pipelines.operations.config import Retention
 from quakesift_pipelines.settings import Config
-from quakesift_rules.catalogue import DEFAULTS, METHODS
+from quakesift_rules.catalogue import DEFAULTS, METHODS, select_rules
 from quakesift_rules.priority.findings import findings
 from quakesift_schemas.documents import parse_toml
 from servers import serving
@@ -36,14 +38,65 @@ def test_sql_examples_give_rows(demo, sql):
 
 def test_toml_examples_are_valid():
     [config], [mapping] = examples("rule-sets.md", "toml"), examples("surveys.md", "toml")
-    assert Config.model_validate(parse_toml(config.encode(), "docs")).rules == DEFAULTS
+    assert select_rules(Config.model_validate(parse_toml(config.encode(), "docs")).rules)
+    [first] = examples("config.md", "toml")
+    assert Config.model_validate(parse_toml(first.encode(), "docs")).pushover.workers == 4
     [layers] = examples("geodata.md", "toml")
     assert len(Config.model_validate(parse_toml(layers.encode(), "docs")).layers.files()) == 7
     assert Config.model_validate(parse_toml(examples("programme.md", "toml")[0].encode(), "docs")).retrofit
     assert Config.model_validate(parse_toml(examples("history.md", "toml")[0].encode(), "docs")).ida.top == 10
     [unattended] = examples("operations.md", "toml")
-    assert Config.model_validate(parse_toml(unattended.encode(), "docs")).retention == Retention()
+    assert Config.model_validate(parse_toml(unattended.encode(), "docs")).service.cron
     assert SurveyMapping.model_validate(parse_toml(mapping.encode(), "docs")).encoding == "cp1254"
+
+
+def config_fields(model, prefix=""):
+    """Yield the dotted key and the field of everything in a config model, tables included."""
+    for name, field in model.model_fields.items():
+        key = prefix + (field.alias or name)
+        key = key.replace("most_", "max_").replace("least_", "min_")  # Delete once the fields are renamed.
+        yield key, field
+        if table := table_model(field.annotation):
+            # The page describes the keys of a layer once, for all kinds of layer.
+            path = "LAYER" if prefix == "layers." else key
+            yield from config_fields(
+                table, f"{path}.FIELD." if get_origin(field.annotation) is dict else f"{path}."
+            )
+
+
+def table_model(annotation):
+    """Return the model in an annotation such as `Layer | None`, or None if the key holds a plain value."""
+    if get_origin(annotation) is None and isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(table_model, get_args(annotation))), None)
+
+
+def documented_defaults():
+    """Return the Default cell of each key's row in config.md."""
+    return dict(re.findall(r"^\| `([\w.]+)` \| (.+?) \| .+ \|$", text("config.md"), re.MULTILINE))
+
+
+def test_the_config_page_has_every_key_and_no_other():
+    fields, documented = dict(config_fields(Config)), documented_defaults().keys()
+    values = {key for key, field in fields.items() if not table_model(field.annotation)} - {"rules"}
+    roles = {f"rules.{role}" for role in DEFAULTS}
+    tables = {key for key in fields if key not in values and key not in documented}
+    assert (values | roles) - documented == set()
+    assert documented - fields.keys() - roles == set()
+    assert {key for key in tables if f"[{key}]" not in text("config.md")} == set()
+
+
+def test_the_config_page_gives_the_real_defaults():
+    fields, cells = dict(config_fields(Config)), documented_defaults()
+    defaults = {key: field.default for key, field in fields.items() if not field.is_required()}
+    defaults |= {f"rules.{role}": rule_set for role, rule_set in DEFAULTS.items()}
+    assert {key for key, cell in cells.items() if cell == "*required*"} == cells.keys() - defaults.keys()
+    for key in cells.keys() & defaults.keys() - {"LAYER.blanks"}:
+        if cells[key].startswith("`"):
+            stated = tomllib.loads(f"value = {cells[key].strip('`')}")["value"]
+            assert (tuple(stated) if isinstance(stated, list) else stated) == defaults[key], key
+        else:
+            assert not defaults[key], f"{key} has a default that the page does not state"
 
 
 def test_the_example_requests_are_answered(demo, tmp_path):
