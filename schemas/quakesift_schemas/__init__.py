@@ -1,1 +1,1 @@
-"""Records, column contracts and the warehouse tables."""
+"""This package declares the survey records, column contracts and warehouse tables."""

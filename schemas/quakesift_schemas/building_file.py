@@ -1,4 +1,4 @@
-"""The building file: one building's frame, on a rectangular grid."""
+"""A building file describes one building's frame on a rectangular grid."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -12,7 +12,7 @@ from quakesift_schemas.documents import Strict
 MAX_STOREYS, MAX_BAYS = 40, 20
 
 Point = tuple[NonNegativeInt, NonNegativeInt]
-"""Grid lines along x and y, counted from 0."""
+"""A point is a pair of grid-line numbers along x and y, counted from 0."""
 Size = Annotated[float, Field(ge=0.05, le=3)]
 Span = Annotated[float, Field(ge=0.3, le=30)]
 Factor = Annotated[float, Field(gt=0, le=1)]
@@ -30,7 +30,7 @@ SteelStrength = Annotated[float, Field(ge=150, le=1500)]
 
 class InStoreys(Strict):
     storeys: Annotated[tuple[PositiveInt, ...], Field(min_length=1)] | None = None
-    """Counted from 1 at the base. All of them, if not given."""
+    """Storeys are counted from 1 at the base. The default is every storey."""
 
     def is_in(self, storey: int) -> bool:
         return self.storeys is None or storey in self.storeys
@@ -59,7 +59,7 @@ class AlongLine(InStoreys):
 class VerticalSteel(Strict):
     steel_ratio: SteelRatio | None = None
     end_steel_ratio: EndSteelRatio | None = None
-    """Extra bars at each end of a wall, over its whole section."""
+    """This is the area of the extra bars at each end of a wall, over the wall's section area."""
     tie_ratio: TieRatio | None = None
     yield_moment_knm: Moment | None = None
 
@@ -125,10 +125,10 @@ class Materials(Strict):
 
 class Detailing(Strict):
     cover_m: Annotated[float, Field(ge=0.005, le=0.15)] | None = None
-    """To the centre of the main bars."""
+    """The cover is measured to the centre of the main bars."""
     seismic_hooks: bool | None = None
     lap_ratio: Annotated[float, Field(ge=0.1, le=1)] | None = None
-    """The columns' lap length over the length that would develop the bars."""
+    """This is the columns' lap length over the development length of their bars."""
     joint_hoops: bool | None = None
     confined_wall_ends: bool | None = None
 
@@ -154,7 +154,7 @@ class Modelling(Strict):
     beam_stiffness_factor: Factor | None = None
     wall_stiffness_factor: Factor | None = None
     beam_load_share: Annotated[float, Field(ge=0, le=1)] = 1
-    """Of a floor's weight. The rest goes straight to the beams' ends."""
+    """The beams carry this share of a floor's weight. The rest goes straight to their ends."""
     rigid_joints: bool = True
     shear_deformation: bool = True
     p_delta: bool = True

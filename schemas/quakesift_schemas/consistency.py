@@ -1,4 +1,4 @@
-"""Combinations of survey values that cannot all be true, or are unlikely to be."""
+"""These checks find combinations of survey values that are impossible or unlikely."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ SECTIONS = [
     for storey in ("", "upper_")
     for name in ("column_area", "wall_area_x", "wall_area_y", "infill_area_x", "infill_area_y")
 ]
-# Each pair is what makes a warning, and what makes a rejection.
+# Each pair holds the threshold for a warning, then the threshold for a rejection.
 SECTION_SHARES_OF_FLOOR = {"column": (0.08, 0.25), "wall": (0.1, 0.3), "infill": (0.2, 0.5)}
 LOW_STOREY_M, HIGH_STOREY_M = (2.4, 1.8), (5, 8)
 STRONG_CONCRETE_MPA, STRONG_CONCRETE_FROM = 60, 2005
@@ -20,7 +20,7 @@ FLOORS_OVER_STOREYS = 0.6, 1.5
 IN_CM2 = "Check that it is in m2. If it is in cm2, end the header with (cm2)."
 IN_KGF = "Check that it is in MPa. If it is in kgf/cm2, end the header with (kgf/cm2)."
 UNIT_HINTS = dict.fromkeys(SECTIONS, IN_CM2) | dict.fromkeys(["concrete_mpa", "steel_mpa"], IN_KGF)
-"""For a value above its field's range."""
+"""A hint is shown when a value is above its field's range."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Conflict:
     problem: str
     remedy: str
     rejects: bool = True
-    """If not, the row is ranked and the conflict is a warning."""
+    """If this is false, the row is still ranked and the conflict is only a warning."""
 
 
 def one_floor_m2() -> pl.Expr:
@@ -122,7 +122,7 @@ def _heights() -> list[Conflict]:
 
 
 def _floor_areas() -> list[Conflict]:
-    """Too small a total makes every index too good."""
+    """Return the checks on the total floor area, because too small a total inflates every index."""
     name, floors = "total_floor_area_m2", col("total_floor_area_m2") / col("floor_area_m2")
     remedy = "Give the sum of all the floors above the base of the critical storey."
     is_odd = ~(floors / col("storeys")).is_between(*FLOORS_OVER_STOREYS)

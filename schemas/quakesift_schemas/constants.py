@@ -1,4 +1,4 @@
-"""Constants that the rules, the engine and the intake share."""
+"""The rules, the engine and the survey readers share these constants."""
 
 GRAVITY_M_S2 = 9.81  # as the papers take it; unit conversions use standard gravity
 KPA_PER_MPA = 1000

@@ -1,4 +1,4 @@
-"""Column contracts: a pydantic record's rules, applied to whole columns at once."""
+"""Column contracts apply a pydantic record's rules to whole columns at once."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ DTYPES: Mapping[str, pl.DataType] = {
 
 @dataclass(frozen=True)
 class Contract:
-    """What one column may hold."""
+    """A contract states the type and the values that one column may hold."""
 
     name: str
     kind: str
@@ -41,7 +41,7 @@ class Contract:
 
     @property
     def allowed(self) -> str:
-        """The allowed values in words, for remedies and the field guide."""
+        """Return the allowed values in words, for remedies and the field guide."""
         if self.choices:
             return "one of " + ", ".join(self.choices)
         if self.kind == "boolean":
@@ -55,7 +55,7 @@ class Contract:
         return f"{noun} from {low} to {high}" if self.minimum_is_allowed else f"{noun} over {low}, to {high}"
 
     def accept(self, value: pl.Expr) -> pl.Expr:
-        """The parsed value where the contract allows it, and null where it does not."""
+        """Return the parsed value where the contract allows it, and null elsewhere."""
         if self.max_length is not None:
             return pl.when(value.str.len_chars() <= self.max_length).then(value)
         if not self.is_numeric:

@@ -1,4 +1,4 @@
-"""What a design starts from: a building file whose sizes may be left out, with a `[design]` table."""
+"""A design brief is a building file with a `[design]` table. Its member sizes may be left out."""
 
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
@@ -16,13 +16,13 @@ UNSIZED_M = 0.3
 
 class DesignOptions(Strict):
     keep: tuple[Part, ...] = ()
-    """Parts whose sizes are the file's own, and are only checked."""
+    """These parts keep the sizes that the file gives, and are only checked."""
     rules: tuple[str, ...] = ()
     adds_self_weight: bool = False
     roof_dead_kn_m2: AreaLoad | None = None
     roof_live_kn_m2: AreaLoad | None = None
     live_kn_m: Annotated[float, Field(ge=0, le=500)] | None = None
-    """On a plane frame's beams."""
+    """This live load acts on the beams of a plane frame."""
     system: System | None = None
     allowed_drift_pct: Annotated[float, Field(ge=0.1, le=4)] | None = None
     option: Literal[1, 2, 3, 4] = 4

@@ -1,4 +1,4 @@
-"""The tables of the incremental dynamic analysis. They are empty unless the config has an [ida]."""
+"""These tables hold the incremental dynamic analysis. They are empty unless the config has an [ida]."""
 
 from quakesift_schemas.tables import Table, boolean, integer, number, text
 from quakesift_schemas.warehouse import BUILDING_ID

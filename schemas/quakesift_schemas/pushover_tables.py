@@ -1,4 +1,4 @@
-"""The pushover's tables in screening.duckdb. They are empty after a run without one."""
+"""These tables of screening.duckdb hold the pushover results. A run with no pushover leaves them empty."""
 
 from quakesift_schemas.tables import Table, boolean, integer, number, text
 from quakesift_schemas.warehouse import BUILDING_ID

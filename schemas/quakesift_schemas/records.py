@@ -1,4 +1,4 @@
-"""The survey records. Column contracts, JSON Schema, DDL and the field guide all derive from these."""
+"""Column contracts, JSON Schema, DDL and the field guide all derive from these survey records."""
 
 from datetime import date
 from typing import Any, Literal

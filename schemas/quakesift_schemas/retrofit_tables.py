@@ -1,4 +1,4 @@
-"""The retrofit's and the programme's tables. They are empty unless the config asks for them."""
+"""These tables hold the retrofits and the programme. They are empty unless the config asks for them."""
 
 from quakesift_schemas.ida_tables import FRAGILITY
 from quakesift_schemas.records import BuildingRecord

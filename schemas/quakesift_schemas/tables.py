@@ -1,4 +1,4 @@
-"""How a warehouse table is declared, and the DDL that follows from it."""
+"""These types declare a warehouse table and generate its DDL."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -57,7 +57,7 @@ def identifier(name: str) -> str:
 
 
 def literal(text: str) -> str:
-    """For COMMENT ON and ATTACH, which take no bound parameters."""
+    """Return a quoted SQL string, for COMMENT ON and ATTACH, which take no bound parameters."""
     return "'" + text.replace("'", "''") + "'"
 
 

@@ -1,4 +1,4 @@
-"""The words for the survey's fields and choices. Readers, templates and forms all take them from here."""
+"""Readers, templates and forms all take the names of the survey's fields and choices from here."""
 
 import re
 import tomllib
@@ -19,7 +19,7 @@ _CHOICES: dict[str, list[str]] = _WORDS["choices"]
 
 
 def plain(text: str) -> str:
-    """Without case, accents, spacing or punctuation. Turkish's dotted and dotless i both become i."""
+    """Return the text without case, accents, spaces or punctuation. Turkish İ and ı both become i."""
     letters = unicodedata.normalize("NFKD", text.replace("ı", "i").replace("%", "pct")).casefold()
     return re.sub(r"[\W_]+", "", letters)
 
@@ -37,5 +37,5 @@ def choice_label(choice: str, language: Language) -> str:
 
 
 def choice_words(contract: Contract) -> dict[str, str]:
-    """Every word for each of the field's choices."""
+    """Return a map from every accepted word to the choice that it stands for."""
     return {word: choice for choice in choices_of(contract) for word in (choice, *_CHOICES.get(choice, ()))}
