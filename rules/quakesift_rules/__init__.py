@@ -1,1 +1,1 @@
-"""Screening methods as pure functions over polars, each beside its versioned TOML."""
+"""Each screening method is a pure function over polars, kept beside its versioned TOML file."""

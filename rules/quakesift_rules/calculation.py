@@ -1,4 +1,4 @@
-"""How a method states its equations: named terms, each with a worst and a best value."""
+"""A method states its equations as named terms, each with a worst and a best value."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ Fill = pl.Expr | float | str | bool
 
 @dataclass(frozen=True)
 class Term:
-    """One intermediate value. `worst` and `best` differ only where one of `fields` is blank.
+    """A term is one intermediate value. `worst` and `best` differ only where one of `fields` is blank.
 
     The score must be monotonic in each bounded term. Two evaluations then enclose every building
     that the blanks could stand for.
@@ -31,7 +31,7 @@ def term(name: str, meaning: str, value: pl.Expr) -> Term:
 
 
 def bounded(name: str, meaning: str, formula: Callable[..., pl.Expr], **fills: tuple[Fill, Fill]) -> Term:
-    """A term of survey fields, each with the (worst, best) values that a blank could be."""
+    """Return a term computed from survey fields. `fills` gives the (worst, best) value of each blank."""
 
     def case(side: int) -> pl.Expr:
         return formula(*(pl.col(field).fill_null(pair[side]) for field, pair in fills.items()))
@@ -42,26 +42,26 @@ def bounded(name: str, meaning: str, formula: Callable[..., pl.Expr], **fills: t
 def bounded_result(
     name: str, meaning: str, value: pl.Expr, *, worst: Fill, best: Fill, fields: Sequence[str]
 ) -> Term:
-    """A term whose own range is known, though the ranges of its fields are not."""
+    """Return a term that takes `worst` or `best` if it is blank, for fields with no known range."""
     return Term(name, meaning, value.fill_null(worst), value.fill_null(best), tuple(fields))
 
 
 @dataclass(frozen=True)
 class Calculation:
-    """A method. Its term named `score` rises as the building gets better."""
+    """A calculation holds a method's terms. The term named `score` is higher for a better building."""
 
     required: Sequence[str]
     terms: Sequence[Term]
     band_limits: Sequence[float]
     band_names: Sequence[str]
     scope: Mapping[str, pl.Expr]
-    """Each limit of the method in words, and whether a building breaks it."""
+    """This maps each limit of the method, in words, to whether a building breaks it."""
     headlines: Sequence[str] = ()
-    """Terms that the results carry beside the score."""
+    """The results carry these terms beside the score."""
 
     @property
     def fields(self) -> set[str]:
-        """Every survey field that the method reads."""
+        """Return every survey field that the method reads."""
         values = [*self.scope.values(), *(case for term in self.terms for case in (term.worst, term.best))]
         names = {name for value in values for name in value.meta.root_names()}
         return {*self.required, *names} - {term.name for term in self.terms}

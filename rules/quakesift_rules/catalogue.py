@@ -1,4 +1,4 @@
-"""Finds rule sets: the built-in ones by `name@version`, an authority's own by path."""
+"""The catalogue finds built-in rule sets by `name@version`, and an authority's own by path."""
 
 import hashlib
 from collections.abc import Mapping
@@ -99,7 +99,7 @@ DEFAULTS = {
     **ANALYSIS_DEFAULTS,
     **PROGRAMME_DEFAULTS,
 }
-"""Each role that a config can fill, and what fills it otherwise."""
+"""This maps each role that a config can fill to its default rule set."""
 
 
 @dataclass(frozen=True)
@@ -113,7 +113,7 @@ class RuleFile:
 
     @cached_property
     def calculation(self) -> Calculation:
-        """Of a scoring rule set. Its expressions are slow to build, and a run asks for them often."""
+        """Return a scoring rule set's calculation, which is cached because it is slow to build."""
         return cast(ScoringRuleSet, self.rule).calculation()
 
     @property
@@ -134,7 +134,7 @@ class RuleFile:
 
 @dataclass(frozen=True)
 class Rules:
-    """The rule sets of one run, by role."""
+    """This holds the rule sets of one run, by role."""
 
     files: Mapping[str, RuleFile]
 
@@ -195,7 +195,7 @@ def built_in() -> Mapping[str, RuleFile]:
 
 
 def load_rule(reference: str, folder: Path = Path()) -> RuleFile:
-    """`reference` is a built-in `name@version`, or the path of a TOML file relative to `folder`."""
+    """Return the built-in rule set `name@version`, or the one in a TOML file relative to `folder`."""
     if not reference.lower().endswith(".toml"):
         if reference not in built_in():
             raise InputError(

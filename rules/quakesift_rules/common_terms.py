@@ -1,4 +1,4 @@
-"""Inputs and bounded terms that several methods share."""
+"""Several methods share these inputs and bounded terms."""
 
 from collections.abc import Mapping
 
@@ -11,7 +11,7 @@ from quakesift_schemas.consistency import one_floor_m2
 
 
 def deduced_inputs() -> list[pl.Expr]:
-    """Blanks that other fields settle."""
+    """Return expressions that fill the blanks which can be deduced from other fields."""
     rectangle = col("plan_length_x_m") * col("plan_length_y_m")
     deduced = [pl.coalesce(one_floor_m2(), rectangle).alias("floor_area_m2")]
     for storey in ("", "upper_"):
@@ -23,7 +23,7 @@ def deduced_inputs() -> list[pl.Expr]:
 
 
 def section_areas(kind: str, share_of_floor: tuple[float, float]) -> list[Term]:
-    """`walls_x_m2` and `walls_y_m2`, or the same for infills."""
+    """Return the bounded terms `walls_x_m2` and `walls_y_m2`, or the same two for infills."""
     floor = pl.coalesce("floor_area_m2", "total_floor_area_m2")
     least, most = share_of_floor
     return [
@@ -58,5 +58,5 @@ def corner_period(range_s: tuple[float, float]) -> Term:
 
 
 def over(field: str, limit: float, unit: str) -> dict[str, pl.Expr]:
-    """A scope limit such as "over 5 storeys"."""
+    """Return an upper limit on a method's scope, such as "over 5 storeys"."""
     return {f"over {limit:g} {unit}": col(field) > limit}

@@ -1,4 +1,4 @@
-"""Evaluates a method's terms for one building or a million."""
+"""This module evaluates a method's terms for one building or a million."""
 
 from dataclasses import dataclass
 
@@ -14,14 +14,14 @@ from quakesift_rules.shortcuts import collected, may_hold, names_where
 @dataclass(frozen=True)
 class Evaluation:
     results: pl.DataFrame
-    """One row a building, in the order given."""
+    """There is one row for each building, in the order given."""
     worst: pl.DataFrame
-    """The terms with every blank taken against the building, and whether any bounded one `is_open`."""
+    """These terms take every blank at its worst. `is_open` says whether a blank affects any of them."""
     best: pl.DataFrame
 
     @property
     def terms(self) -> pl.DataFrame:
-        """One `surveyed` row a building, or a `worst` and a `best` row where bounded inputs are blank."""
+        """Return a `surveyed` row for each building, or `worst` and `best` rows if it has blanks."""
         first = pl.when("is_open").then(pl.lit("worst")).otherwise(pl.lit("surveyed"))
         return pl.concat(
             [
@@ -32,7 +32,7 @@ class Evaluation:
 
 
 def input_columns(calculation: Calculation) -> list[str]:
-    """The survey columns that `evaluate` needs."""
+    """Return the survey columns that `evaluate` needs."""
     sources = {name for value in _deductions(calculation) for name in value.meta.root_names()}
     return ["building_id", *sorted(calculation.fields | sources)]
 
@@ -87,7 +87,7 @@ def _all_terms(calculation: Calculation, inputs: pl.DataFrame, *, worst: bool) -
         frame = frame.with_columns((term.worst if worst else term.best).cast(pl.Float64).alias(term.name))
         if term.fields:
             other_case = term.best if worst else term.worst
-            # With no floor area, say, a blank wall's bounds are null alike, which does not settle it.
+            # Both bounds are null if a required field is blank, and that does not make the term known.
             has_no_bounds = col(term.name).is_null() & ~_has_required(calculation)
             frame = frame.with_columns(
                 (col(term.name).ne_missing(other_case) | has_no_bounds).alias(_open(term))
@@ -105,7 +105,7 @@ def _missing_fields(calculation: Calculation, best: pl.DataFrame) -> pl.Series:
 
 
 def _key_missing_field(calculation: Calculation, best: pl.DataFrame) -> pl.Series:
-    """A blank required field; else the first blank of the term that alone can lower the score most."""
+    """Return a blank required field, or else the first blank of the term that can lower the score most."""
     open_terms = [term for term in calculation.terms if term.fields and may_hold(best, _open(term))]
     choices = [pl.when(col(field).is_null()).then(pl.lit(field)) for field in calculation.required]
     if open_terms:

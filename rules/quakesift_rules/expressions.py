@@ -1,4 +1,4 @@
-"""Small polars helpers in which an unknown input gives an unknown result."""
+"""In these polars helpers, an unknown input gives an unknown result."""
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
@@ -7,7 +7,7 @@ import polars as pl
 
 
 def least(*values: pl.Expr) -> pl.Expr:
-    """Unlike `min_horizontal`, which skips nulls and would pass a building on one direction."""
+    """Return the minimum, or null if any value is null, so that no building passes on one direction."""
     return pl.when(*(value.is_not_null() for value in values)).then(pl.min_horizontal(values))
 
 
@@ -16,7 +16,7 @@ def greatest(*values: pl.Expr) -> pl.Expr:
 
 
 def settled(value: pl.Expr) -> pl.Expr:
-    """Without float noise, so that a value exactly on a threshold falls on its proper side."""
+    """Round off float noise, so that a value exactly on a threshold falls on the proper side."""
     return value.round(9)
 
 
@@ -25,7 +25,7 @@ def lookup(key: pl.Expr, table: Mapping[str, float]) -> pl.Expr:
 
 
 def interpolate(x: pl.Expr, xs: Sequence[float], ys: Sequence[float]) -> pl.Expr:
-    """Linear between the points, and held at the end values beyond them."""
+    """Interpolate linearly between the points, and hold the end values beyond them."""
     value = pl.when(x.is_not_null()).then(float(ys[0]))
     for (x0, y0), (x1, y1) in pairwise(zip(xs, ys, strict=True)):
         value = value + (x.clip(x0, x1) - x0) * ((y1 - y0) / (x1 - x0))  # type: ignore[assignment]
@@ -33,7 +33,7 @@ def interpolate(x: pl.Expr, xs: Sequence[float], ys: Sequence[float]) -> pl.Expr
 
 
 def banded(score: pl.Expr, limits: Sequence[float], names: Sequence[str]) -> pl.Expr:
-    """`names[i]` below `limits[i]`; a score on a limit belongs to the band above it."""
+    """Return the name of the score's band. A score on a limit belongs to the band above it."""
     score = settled(score)
     below = [pl.when(score < limit).then(pl.lit(name)) for limit, name in zip(limits, names, strict=False)]
     return pl.coalesce(*below, pl.when(score >= limits[-1]).then(pl.lit(names[-1])))

@@ -1,4 +1,4 @@
-"""Sums a table of columns, walls and infills into the storey totals that the methods read."""
+"""This module sums a table of columns, walls and infills into the storey totals that the methods read."""
 
 import polars as pl
 from polars import col
@@ -11,9 +11,9 @@ _IS_COLUMN = col("kind").is_in(["column", "flat_plate_column"])
 
 
 def with_member_totals(buildings: pl.DataFrame, members: pl.DataFrame, flat_rate: FlatRate) -> pl.DataFrame:
-    """Fills blanks only: a total that the survey gives wins over the summed one."""
+    """Fill the buildings' blank totals from their members. A total that the survey gives is kept."""
     keys = ["building_id", "height_m"]
-    # Sorted, so that the float sums do not depend on the order of the rows.
+    # Sorting keeps the float sums independent of the order of the rows.
     members = members.join(buildings.select(keys).unique(), on="building_id").sort(pl.all())
     critical = _section_totals("") | _critical_only_totals(flat_rate)
     for storey, totals in [("critical", critical), ("upper", _section_totals("upper_"))]:
@@ -46,7 +46,7 @@ def _critical_only_totals(flat_rate: FlatRate) -> dict[str, pl.Expr]:
         "flat_plate_column_area_m2": _AREA.filter(col("kind") == "flat_plate_column").sum(),
     }
     for axis in AXES:
-        # The one length that gives these walls the same effective area as summing Eq. 11 wall by wall.
+        # A single length must give these walls the same effective area as Eq. 11 summed wall by wall.
         walls = _runs_along("wall", axis)
         effective = _AREA * flat_rate.wall_efficiency(col("height_m"), col(f"size_{axis}_m"))
         efficiency = effective.filter(walls).sum() / _AREA.filter(walls).sum()

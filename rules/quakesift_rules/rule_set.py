@@ -1,4 +1,4 @@
-"""What every rule-set file holds, and the value types that they share."""
+"""This module defines the fields and value types that all rule-set files share."""
 
 from abc import abstractmethod
 from itertools import pairwise
@@ -17,7 +17,7 @@ def rising(values: tuple[float, ...]) -> tuple[float, ...]:
 
 
 def covering(words: Any, *, but: str | None = None) -> AfterValidator:
-    """Requires a table to have exactly one entry for each word of a `Literal`."""
+    """Return a validator that requires exactly one table entry for each word of a `Literal`."""
     expected = [word for word in get_args(words) if word != but]
 
     def check(table: dict[str, Any]) -> dict[str, Any]:
@@ -34,7 +34,7 @@ Share = Annotated[float, Field(ge=0, le=1)]
 
 
 class Verification(Strict):
-    """How well the figures are confirmed. The status is that of the weakest one."""
+    """This records how well a rule set's values are confirmed. The weakest value sets the status."""
 
     status: Literal[
         "primary source",
@@ -63,4 +63,4 @@ class RuleSet(Strict):
 class ScoringRuleSet(RuleSet):
     @abstractmethod
     def calculation(self) -> Calculation:
-        """The method's equations, with this rule set's coefficients in them."""
+        """Return the method's equations, with this rule set's coefficients in them."""

@@ -1,4 +1,4 @@
-"""Every step from a survey row to its class, for rows that fit in memory."""
+"""This module runs every step from a survey row to its class, for rows that fit in memory."""
 
 import polars as pl
 
@@ -11,7 +11,7 @@ LISTED, SITES = "listed", "sites"
 
 
 def screen_rows(rules: Rules, buildings: pl.DataFrame, hazard: pl.DataFrame) -> dict[str, pl.DataFrame]:
-    """The list's rows without a rank, the sites, and each method's results, `_worst` and `_best` terms.
+    """Return the unranked list, the sites, and each method's results and `_worst` and `_best` terms.
 
     `buildings` already holds what the ground, district and footprint layers add.
     """

@@ -1,4 +1,4 @@
-"""Ways to save work over many rows. A traced row takes the plain way, which defines each of them."""
+"""These helpers save work over many rows. A traced row takes the direct path, which defines the result."""
 
 from collections.abc import Callable, Iterable, Mapping
 
@@ -22,7 +22,7 @@ def collected(frames: Iterable[pl.LazyFrame]) -> list[pl.DataFrame]:
 
 
 def text_by_pattern(parts: pl.DataFrame, build: Callable[[list[str]], pl.Expr]) -> pl.Series:
-    """`build` makes a text of the named columns, skipping nulls. A survey has few distinct rows of them."""
+    """Return the text that `build` makes of each row's non-null columns, built once for equal rows."""
     if is_traced(parts):
         return parts.select(build(parts.columns).replace("", None)).to_series()
     if not (used := [column.name for column in parts if column.null_count() < parts.height]):
@@ -33,7 +33,7 @@ def text_by_pattern(parts: pl.DataFrame, build: Callable[[list[str]], pl.Expr]) 
 
 
 def names_where(frame: pl.DataFrame, conditions: Mapping[str, pl.Expr], separator: str) -> pl.Series:
-    """For each row, the names whose condition holds, joined; null where none does."""
+    """Return, for each row, the joined names whose condition holds, or null where none does."""
 
     def joined(names: list[str]) -> pl.Expr:
         words = (pl.when(col(name)).then(pl.lit(name)) for name in names)
@@ -44,7 +44,7 @@ def names_where(frame: pl.DataFrame, conditions: Mapping[str, pl.Expr], separato
 
 
 def text_by_key(frame: pl.DataFrame, key: str, texts: Mapping[str, pl.Expr]) -> pl.Series:
-    """Text is costly, so each is built only for the rows whose `key` names it."""
+    """Return the text that each row's `key` names. Text is costly, so each is built only for its rows."""
     if is_traced(frame):
         choices = (pl.when(col(key) == name).then(text) for name, text in texts.items())
         return frame.select(pl.coalesce(choices)).to_series()

@@ -1,4 +1,4 @@
-"""One edition's hinge backbones and acceptance limits."""
+"""An acceptance rule set holds the hinge backbones and acceptance limits of one edition of a standard."""
 
 from typing import Annotated, Literal, get_args
 
@@ -15,7 +15,7 @@ from quakesift_schemas.documents import Strict
 
 Level = Literal["IO", "LS", "CP", "beyond_CP"]
 LEVELS: tuple[Level, ...] = get_args(Level)
-"""Best first."""
+"""The performance levels run from best to worst."""
 VERDICTS = {
     "IO": "meets immediate occupancy",
     "LS": "meets life safety",
@@ -41,20 +41,21 @@ class Walls(Strict):
 
 class Acceptance(RuleSet):
     stiffness: str
-    """The stiffness rule set of the same edition."""
+    """This names the stiffness rule set of the same edition."""
     target_method: TargetMethod
     strength_falls_over_rad: PositiveFloat
     joint_failure_level: Level
     lap_factor: PositiveFloat
     lap_exponent: PositiveFloat
     tie_effectiveness: Annotated[tuple[tuple[PositiveFloat, NonNegativeFloat], ...], AfterValidator(rising)]
-    """Pairs of tie spacing over effective depth, and the share of a column's ties that then counts."""
+    """Each pair is a tie spacing over effective depth, and the effective share of a column's ties there."""
     ties: Ties
     beams: Beams
     columns: Annotated[ByEquation | ByCondition | ByConformance, Field(discriminator="form")]
     walls: Walls
 
     def lapped_stress_share(self, lap_ratio: float) -> float:
+        """Return the share of the yield stress that a lap splice develops. ASCE 41 Eq. 10-1."""
         return min(1.0, float(self.lap_factor * lap_ratio**self.lap_exponent))
 
     def effective_ties(self, spacing_ratio: Floats) -> Floats:
@@ -62,7 +63,7 @@ class Acceptance(RuleSet):
         return np.asarray(np.interp(spacing_ratio, spacings, shares))
 
     def figures(self, kind: str, demands: Demands) -> tuple[Floats, Floats]:
-        """Of a beam, column or wall: six figures a member for flexure, and six for shear."""
+        """Return each member's hinge parameters (a, b, c, IO, LS, CP) for flexure and for shear."""
         if kind == "column":
             return self.columns.flexure(demands, self.ties), self.columns.shear(demands)
         inputs, beams, walls = demands.table_inputs, self.beams, self.walls

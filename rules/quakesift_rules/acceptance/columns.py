@@ -1,4 +1,4 @@
-"""Each edition has its own way to a column's hinge figures."""
+"""Each edition of the standard derives a column's hinge parameters in its own way."""
 
 from typing import Literal
 
@@ -13,7 +13,7 @@ from quakesift_schemas.documents import Strict
 
 
 class ByConformance(Strict):
-    """FEMA 356 Table 6-8."""
+    """A column's hinge parameters depend on whether its ties conform. FEMA 356 Table 6-8."""
 
     form: Literal["conformance"]
     conforming: HingeTable
@@ -31,12 +31,12 @@ class ByConformance(Strict):
         return either(conform | (demands.axial_ratio <= self.most_axial_ratio), figures, 0 * figures)
 
     def shear(self, demands: Demands) -> Floats:
-        """Force-controlled."""
+        """Return zeros, because FEMA 356 treats column shear as force-controlled."""
         return np.zeros((len(demands.axial_ratio), 6))
 
 
 class ByCondition(Strict):
-    """ASCE 41-13 Tables 10-8 and 10-11. Ties without seismic hooks count as closed hoops."""
+    """Columns follow ASCE 41-13 Tables 10-8 and 10-11. Ties with no seismic hooks count as closed hoops."""
 
     form: Literal["conditions"]
     shear_ratios: PositiveRange
@@ -73,7 +73,7 @@ class SpliceEquations(Strict):
 
 
 class ByEquation(Strict):
-    """ASCE 41-17 Table 10-8."""
+    """A column's hinge parameters come from the equations of ASCE 41-17 Table 10-8."""
 
     form: Literal["equations"]
     tie_ratios: PositiveRange

@@ -1,4 +1,4 @@
-"""What the hinge tables ask about members."""
+"""The hinge tables are looked up by these member properties and demands."""
 
 from dataclasses import dataclass
 
@@ -11,22 +11,22 @@ from quakesift_schemas.documents import Strict
 
 @dataclass(frozen=True)
 class Demands:
-    """The arrays have a value for each member, in one plane of bending."""
+    """Each array has one value for each member, in one plane of bending."""
 
     axial_ratio: Floats
-    """Compression over Ag f'c."""
+    """This is the axial compression over Ag f'c."""
     shear_stress: Floats
-    """V/(b d sqrt(f'c)), in MPa."""
+    """This is V/(b d sqrt(f'c)), with stresses in MPa."""
     steel_balance: Floats
-    """A beam's (rho - rho')/rho_bal."""
+    """This is a beam's (rho - rho')/rho_bal."""
     shear_ratio: Floats
-    """The shear at flexural strength over the shear strength."""
+    """This is the shear at flexural strength over the shear strength."""
     tie_share: Floats
-    """The ties' shear strength over the shear."""
+    """This is the ties' shear strength over the shear demand."""
     steel_ratio: Floats
     tie_ratio: Floats
     spacing_ratio: Floats
-    """Tie spacing over effective depth."""
+    """This is the tie spacing over the effective depth."""
     concrete_mpa: float
     steel_mpa: float
     tie_steel_mpa: float

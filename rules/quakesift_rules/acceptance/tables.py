@@ -1,4 +1,4 @@
-"""A standard's table of hinge figures, read by interpolation."""
+"""A standard's table of hinge parameters is read by linear interpolation."""
 
 from itertools import product
 from typing import Literal, Self
@@ -10,7 +10,7 @@ from quakesift_rules.analysis import Floats
 from quakesift_schemas.documents import Strict
 
 A, B, C, IO, LS, CP = range(6)
-"""Plastic rotation at strength loss and at failure, residual strength, and the three acceptance limits."""
+"""These index the plastic rotations at strength loss and failure, the residual strength and the limits."""
 Input = Literal["axial_ratio", "tie_ratio", "shear_stress", "steel_balance"]
 
 
@@ -36,7 +36,7 @@ class HingeTable(Strict):
         return self
 
     def at(self, **values: Floats) -> Floats:
-        """Six figures for each hinge."""
+        """Return a, b, c, IO, LS and CP for each hinge, interpolated at the given inputs."""
         rows = np.array(self.rows)
         weights = np.ones((len(next(iter(values.values()))), len(rows)))
         for name, column in zip(self.inputs, rows.T, strict=False):

@@ -1,4 +1,4 @@
-"""The least areas of Akalp et al., as provided over required. Equation numbers are the paper's."""
+"""Akalp et al.'s minimum areas are scored as provided over required. Equation numbers are the paper's."""
 
 import polars as pl
 from polars import col

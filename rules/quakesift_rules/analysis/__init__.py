@@ -1,4 +1,4 @@
-"""The standards' figures and procedures that structural analysis uses."""
+"""This package holds the standards' parameters and procedures for structural analysis."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -1,4 +1,4 @@
-"""What is assumed of a building where its file or survey row is silent."""
+"""Construction eras supply the values that a building file or a survey row leaves out."""
 
 from typing import Annotated, Self
 
@@ -30,7 +30,7 @@ class Era(Strict):
 
 
 class Typical(Strict):
-    """The shape of an equivalent model."""
+    """These typical dimensions and loads shape an equivalent model."""
 
     cover_m: PositiveFloat
     storey_height_m: PositiveFloat
@@ -66,6 +66,6 @@ class Eras(RuleSet):
         return self
 
     def era(self, year_built: int | None) -> Era:
-        """The oldest, if the year is unknown."""
+        """Return the era of the year built, or the oldest era if the year is unknown."""
         begun = [era for era in self.eras if year_built is not None and era.from_year <= year_built]
         return begun[-1] if begun else self.eras[0]

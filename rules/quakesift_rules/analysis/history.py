@@ -1,4 +1,4 @@
-"""What a time history assumes, and what counts as collapse."""
+"""These rules set a time history's assumptions and its collapse criteria."""
 
 from typing import Annotated
 

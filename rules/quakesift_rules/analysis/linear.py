@@ -1,4 +1,4 @@
-"""The figures of a code's linear procedures."""
+"""These rules hold the parameters of a code's linear analysis procedures."""
 
 import math
 
@@ -20,10 +20,11 @@ class LinearRules(RuleSet):
     period_cap: PositiveFloat
 
     def longest_design_period_s(self, height_m: float) -> float:
+        """Return the cap on the design period, a multiple of the empirical one. TBDY 2018 section 4.7.3."""
         return self.period_cap * self.period_coefficient * math.pow(height_m, self.period_exponent)
 
     @staticmethod
     def reduction(site: Site, period_s: float) -> float:
-        """Ra: from D at no period to R/I at the end of the plateau."""
+        """Return Ra, which goes from D at zero period to R/I at the plateau's end. TBDY 2018 chapter 4."""
         full, start = site.behaviour_factor / site.importance_factor, site.overstrength_factor
         return start + (full - start) * min(1, period_s * site.sds_g / site.sd1_g)

@@ -1,4 +1,4 @@
-"""The rule sets that one structural analysis reads."""
+"""`Standards` gathers the rule sets that one structural analysis reads."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ from quakesift_rules.target.rules import TargetRules
 
 @dataclass(frozen=True)
 class Standards:
-    """Each field but the last is named for its role."""
+    """Each field except `spectrum_shape` is named for its rule set's role in the config."""
 
     acceptance: Acceptance
     stiffness: StiffnessRules

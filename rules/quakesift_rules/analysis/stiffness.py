@@ -1,4 +1,4 @@
-"""Effective stiffness of cracked members, and the strut that stands for an infill."""
+"""These rules give the effective stiffness of cracked members and the equivalent strut of an infill."""
 
 import math
 
@@ -25,13 +25,13 @@ class StiffnessRules(RuleSet):
         return self.modulus_per_root_mpa * math.sqrt(concrete_mpa)
 
     def column_factor(self, axial_ratios: Floats) -> Floats:
-        """Table 10-5, by gravity load over Ag f'c."""
+        """Return the share of EcIg at each gravity load over Ag f'c. ASCE 41 Table 10-5."""
         return np.interp(axial_ratios, self.column_axial_ratios, self.column_factors)
 
     def strut_width_m(
         self, panel_m: tuple[float, float], storey_m: float, masonry_kn_m: float, column_knm2: float
     ) -> float:
-        """`panel_m` is clear length and height, `masonry_kn_m` is Em t, and `column_knm2` is E I."""
+        """Return FEMA 356's strut width from the panel's clear length and height, Em t and column EI."""
         length, height = panel_m
         slope = math.atan2(height, length)
         relative_stiffness = (masonry_kn_m * math.sin(2 * slope) / (4 * column_knm2 * height)) ** 0.25

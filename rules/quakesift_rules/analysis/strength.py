@@ -1,4 +1,4 @@
-"""Shear strength of members, joints and infills. Stresses are in MPa."""
+"""These rules give the shear strength of members, joints and infills. Stresses are in MPa."""
 
 import math
 from typing import Annotated, Self
@@ -47,17 +47,18 @@ class Shear(Strict):
         return torque
 
     def column_concrete_mpa(self, concrete_mpa: float, axial_mpa: Floats, span_ratio: Floats) -> Floats:
-        """ASCE 41 Eq. 10-3, over the gross area. `span_ratio` is M/(V d)."""
+        """Return the concrete's shear strength over Ag, for `span_ratio` M/(V d). ASCE 41-17 Eq. 10-3."""
         tension = self.column_tension_per_root_mpa * math.sqrt(concrete_mpa)
         cracking = tension * np.sqrt(1 + axial_mpa.clip(min=0) / tension)
         stress: Floats = self.column_area_share * cracking / span_ratio.clip(*self.shear_span_ratios)
         return stress
 
     def ductility_factor(self, ductility: Floats) -> Floats:
+        """Return k, by which ductility lowers a column's shear strength. ASCE 41-17 Eq. 10-3."""
         return np.interp(ductility, self.ductilities, self.ductility_factors)
 
     def web_mpa(self, concrete_mpa: float, ties_mpa: Floats) -> Floats:
-        """Of a beam, over b d, or of a wall, over its section."""
+        """Return the ACI 318 shear strength of a beam over b d, or of a wall over its section."""
         root = math.sqrt(concrete_mpa)
         return (self.concrete_per_root_mpa * root + ties_mpa).clip(max=self.most_per_root_mpa * root)
 
@@ -70,7 +71,7 @@ class Joints(Strict):
     def stress_mpa(
         self, concrete_mpa: float, *, has_hoops: bool, is_interior: bool, is_confined: bool, is_top: bool
     ) -> float:
-        """`is_confined` means a transverse beam on both sides."""
+        """Return the strength by ASCE 41-17 Table 10-12. A confined joint has two transverse beams."""
         column = (0 if is_interior else 2) + (not is_confined) if is_interior or not is_top else 4
         gamma = (self.conforming if has_hoops else self.nonconforming)[column]
         return gamma * self.root_psi_to_mpa * math.sqrt(concrete_mpa)
@@ -94,7 +95,7 @@ class Infills(Strict):
         return float(np.interp(masonry_mpa, self.masonry_mpa, self.shear_mpa))
 
     def drifts(self, frame_over_infill: Floats, length_over_height: Floats) -> tuple[Floats, Floats]:
-        """At strength loss, and at the life-safety limit."""
+        """Return an infill's drift ratios at strength loss and at the life-safety limit. FEMA 356."""
         row = np.searchsorted(self.frame_strength_ratios, frame_over_infill, side="right")
         failure, limit = (
             np.choose(row, [np.interp(length_over_height, self.length_over_height, ends) for ends in table])

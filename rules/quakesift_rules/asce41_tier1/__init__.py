@@ -1,4 +1,4 @@
-"""The stress quick checks of ASCE 41 Tier 1, at the critical storey. The checklists are not covered."""
+"""This method runs the stress quick checks of ASCE 41 Tier 1 at the critical storey, but no checklists."""
 
 from typing import Annotated, Literal, Self
 

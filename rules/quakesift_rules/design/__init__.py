@@ -1,1 +1,1 @@
-"""The figures and equations of the design tools."""
+"""This package holds the parameters and equations of the design tools."""

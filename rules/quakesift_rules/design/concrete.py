@@ -1,4 +1,4 @@
-"""A concrete code's equations for beams, columns and joints. They work in kN, m and MPa."""
+"""These are a concrete code's equations for beams, columns and joints, in kN, m and MPa."""
 
 import math
 from dataclasses import dataclass
@@ -32,7 +32,7 @@ class Combination(Strict):
     live: NonNegativeFloat
     has_earthquake: bool = False
     vertical: float = 0
-    """Of SDS times the dead load."""
+    """This multiplies SDS times the dead load, for the vertical earthquake. TBDY 2018 Eq. 4.10."""
 
 
 class Factors(Strict):
@@ -112,7 +112,7 @@ class Concrete:
     def beam_steel_m2(
         self, moment_knm: float, width_m: float, depth_m: float, cover_m: float
     ) -> tuple[float, float]:
-        """In tension and in compression. `depth_m` is the effective depth."""
+        """Return the tension and compression steel for the moment. `depth_m` is the effective depth."""
         beams, moment_knm = self.code.beams, moment_knm / self.code.factors.flexure
         lever_m, yield_kpa = beams.lever_share * depth_m, KPA_PER_MPA * self.fyd_mpa
         limit_knm = beams.limit_steel_index * KPA_PER_MPA * self.fcd_mpa * width_m * depth_m * lever_m
@@ -125,7 +125,7 @@ class Concrete:
         return max(beams.least_steel_per_root_mpa * self.root_mpa, beams.least_steel_mpa) / self.fyd_mpa
 
     def cracking_shear_kn(self, web_m2: float) -> float:
-        """With no help from axial compression."""
+        """Return the shear at diagonal cracking, with no help from axial compression."""
         return KPA_PER_MPA * self.code.shear.cracking_per_root_mpa * self.root_mpa * web_m2
 
     def most_shear_kn(self, web_m2: float) -> float:
@@ -134,7 +134,7 @@ class Concrete:
         return KPA_PER_MPA * self.code.factors.shear * stress_mpa * web_m2
 
     def tie_ratio(self, shear_kn: float, web_m2: float, *, with_concrete: bool) -> float:
-        """Asw/(b s)."""
+        """Return the tie ratio Asw/(b s) that the shear requires, or the code's minimum if larger."""
         code = self.code
         concrete_kn = with_concrete * code.shear.concrete_share * self.cracking_shear_kn(web_m2)
         ties_mpa = (shear_kn / code.factors.shear - concrete_kn) / web_m2 / KPA_PER_MPA
@@ -145,7 +145,7 @@ class Concrete:
         )
 
     def confining_ratio(self, sizes_m: tuple[float, float], cover_m: float) -> float:
-        """Ash/(s b), over the whole width."""
+        """Return the confinement ratio Ash/(s b) that the code requires, over the whole width."""
         cores_m, (by_shell, least) = (
             [size - 2 * cover_m + self.code.bar_m for size in sizes_m],
             self.code.columns.confinement,
@@ -155,10 +155,10 @@ class Concrete:
 
 
 def hinge_shear_kn(end_moments_knm: Floats, clear_m: Floats) -> Floats:
-    """The last index is the member's end."""
+    """Return the shear when both ends yield. The last index of the moments is the member's end."""
     return np.asarray(end_moments_knm.sum(axis=-1) / clear_m)
 
 
 def sway_index(drift_m: float, axial_kn: float, height_m: float, shear_kn: float) -> float:
-    """TS 500's. `axial_kn` is that of all the storey's columns."""
+    """Return a storey's sway index, from the axial load of all its columns. TS 500."""
     return 1.5 * drift_m * axial_kn / height_m / shear_kn

@@ -1,4 +1,4 @@
-"""The least sizes and steel of the two preliminary methods, beyond what their screening rule sets hold."""
+"""These rules add minimum sizes and steel to the screening rule sets of the two preliminary methods."""
 
 from typing import Annotated
 

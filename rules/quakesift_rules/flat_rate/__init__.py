@@ -1,4 +1,4 @@
-"""The flat-rate method of Matamoros et al. (2004), as an assessment. Equation numbers are the paper's."""
+"""This is the flat-rate method of Matamoros et al. (2004), as a check. Equation numbers are the paper's."""
 
 import polars as pl
 from polars import col
@@ -57,11 +57,11 @@ class FlatRate(ScoringRuleSet):
     bounds: Bounds
 
     def wall_efficiency(self, height_m: pl.Expr, length_m: pl.Expr) -> pl.Expr:
-        """A_we/A_w of Eq. 11."""
+        """Return a wall's effective area over its section area, A_we/A_w. Eq. 11."""
         return self.index.wall_numerator / (self.index.wall_constant + (height_m / length_m) ** 2)
 
     def wall_length_m(self, height_m: pl.Expr, efficiency: pl.Expr) -> pl.Expr:
-        """The inverse of `wall_efficiency`."""
+        """Return the length of a wall that has this efficiency, by inverting Eq. 11."""
         return height_m / (self.index.wall_numerator / efficiency - self.index.wall_constant).sqrt()
 
     def calculation(self) -> Calculation:
@@ -204,6 +204,6 @@ class FlatRate(ScoringRuleSet):
             ),
             "a soft storey": col("soft_storey"),
             "near-source shaking": col("near_fault"),
-            # Never broken: such columns are left out. It shows as unchecked while the field is blank.
+            # Such columns are left out, so this limit is never broken. A blank shows it as unchecked.
             "columns under flat plates": col("flat_plate_column_area_m2") < 0,
         }

@@ -1,4 +1,4 @@
-"""The Hassan–Sözen priority index: column and wall areas over total floor area."""
+"""The priority index of Hassan and Sözen (1997) is column and wall area over total floor area."""
 
 from polars import col
 from pydantic import PositiveFloat

@@ -1,4 +1,4 @@
-"""The P25 score. Equation numbers are those of Mafi (2013), chapter 2."""
+"""This package computes the P25 score. Equation numbers are those of Mafi (2013), chapter 2."""
 
 from functools import reduce
 from operator import add, mul
@@ -88,7 +88,7 @@ class P25(ScoringRuleSet):
         ]
 
     def final_terms(self) -> list[Term]:
-        """From P1 to P7 and alpha to the score."""
+        """Return the terms that turn P1 to P7 and alpha into the score. Eqs. 2.19 and 2.21 to 2.24."""
         rule = self.final
         scores = [col(f"p{number}") for number in range(1, 8)]
         weights = [*rule.weights, rule.least_score_weight]

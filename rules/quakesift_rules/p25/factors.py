@@ -1,4 +1,4 @@
-"""P25's fourteen correction factors, from the thesis's table of f_i."""
+"""P25 has fourteen correction factors, which follow the table of f_i in Mafi (2013), chapter 2."""
 
 from sys import float_info
 
@@ -11,7 +11,7 @@ from quakesift_rules.p25.tables import Bounds, Factors
 
 
 def three_ranges(value: pl.Expr, limits: tuple[float, float], results: tuple[float, ...]) -> pl.Expr:
-    """Below, within and above the limits. The middle range includes both of its ends."""
+    """Return the result for a value below, within or above the limits. Both limits count as within."""
     low, middle, high = results
     return pl.when(value < limits[0]).then(low).when(value <= limits[1]).then(middle).otherwise(high)
 

@@ -1,4 +1,4 @@
-"""P25's tabled scores: P2 and P4 to P7. Each is 100 where its feature is absent."""
+"""P25 reads the scores P2 and P4 to P7 from tables. Each is 100 where its feature is absent."""
 
 from collections.abc import Mapping
 
@@ -14,7 +14,7 @@ Cell = tuple[pl.Expr, float]
 
 
 def _table_score(name: str, meaning: str, cells: list[Cell], fields: list[str]) -> Term:
-    """The lowest and highest of the cells that the surveyed fields do not rule out."""
+    """Return a term bounded by the lowest and highest cells that the survey does not rule out."""
     possible = [pl.when(applies.fill_null(True)).then(score) for applies, score in cells]
     return Term(name, meaning, pl.min_horizontal(possible), pl.max_horizontal(possible), tuple(fields))
 

@@ -1,4 +1,4 @@
-"""P25's area and rigidity indices (Eqs. 2.1 to 2.11), and its soft-storey score P3 (Eqs. 2.16 to 2.18)."""
+"""This module computes P25's area and rigidity indices (Eqs. 2.1 to 2.11) and P3 (Eqs. 2.16 to 2.18)."""
 
 from collections.abc import Callable
 
@@ -23,7 +23,7 @@ def _inertia_fields(axis: str, storey: str = "") -> list[str]:
 
 
 def _effective(rule: Rigidity, fields: list[str], read: Callable[[str], pl.Expr] = col) -> pl.Expr:
-    """Eqs. 2.3 and 2.4."""
+    """Return the effective area or inertia of columns, walls and infills. Eqs. 2.3 and 2.4."""
     columns, walls, infills = map(read, fields)
     return columns + walls + rule.infill_share * infills
 

@@ -1,4 +1,4 @@
-"""The shape of a P25 rule-set file."""
+"""These models define the tables of a P25 rule-set file."""
 
 from typing import Annotated
 

@@ -1,1 +1,1 @@
-"""The priority policy: joins the methods' results into one class, one rank and one reason."""
+"""The priority policy joins the methods' results into one class, one rank and one reason."""

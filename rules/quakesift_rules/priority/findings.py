@@ -1,4 +1,4 @@
-"""The findings that can raise a building's class, each with the sentence that reports it."""
+"""Each finding can raise a building's class, and has a sentence that reports it."""
 
 from dataclasses import dataclass
 from typing import get_args
@@ -11,7 +11,7 @@ from quakesift_rules.priority.policy import PriorityClass, PriorityPolicy, Vote
 from quakesift_rules.street import p154
 
 CLASSES: tuple[str, ...] = get_args(PriorityClass)
-"""Most urgent first."""
+"""The classes run from most urgent to least."""
 LEVEL = {name: float(level) for level, name in enumerate(reversed(CLASSES))}
 
 SCORE_WORDS = {
@@ -39,21 +39,21 @@ DEFECT_WORDS = {"soft_storey": "a soft storey", "short_columns": "short columns"
 
 @dataclass(frozen=True)
 class Finding:
-    """Levels are values of `LEVEL`, or null where there is nothing to say."""
+    """A finding's levels are values of `LEVEL`, or null where it does not apply."""
 
     name: str
     label: str
     level: pl.Expr
     sentence: pl.Expr
     best_level: pl.Expr
-    """The level if every blank were filled in the building's favour."""
+    """This is the level if every blank were filled in the building's favour."""
     worst_level: pl.Expr
     measurement: pl.Expr
-    """The blank that matters most to it, or several joined by commas."""
+    """This names the blank field that matters most to the finding, or several joined by commas."""
 
 
 def findings(policy: PriorityPolicy) -> list[Finding]:
-    """In order of precedence: of the most urgent findings, the first gives the reason."""
+    """Return the findings in order of precedence. The first of the most urgent gives the reason."""
     found = [_demand_over_capacity(policy), _no_index(), _street_score(policy)]
     found += [_defect_present(defect) for defect in policy.defects]
     found += [_method_band(method, vote) for method, vote in policy.methods.items()]
@@ -64,7 +64,7 @@ def findings(policy: PriorityPolicy) -> list[Finding]:
 
 
 def _number(value: pl.Expr, decimals: int) -> pl.Expr:
-    """Rounded down, so that a score just under a limit never reads as the limit itself."""
+    """Return the value as text, rounded down so that a score just under a limit never reads as it."""
     scale = 10.0**decimals
     return (settled(value * scale).floor() / scale).round(decimals).cast(pl.String)
 
@@ -171,7 +171,7 @@ def _method_band(method: str, vote: Vote) -> Finding:
         .otherwise(statement("is at best", "best"))
     )
     label = f"Does not clear the {METHOD_NAMES[method]} check"
-    # pga_g is open only with no hazard at all, and what gives the hazard serves every method.
+    # pga_g is blank only if there is no hazard at all, so ask for the field that gives every method one.
     blank = result("key_missing_field")
     blank = pl.coalesce(pl.when(blank == "pga_g").then(_hazard_blank()), blank)
     return Finding(
@@ -190,7 +190,7 @@ def _study(applies: pl.Expr) -> pl.Expr:
 
 
 def _gap(name: str, label: str, applies: pl.Expr, sentence: pl.Expr, blank: pl.Expr | None) -> Finding:
-    """Something unknown that keeps a ranked building out of the low class. With no `blank` it is certain."""
+    """Return a finding that keeps a ranked building out of the low class. With no `blank` it is certain."""
     level = _study(applies & col("demand_over_capacity").is_not_null())
     return Finding(
         name,
@@ -267,7 +267,7 @@ def _no_index() -> Finding:
         sentence,
         level("low"),
         level("high"),
-        col("hassan_sozen_missing_fields"),  # all of them: the index is nothing without the set
+        col("hassan_sozen_missing_fields"),  # the index needs every one of them
     )
 
 

@@ -1,4 +1,4 @@
-"""The shape of a priority-policy file."""
+"""These models define the tables of a priority-policy file."""
 
 from typing import Annotated, Literal, Self, get_args
 

@@ -1,4 +1,4 @@
-"""How a pushover's result changes a building's class."""
+"""This module revises a building's class from its pushover result."""
 
 import polars as pl
 from polars import col
@@ -15,7 +15,7 @@ RESULT_COLUMNS = (
 
 
 def with_pushover(policy: PriorityPolicy, screened: pl.DataFrame, results: pl.DataFrame) -> pl.DataFrame:
-    """Any result may raise a class. Only a building's own complete file, passing cleanly, may lower one."""
+    """Revise the classes. Any result may raise one; only a clean pass on a complete file may lower one."""
     rule, is_own = policy.pushover, col("pushover_model") == "building_file"
     results = results.select(RESULT_COLUMNS).rename(
         lambda name: name if name == "building_id" else f"pushover_{name}"

@@ -1,4 +1,4 @@
-"""Applies a priority policy."""
+"""This module applies a priority policy to classify and rank buildings."""
 
 from collections.abc import Mapping
 
@@ -17,7 +17,7 @@ POLICY_INPUTS = (*BUILDING_COLUMNS, "soft_storey", "short_columns")
 def classify(
     policy: PriorityPolicy, buildings: pl.DataFrame, sites: pl.DataFrame, results: Mapping[str, pl.DataFrame]
 ) -> pl.DataFrame:
-    """Each building's row of the priority list, but for its rank. All frames are in the same order."""
+    """Return each building's row of the priority list, without its rank. All frames share one row order."""
     frame = buildings.select(POLICY_INPUTS).hstack(sites.select("sds_g", "sd1_g", "hazard_status"))
     for method, result in results.items():
         frame = frame.hstack(result.drop("building_id").rename(f"{method}_{{}}".format))
@@ -63,7 +63,7 @@ def classify(
 
 
 def _measurements(frame: pl.DataFrame, found: list[Finding]) -> pl.Series:
-    """The blanks of the findings that could be worse than the best case, those of the most urgent first."""
+    """Return the blank fields whose measurement could change each building's class, most urgent first."""
     blanks = frame.select(
         pl.when((finding.worst_level == level) & (col("best") < level))
         .then(finding.measurement)
@@ -80,7 +80,7 @@ def _measurements(frame: pl.DataFrame, found: list[Finding]) -> pl.Series:
 
 
 def survey_order(listed: pl.DataFrame) -> pl.DataFrame:
-    """The buildings whose class is open: first those that could be worst, then by their rank."""
+    """Return the buildings whose class could change, ordered by worst possible class and then by rank."""
     open_ones = listed.filter(col("best_class") != col("worst_class"))
     return open_ones.sort(col("worst_class").cast(pl.Enum(CLASSES)), "rank").with_columns(
         survey_rank=pl.int_range(1, pl.len() + 1)
@@ -108,7 +108,7 @@ def _list_columns() -> list[pl.Expr]:
 
 
 def rank_keys() -> dict[str, pl.Expr]:
-    """The order of the list, with nulls last: class, demand over capacity or else the street score, id."""
+    """Return the sort keys: class, demand over capacity or else street score, then id. Nulls go last."""
     return {
         "class": -col("priority_class").replace_strict(LEVEL, return_dtype=pl.Float64),
         "ratio": -col("demand_over_capacity"),

@@ -1,1 +1,1 @@
-"""Damage, deaths and loss under one level of shaking, and the measures that lessen them."""
+"""These rules estimate damage, deaths and loss at one level of shaking, and define the retrofits."""

@@ -1,4 +1,4 @@
-"""A lognormal collapse fragility, from what each record showed of the building's capacity."""
+"""This module fits a lognormal collapse fragility to the results of an incremental dynamic analysis."""
 
 import math
 from collections.abc import Sequence
@@ -10,9 +10,9 @@ from quakesift_rules.analysis import Floats
 from quakesift_rules.analysis.history import HistoryRules
 
 Bracket = tuple[float | None, float | None]
-"""The highest intensity sustained below the first collapse, and that collapse's. None where there is none."""
+"""A bracket is the highest intensity sustained below the first collapse, then that collapse's, or None."""
 REACH = 3.0
-"""How far, in logarithms, the median may lie outside the intensities that were tried."""
+"""The fitted median may lie this far, in natural logarithms, outside the intensities that were tried."""
 
 
 @dataclass(frozen=True)
@@ -20,9 +20,9 @@ class CollapseFragility:
     median_g: float
     record_dispersion: float
     dispersion: float
-    """With the model's own uncertainty."""
+    """This total includes the modelling uncertainty."""
     bound: str | None = None
-    """at_least if nothing collapsed, and at_most if nothing was sustained. The median is then not fitted."""
+    """This is at_least if nothing collapsed, or at_most if nothing stood. The median is then not fitted."""
 
     def probability(self, sa_g: Floats | float) -> Floats:
         from scipy.special import ndtr  # slow to import
@@ -31,7 +31,7 @@ class CollapseFragility:
 
 
 def fit_collapse(brackets: Sequence[Bracket], rules: HistoryRules) -> CollapseFragility | None:
-    """By maximum likelihood, so that a record that never brought collapse counts too. None with too few."""
+    """Fit by maximum likelihood, so that records with no collapse count too. Return None if too few."""
     from scipy.optimize import minimize_scalar
     from scipy.special import log_ndtr
 

@@ -1,4 +1,4 @@
-"""Expected deaths and loss from the probabilities of damage."""
+"""These rules turn damage-state probabilities into expected deaths and loss."""
 
 from typing import Annotated, Literal
 
@@ -26,12 +26,12 @@ class Consequences(RuleSet):
     floor_m2_per_person: PositiveFloat
 
     def collapse_probability(self, exceedance: Floats, structure: str, storeys: int) -> float:
-        """Where no analysis gives it: a share of the chance of complete damage."""
+        """Return the probability of collapse as Hazus's share of complete damage, if no analysis gives it."""
         share = self.collapse_shares[structure][sum(storeys > most for most in self.most_storeys)]
         return float(share * exceedance[-1])
 
     def death_rate(self, exceedance: Floats, collapse: float) -> float:
-        """Of those who are inside. `collapse` is a part of the chance of complete damage."""
+        """Return the share of occupants killed. `collapse` is part of the probability of complete damage."""
         standing = in_each_state(exceedance) @ self.death_rates
         return float(standing + collapse * (self.collapsed_death_rate - self.death_rates[-1]))
 

@@ -1,4 +1,4 @@
-"""Damage-state probabilities from a bilinear capacity curve."""
+"""These rules derive damage-state probabilities from a bilinear capacity curve, as in Risk-UE."""
 
 from typing import Annotated, NamedTuple
 
@@ -13,7 +13,7 @@ STATES = ("slight", "moderate", "extensive", "complete")
 
 
 class Capacity(NamedTuple):
-    """Roof displacements of one push."""
+    """These are the roof displacements of one push at yield, at ultimate and at the demand."""
 
     yield_m: float
     ultimate_m: float
@@ -24,7 +24,7 @@ class Threshold(Strict):
     of_yield: NonNegativeFloat
     of_ultimate: NonNegativeFloat
     dispersion: tuple[PositiveFloat, NonNegativeFloat]
-    """A constant, and the factor of the ductility's logarithm."""
+    """The dispersion is the first value plus the second times the logarithm of the ductility."""
 
 
 class Fragility(RuleSet):
@@ -34,7 +34,7 @@ class Fragility(RuleSet):
     demand_range_factor: Annotated[float, Field(ge=1)]
 
     def exceedance(self, capacities: list[Capacity], demand_factor: float = 1) -> Floats:
-        """The probability of each state or a worse one, in the worst of the pushes."""
+        """Return the probability of reaching or exceeding each damage state, in the worst push."""
         from scipy.special import ndtr  # slow to import
 
         yield_m, ultimate_m, demand_m = np.transpose(capacities)

@@ -1,4 +1,4 @@
-"""What may be added to a building, and what it must then reach."""
+"""These rules define the walls and jackets that a retrofit may add, and the objective it must meet."""
 
 from typing import Annotated, Literal
 

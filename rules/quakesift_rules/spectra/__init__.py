@@ -1,1 +1,1 @@
-"""Elastic design spectra and site factors, one module a code."""
+"""Each module gives the elastic design spectrum and the site factors of one code."""

@@ -1,4 +1,4 @@
-"""What every code's spectrum offers."""
+"""This module defines the interface that every code's spectrum implements."""
 
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
@@ -18,12 +18,12 @@ class Vs30Class(Strict):
 
 
 class Spectrum(RuleSet):
-    """Its expressions read the mapped rock values named in `mapped_fields` from the frame."""
+    """A spectrum's expressions read the mapped rock values in `mapped_fields` from the frame."""
 
     mapped_fields: ClassVar[tuple[str, ...]]
 
     exceedance_pct: PositiveFloat
-    """The chance of exceedance in 50 years at which the code's maps are drawn."""
+    """The code's maps are drawn for this probability of exceedance in 50 years."""
     vs30_classes: tuple[Vs30Class, ...] = ()
     site_study_classes: tuple[str, ...] = ()
 
@@ -41,11 +41,11 @@ class Spectrum(RuleSet):
 
     @abstractmethod
     def sds_g(self, site_class: str) -> pl.Expr:
-        """The plateau of the spectrum; null where the code asks for a site study."""
+        """Return the plateau of the spectrum, in g, or null where the code requires a site study."""
 
     @abstractmethod
     def acceleration_g(self, period_s: pl.Expr, site_class: str) -> pl.Expr:
-        """Elastic spectral acceleration at 5% damping."""
+        """Return the elastic spectral acceleration at 5% damping, in g."""
 
     def sd1_g(self, site_class: str) -> pl.Expr:
         return self.acceleration_g(pl.lit(1.0), site_class)
@@ -64,7 +64,7 @@ class Spectrum(RuleSet):
         return pl.coalesce(*choices, pl.lit(None, pl.String))
 
     def for_class(self, site_class: pl.Expr, value: Callable[[str], pl.Expr]) -> pl.Expr:
-        """`value` for each row's class, and the largest over all classes where the class is blank."""
+        """Return `value` for each row's site class, or the largest over all classes if it is blank."""
         values = {name: value(name) for name in self.tabled_classes}
         known = (pl.when(site_class == name).then(result) for name, result in values.items())
         return pl.coalesce(*known, pl.when(site_class.is_null()).then(pl.max_horizontal(values.values())))

@@ -1,4 +1,4 @@
-"""The horizontal elastic spectrum of EN 1998-1:2004. `pga_g` is a_g on type A ground."""
+"""This is the horizontal elastic spectrum of EN 1998-1:2004, 3.2.2.2. `pga_g` is a_g on type A ground."""
 
 from collections.abc import Sequence
 from typing import ClassVar

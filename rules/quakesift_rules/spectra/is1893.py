@@ -1,4 +1,4 @@
-"""The spectrum of IS 1893 (Part 1):2016 at the design level, before I/R. `pga_g` is the zone factor Z."""
+"""This is the design spectrum of IS 1893 (Part 1):2016, 6.4.2, before I/R. `pga_g` is the zone factor Z."""
 
 from collections.abc import Sequence
 from typing import ClassVar

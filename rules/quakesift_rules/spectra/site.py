@@ -1,4 +1,4 @@
-"""The seismic demand at each building, from the survey first and the hazard layers second."""
+"""The seismic demand at each building comes from the survey first and the hazard layers second."""
 
 from typing import get_args
 
@@ -15,7 +15,7 @@ DEMAND_COLUMNS = ("building_id", *DESIGN_FIELDS, *MAPPED_FIELDS, "site_class", "
 
 
 def site_demand(buildings: pl.DataFrame, layers: pl.DataFrame, spectrum: Spectrum) -> pl.DataFrame:
-    """`layers` has each building's mapped and design values, with their `hazard_layer` or else the `gap`."""
+    """Return each site's demand. `layers` has mapped and design values, with `hazard_layer` or a `gap`."""
     fields, short, long = (
         (*MAPPED_FIELDS, *DESIGN_FIELDS),
         spectrum.mapped_fields[0],
@@ -25,7 +25,7 @@ def site_demand(buildings: pl.DataFrame, layers: pl.DataFrame, spectrum: Spectru
     layer_class = col("site_class_source") if "site_class_source" in buildings else pl.lit("survey")
 
     def source(name: str) -> pl.Expr:
-        """A layer's design value has the ground in it already, and yields only to the survey."""
+        """Return where the value comes from. A layer's design value already includes the site factor."""
         mapped = drivers[name][0]
         return (
             pl.when(col(f"{name}_g").is_not_null())
@@ -102,7 +102,7 @@ def site_demand(buildings: pl.DataFrame, layers: pl.DataFrame, spectrum: Spectru
 
 
 def with_demand(buildings: pl.DataFrame, sites: pl.DataFrame) -> pl.DataFrame:
-    """The buildings as the methods see them. Both frames are in the same order."""
+    """Return the buildings with their sites' demand filled in. Both frames share one row order."""
     buildings = buildings.with_columns(*sites.select(*DESIGN_FIELDS, *MAPPED_FIELDS, "site_class"))
     if "soil_type" not in buildings:
         return buildings

@@ -1,4 +1,4 @@
-"""The spectrum of the 2007 Turkish Seismic Code. `pga_g` is the zone's A0."""
+"""This is the spectrum of the 2007 Turkish Seismic Code, section 2.4. `pga_g` is the zone's A0."""
 
 from collections.abc import Sequence
 from typing import ClassVar

@@ -1,4 +1,4 @@
-"""Spectra built on Ss and S1: TBDY 2018 and ASCE 7."""
+"""TBDY 2018 (section 2.3) and ASCE 7-16 (section 11.4) both build their spectra on Ss and S1."""
 
 from collections.abc import Sequence
 from typing import Annotated, ClassVar, Self

@@ -1,1 +1,1 @@
-"""Scores from a look from the pavement."""
+"""These methods score a building from a street survey."""

@@ -1,4 +1,4 @@
-"""FEMA P-154's Level 1 score, for concrete buildings."""
+"""This module computes the Level 1 score of FEMA P-154 (third edition) for concrete buildings."""
 
 from typing import Annotated
 
@@ -105,7 +105,7 @@ class P154(ScoringRuleSet):
         )
 
     def _tabled(self, region: pl.Expr, column: pl.Expr | int) -> pl.Expr:
-        """Zero where `column` is null."""
+        """Return the form's value for the building's type and region, or zero where `column` is null."""
         figures = pl.Series([figure for rows in self.scores.values() for row in rows for figure in row])
         system = lookup(col("structural_system"), {name: index for index, name in enumerate(self.scores)})
         row = system * REGIONS + region

@@ -1,4 +1,4 @@
-"""Annex A of Türkiye's principles for identifying risky buildings (RYTEİE 2019). It ranks areas only."""
+"""This is Annex A of Türkiye's principles for identifying risky buildings (RYTEİE 2019). It ranks areas."""
 
 from sys import float_info
 from typing import Annotated
@@ -105,7 +105,7 @@ class Ryteie(ScoringRuleSet):
         )
 
     def _by_height(self, name: str, index: int | None = None) -> pl.Expr:
-        """Above the table, its last row."""
+        """Return the tabled value for the number of storeys. Taller buildings take the last row."""
         values = [getattr(row, name) if index is None else getattr(row, name)[index] for row in self.heights]
         limits = [*(row.most_storeys for row in self.heights[:-1]), float_info.max]
         return pl.coalesce(

@@ -1,1 +1,1 @@
-"""The roof displacement that an earthquake asks of a building, from its capacity curve."""
+"""These methods find the target roof displacement of a building from its capacity curve."""

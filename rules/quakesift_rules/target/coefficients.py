@@ -1,4 +1,4 @@
-"""The coefficient methods of ASCE 41 and FEMA 356."""
+"""This module implements the coefficient methods of ASCE 41-17 (section 7.4.3) and FEMA 356 (3.3.3)."""
 
 import math
 from dataclasses import dataclass
@@ -42,7 +42,7 @@ class Coefficients:
 
 
 def fit_bilinear(capacity: Capacity, end_m: float, rules: TargetRules) -> Bilinear:
-    """Equal areas up to `end_m`, with a first line that meets the curve at 0.6 of the yield shear."""
+    """Fit an equal-area bilinear curve up to `end_m`, secant at 0.6 Vy. ASCE 41-17 section 7.4.3."""
     roof_m, shear_kn = capacity.roof_m, capacity.shear_kn
     if np.interp(end_m, roof_m, shear_kn) > STILL_STRAIGHT * end_m * shear_kn[1] / roof_m[1]:
         end_m = max(end_m, float(roof_m[capacity.peak]))  # a straight stretch says nothing of yield
@@ -64,7 +64,7 @@ def fit_bilinear(capacity: Capacity, end_m: float, rules: TargetRules) -> Biline
 def coefficient_method(
     method: Literal["asce41", "fema356"], capacity: Capacity, demand: Demand, rules: TargetRules
 ) -> Coefficients:
-    """The target and the bilinear fit depend on each other. If they never agree, the larger target stands."""
+    """Iterate the target and the bilinear fit until they agree. If they never do, keep the larger target."""
     # ASCE 41 ends the second line at the peak at the latest; FEMA 356 follows the curve down.
     last_m = float(capacity.roof_m[capacity.peak if method == "asce41" else -1])
     target_m, tried = last_m, []
@@ -101,7 +101,7 @@ def _once(method: str, capacity: Capacity, fit: Bilinear, demand: Demand, rules:
 def asce41_factors(
     strength_ratio: float, period_s: float, site_class: str | None, rules: TargetRules
 ) -> tuple[float, float]:
-    """C1 and C2, Eqs. 7-29 and 7-30."""
+    """Return the coefficients C1 and C2. ASCE 41 Eqs. 7-29 and 7-30."""
     own, excess = rules.asce41, max(strength_ratio - 1, 0)
     shortest_s, longest_s = own.c1_periods_s
     site_factor = own.site_factors[site_class] if site_class else min(own.site_factors.values())
@@ -112,7 +112,7 @@ def asce41_factors(
 def fema356_factors(
     strength_ratio: float, period_s: float, corner_s: float, slope: float, degrades: bool, rules: TargetRules
 ) -> tuple[float, float, float]:
-    """C1, C2 and C3, section 3.3.3.3.2."""
+    """Return the coefficients C1, C2 and C3. FEMA 356 section 3.3.3.3.2."""
     own, excess = rules.fema356, max(strength_ratio - 1, 0)
     shortness = float(np.interp(period_s, [min(own.short_period_s, corner_s), corner_s], [1, 0]))
     c1 = (1 + excess * max(corner_s / period_s, 1)) / (1 + excess)
@@ -124,7 +124,7 @@ def fema356_factors(
 def most_strength_ratio(
     capacity: Capacity, result: Coefficients, demand: Demand, rules: TargetRules
 ) -> float:
-    """ASCE 41 Eq. 7-32. Above it the building may be dynamically unstable. Infinite if the curve holds up."""
+    """Return the limit for dynamic instability, or infinity if the curve never falls. ASCE 41 Eq. 7-32."""
     fit, own, peak = result.bilinear, rules.asce41, capacity.peak
     floor_kn = rules.secant_share * fit.yield_shear_kn
     fallen = np.flatnonzero(capacity.shear_kn[peak:] <= floor_kn)

@@ -1,4 +1,4 @@
-"""ATC-40's capacity spectrum and FEMA 440's equivalent linearisation.
+"""These are ATC-40's capacity spectrum method (chapter 8) and FEMA 440's linearisation (chapter 6).
 
 Each takes every point of the curve as a trial, and finds the first that meets its own demand. FEMA 440's
 branches jump at a ductility of 4, so iteration could circle for ever. None means that no point does.
@@ -31,7 +31,7 @@ def atc40_target_m(capacity: Capacity, demand: Demand, rules: TargetRules) -> fl
 
 
 def atc40_reductions(fullness: Floats, is_well_detailed: bool, rules: Atc40) -> tuple[Floats, Floats]:
-    """SRA and SRV. `fullness` is (ay dp - dy ap)/(ap dp)."""
+    """Return the reduction factors SRA and SRV for `fullness` (ay dp - dy ap)/(ap dp). ATC-40 chapter 8."""
     kind, pct_per_fullness = rules.well_detailed if is_well_detailed else rules.poorly_detailed, 200 / np.pi
     hysteretic_pct = (pct_per_fullness * fullness).clip(0, rules.most_hysteretic_pct)
     beyond = kind.kappa_beyond[0] - kind.kappa_beyond[1] * hysteretic_pct / pct_per_fullness
@@ -58,7 +58,7 @@ def fema440_target_m(capacity: Capacity, demand: Demand, rules: TargetRules) -> 
 
 
 def fema440_equivalent(ductility: Floats, rules: Fema440) -> tuple[Floats, Floats]:
-    """The effective period over the initial one, and the effective damping in per cent."""
+    """Return effective over initial period, and effective damping in per cent. FEMA 440 chapter 6."""
     m, (low, high) = ductility - 1, rules.ductilities
     (g, h), (i, j), (k, n) = rules.period
     (a, b), (c, d), (e, f) = rules.damping_pct

@@ -1,4 +1,4 @@
-"""The five methods by name, and N2."""
+"""This module selects one of the five target-displacement methods by name, and implements N2."""
 
 import math
 
@@ -10,7 +10,7 @@ from quakesift_schemas.constants import GRAVITY_M_S2
 
 
 def target_m(method: TargetMethod, capacity: Capacity, demand: Demand, rules: TargetRules) -> float | None:
-    """Without the torsion factor. None if the demand does not meet the curve."""
+    """Return the target without the torsion factor, or None if the demand never meets the curve."""
     if method == "asce41" or method == "fema356":
         return coefficient_method(method, capacity, demand, rules).displacement_m
     return {"atc40": atc40_target_m, "fema440": fema440_target_m, "n2": n2_target_m}[method](
@@ -19,7 +19,7 @@ def target_m(method: TargetMethod, capacity: Capacity, demand: Demand, rules: Ta
 
 
 def n2_target_m(capacity: Capacity, demand: Demand, rules: TargetRules) -> float:
-    """EN 1998-1 Annex B, with the mechanism taken to form at the peak."""
+    """Return the N2 target, taking the mechanism to form at the peak. EN 1998-1 Annex B."""
     shape, peak = capacity.pattern / capacity.masses_t, capacity.peak
     factor, moved_t = capacity.oscillator(shape / shape[-1] if shape[-1] > 0 else capacity.shape)
     peak_kn = float(capacity.shear_kn[peak])

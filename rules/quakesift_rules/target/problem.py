@@ -1,4 +1,4 @@
-"""What every method starts from: the site's demand and the building's capacity."""
+"""Every target-displacement method starts from the site's demand and the building's capacity."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,7 +13,7 @@ from quakesift_schemas.constants import GRAVITY_M_S2
 
 
 class Demand:
-    """The site's elastic spectrum, tabled once because the methods ask for it many times."""
+    """This is the site's elastic spectrum, tabled once because the methods read it many times."""
 
     def __init__(self, site: Site, spectrum: TwoPeriodSpectrum) -> None:
         self.site, self.corner_s = site, site.sd1_g / site.sds_g
@@ -33,15 +33,15 @@ class Demand:
 
 @dataclass(frozen=True)
 class Capacity:
-    """The curve starts at the origin, and its displacements rise."""
+    """A capacity curve starts at the origin, and its displacements increase."""
 
     roof_m: Floats
     shear_kn: Floats
     leaning_kn: Floats
-    """The base shear that P-delta has taken from the curve."""
+    """This is the base shear lost to P-delta at each point."""
     masses_t: Floats
     shape: Floats
-    """The floors' elastic displacements under the load pattern, over the roof's."""
+    """These are the floors' elastic displacements under the load pattern, over the roof's."""
     pattern: Floats
     period_s: float
     elastic_kn_m: float
@@ -55,15 +55,15 @@ class Capacity:
 
     @cached_property
     def peak(self) -> int:
-        """The first point of a plateau counts as its peak."""
+        """Return the index of the peak base shear. On a plateau that is its first point."""
         return int((self.shear_kn >= 0.9999 * self.shear_kn.max()).argmax())
 
     @cached_property
     def work_knm(self) -> Floats:
-        """The area under the curve, up to each point."""
+        """Return the area under the curve up to each point, in kNm."""
         return np.append(0, np.diff(self.roof_m) * (self.shear_kn[1:] + self.shear_kn[:-1]) / 2).cumsum()
 
     def oscillator(self, shape: Floats) -> tuple[float, float]:
-        """The participation factor at the roof, and the sum of mass times shape."""
+        """Return the roof's participation factor and the equivalent mass m*, in t. EN 1998-1 Annex B."""
         moved_t = float(self.masses_t @ shape)
         return moved_t / float(self.masses_t @ shape**2), moved_t

@@ -1,4 +1,4 @@
-"""The shape of a target-displacement file."""
+"""These models define the tables of a target-displacement rule-set file."""
 
 from typing import Annotated, Literal, get_args
 

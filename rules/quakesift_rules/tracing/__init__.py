@@ -1,4 +1,4 @@
-"""Turns the rule functions into plain Python for one building.
+"""This package compiles the rule functions into plain Python for one building.
 
 Polars spends half a second on the rule sets however few the rows. So the same functions are run once on a
 `TracedRow`, which writes down each operation. What it wrote then scores a building in about a millisecond.
@@ -15,7 +15,7 @@ __all__ = ["OneRow", "TracedRow", "Untraceable", "compile_for_one_row"]
 
 
 class TracedRow:
-    """As much of a DataFrame as the rule functions use. A series is an expression that names a variable."""
+    """This mimics the DataFrame methods that the rules use. A series is an expression naming a variable."""
 
     def __init__(self, tape: Tape, variables: Mapping[str, str]) -> None:
         self.tape, self.variables = tape, variables
@@ -64,7 +64,7 @@ class TracedRow:
         return self
 
     def applied(self, function: Callable[..., Sequence[Any]], outputs: Sequence[str]) -> pl.DataFrame:
-        """For work that is no expression. `function` takes this row's values, and gives the `outputs`."""
+        """Record a call that is not an expression. `function` maps this row's values to the `outputs`."""
         answer = self.tape.call(function, *self.variables.values())
         variables = {name: self.tape.write(f"{answer}[{index}]") for index, name in enumerate(outputs)}
         return cast(pl.DataFrame, TracedRow(self.tape, variables))
@@ -85,7 +85,7 @@ def _flat(values: Iterable[Any]) -> Iterator[pl.Expr]:
 def compile_for_one_row(
     function: Callable[[pl.DataFrame], Mapping[str, pl.DataFrame]], columns: Sequence[str]
 ) -> OneRow:
-    """`function` must treat each row on its own. The result takes one row, and gives a row of each frame."""
+    """Return a function from one row to a row of each frame. `function` must treat rows independently."""
     tape = Tape()
     row = TracedRow(tape, {name: tape.write(f"row[{tape.constant(name)}]") for name in columns})
     frames = cast(Mapping[str, TracedRow], function(cast(pl.DataFrame, row)))

@@ -1,6 +1,6 @@
-"""Polars' operations on single values, by the names in its expression tree.
+"""These are polars' operations on single values, keyed by their names in its expression tree.
 
-As there, null goes through arithmetic, NaN equals itself and is above every number, and nothing raises.
+As in polars, null propagates, NaN equals itself and is above every number, and nothing raises.
 """
 
 import math
@@ -103,7 +103,7 @@ def _concat(*values: Any, delimiter: str, ignore_nulls: bool) -> str | None:
 
 
 def _format(*values: Any, format: str, insertions: Sequence[int], specs: Sequence[Any]) -> str:
-    """`insertions` count bytes."""
+    """Insert the values into `format`. The `insertions` are offsets in bytes, not in characters."""
     assert not specs
     text = format.encode()
     for place, value in reversed(list(zip(insertions, values, strict=True))):

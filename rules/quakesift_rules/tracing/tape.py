@@ -1,4 +1,4 @@
-"""Writes polars expressions as lines of Python. No text of a rule set or a survey goes into the source."""
+"""The tape writes polars expressions as Python. No text of a rule set or survey enters the source."""
 
 import json
 from collections.abc import Callable, Mapping
@@ -9,13 +9,13 @@ import polars as pl
 from quakesift_rules.tracing.operations import BINARY, CASTS, FUNCTIONS, HELPERS
 
 VARIABLE = "\ue001"
-"""Starts the name of a column that stands for a variable."""
+"""This prefix marks a column name that stands for a variable."""
 PLAIN_LITERALS = ("Int", "Int32", "Int64", "Float", "Float64", "String", "Str", "Boolean")
 OneRow = Callable[[Mapping[str, Any]], dict[str, dict[str, Any]]]
 
 
 class Untraceable(Exception):
-    """An operation, or a form of polars' expression tree, that is not known here."""
+    """The tracer does not support this operation, or this form of polars' expression tree."""
 
 
 class Tape:
@@ -25,7 +25,7 @@ class Tape:
         self._constant_names: dict[tuple[type, Any], str] = {}
 
     def write(self, source: str) -> str:
-        """The variable that holds it. A repeat is calculated once."""
+        """Record a line and return the variable that holds its value. A repeat is calculated once."""
         return self._lines.setdefault(source, f"v{len(self._lines)}")
 
     def constant(self, value: Any) -> str:
@@ -85,7 +85,7 @@ class Tape:
 
 
 def _name_and_options(function: Any) -> tuple[str, dict[str, Any]]:
-    """{"StringExpr": {"Replace": {"n": 1}}} is StringExpr.Replace, with the option n."""
+    """Return a name and options: {"StringExpr": {"Replace": {"n": 1}}} is StringExpr.Replace with n=1."""
     if isinstance(function, str):
         return function, {}
     [(name, rest)] = function.items()
