@@ -1,1 +1,1 @@
-"""Structural analysis of one building, with no files and no Dagster. Units are kN, m, t and s."""
+"""The engine analyses one building, and uses neither files nor Dagster. Units are kN, m, t and s."""

@@ -1,7 +1,7 @@
-"""Chooses at most one option for each building, for the most benefit within a budget.
+"""This module chooses at most one option for each building, to maximise the benefit within a budget.
 
-A price on money settles most buildings at once, and bounds the answer. HiGHS then decides those near the
-margin, and more of them until the answer is close to the bound. A small problem goes to it whole.
+A shadow price on the budget decides most buildings and bounds the answer. HiGHS then decides a core near the
+margin, which grows until the answer is close to the bound. A small problem goes to HiGHS whole.
 """
 
 from dataclasses import dataclass
@@ -23,15 +23,15 @@ NOTHING = -1
 @dataclass(frozen=True)
 class Allocation:
     choices: Integers
-    """By building: its option, or `NOTHING`."""
+    """This holds each building's option, or `NOTHING`."""
     benefit: float
     bound: float
-    """No choice within the constraints gives more."""
+    """No choice within the constraints gives more benefit than this."""
 
 
 @dataclass(frozen=True)
 class Candidates:
-    """Costs and benefits go by building and option. A cost is whole, or NaN for no such option."""
+    """Costs and benefits are indexed by building and option. A cost is whole, or NaN for no such option."""
 
     costs: Floats
     benefits: Floats
@@ -40,7 +40,7 @@ class Candidates:
 
     @cached_property
     def _costs(self) -> Floats:
-        """With a last column for doing nothing."""
+        """Return the costs with a last column for doing nothing."""
         return np.column_stack([np.nan_to_num(self.costs), np.zeros(len(self.costs))])
 
     @cached_property
@@ -49,7 +49,7 @@ class Candidates:
         return np.column_stack([usable, np.where(self.must_do, -np.inf, 0)])
 
     def allocate(self, budget: float, least_spend: Floats) -> Allocation | None:
-        """`least_spend` is by group. None if the constraints cannot all be met."""
+        """Return the best choices with each group's `min_spend`, or None if the constraints conflict."""
         if not len(self.costs):
             return None if least_spend.any() else Allocation(np.zeros(0, np.int64), 0, 0)
         price, prices = self._prices(budget, least_spend)
@@ -70,8 +70,7 @@ class Candidates:
                 return None
             if choices is not None:
                 benefit = float(_picked(self._benefits, choices).sum())
-                # To change a building costs at least its margin, so one with a wider margin than the gap is
-                # settled.
+                # Changing a building loses at least its margin, so a margin wider than the gap settles it.
                 is_open = margins <= bound - benefit
                 if is_proved := not (is_open & ~is_core).any():
                     bound = min(bound, benefit + slack)
@@ -87,7 +86,7 @@ class Candidates:
         return np.bincount(self.groups, _picked(self._costs, choices), groups).astype(float)
 
     def _prices(self, budget: float, least_spend: Floats) -> tuple[float, Floats]:
-        """The benefit that a unit of money must buy: in general, and in each group, where it may be less."""
+        """Return the budget's shadow price, in benefit per unit cost, and each group's, which may be less."""
         count, most = len(least_spend), float(np.abs(np.nan_to_num(self.benefits)).max()) * 2 + 1e-12
 
         def spend(prices: Floats) -> Floats:
@@ -109,7 +108,7 @@ class Candidates:
     def _solved(
         self, choices: Integers, core: Integers, budget: float, least_spend: Floats
     ) -> tuple[Integers | None, float]:
-        """The choices with those of the core made anew, and how much more HiGHS has not ruled out."""
+        """Solve the core with HiGHS. Return all choices, and the extra benefit that it has not ruled out."""
         choices[core] = self.costs.shape[1]
         settled = self._spend(choices, len(least_spend))
         rows, options = np.nonzero(np.isfinite(self._benefits[core]))
@@ -127,8 +126,7 @@ class Candidates:
             "csr",
         )
         ones, gap = np.ones(len(core)), 0 if len(self.costs) <= EXACT_UP_TO else WANTED_GAP / 5
-        # The solver's tolerance can let a sum of large costs slip past a limit. It then tries again,
-        # further inside.
+        # The solver's tolerance can let a sum of large costs pass a limit, so retry with tighter limits.
         for margin in (0, 1, *(costs.max() * share for share in (1e-5, 1e-3))):
             least = np.concatenate([ones, least_spend - settled + margin * (least_spend > 0), [0]])
             most = np.concatenate([ones, np.full(len(settled), np.inf), [budget - settled.sum() - margin]])
@@ -142,7 +140,7 @@ class Candidates:
         return None, np.inf
 
     def down_the_list(self, budget: float) -> Integers:
-        """The must-do buildings, then the others in order, each with its cheapest option if that fits."""
+        """Give the must-do buildings, then the others in order, their cheapest option if it fits."""
         choices, cheapest = (
             np.full(len(self.costs), NOTHING),
             np.nan_to_num(self.costs, nan=np.inf).argmin(axis=1),
@@ -164,9 +162,9 @@ def _picked(values: Floats, choices: Integers) -> Floats:
 def _most_of(
     values: Floats, matrix: Any, least: Floats, most: Floats, gap: float
 ) -> tuple[NDArray[np.bool_], float] | None:
-    """The best set of columns whose sums by row lie within the limits, and a bound on its value.
+    """Return the best set of columns whose row sums lie within the limits, and a bound on its value.
 
-    Not through SciPy, whose copy of HiGHS prints to standard output.
+    This calls HiGHS directly, because SciPy's copy prints to standard output.
     """
     solver, count = highspy.Highs(), len(values)
     for name, value in {

@@ -1,4 +1,4 @@
-"""Fills what a building file leaves out from the defaults of its era, and lists each value."""
+"""This module fills a building file's gaps from the defaults of its era, and lists each assumed value."""
 
 from typing import Any, NamedTuple
 

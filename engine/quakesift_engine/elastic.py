@@ -1,4 +1,4 @@
-"""The elastic model: gravity first, then the lateral stiffness condensed onto the floors."""
+"""The elastic model solves for gravity, then condenses the lateral stiffness onto the floors."""
 
 import numpy as np
 
@@ -32,14 +32,14 @@ class ElasticModel:
         self.fixed_end = np.zeros((len(frame.members), 6))
         self.fixed_end[:, BENDING_Y] = np.outer(self.spread_kn * frame.lengths_m / 12, [-1, 1])
         self.gravity_loads = self._gravity_loads()
-        """On the freedoms, with each beam's load passed to its ends as if they were pinned."""
+        """These loads act on the freedoms. Each beam's load goes to its ends as if they were pinned."""
 
         # A column's cracked stiffness depends on its axial load, which uncracked sections estimate.
         uncracked = self._gravity_forces(self._stiffness(np.ones(len(frame.members))))
         self.bending_factors = self._bending_factors(-uncracked[:, AXIAL])
         self.member_stiffness = self._stiffness(self.bending_factors)
         self.gravity_forces = self._gravity_forces(self.member_stiffness)
-        """One row a member, in the order of `FORCE_NAMES`. Tension is positive."""
+        """Each member has a row in the order of `FORCE_NAMES`. Tension is positive."""
         self.leaning_stiffness = self._leaning_stiffness() * building.modelling.p_delta
 
         self._linear_stiffness = self.with_strut_share(LINEAR_STRUT_SHARE)
@@ -60,14 +60,14 @@ class ElasticModel:
         return masses[:, : self.kinematics.floor_freedoms.shape[1]].ravel()
 
     def member_forces(self, floor_movements: Floats) -> Floats:
-        """As `gravity_forces`, from the movement of the floors alone."""
+        """Return the forces caused by the floors' movement alone, laid out like `gravity_forces`."""
         forces = self._forces(
             self._linear_stiffness, self.floor_stiffness @ floor_movements @ self._movements
         )
         return self.with_shears(forces, loaded=False)
 
     def with_shears(self, forces: Floats, *, loaded: bool = True) -> Floats:
-        """From the six forces that go with the deformations to all of `FORCE_NAMES`."""
+        """Append the shears to each member's six basic forces, to give all of `FORCE_NAMES`."""
         shear_y, shear_z = (
             forces[..., ends].sum(axis=-1) / self.frame.lengths_m for ends in (BENDING_Z, BENDING_Y)
         )
@@ -78,7 +78,7 @@ class ElasticModel:
         return self.member_stiffness * np.where(self.frame.kinds == "strut", share, 1)[:, None, None]
 
     def factorised(self, stiffness: Floats) -> Skyline:
-        """`stiffness` has a block for each of the first rows of the kinematics."""
+        """Assemble and factorise the matrix. `stiffness` has a block for each leading kinematics row."""
         matrix, rows = Skyline(*(part.copy() for part in self._empty)), slice(len(stiffness))  # type: ignore[arg-type]
         add_members(matrix, self.kinematics.freedoms[rows], self.kinematics.shapes[rows], stiffness)
         factorise(matrix, 0)
@@ -113,7 +113,7 @@ class ElasticModel:
         )
 
     def _gravity_forces(self, stiffness: Floats) -> Floats:
-        """Infills are built after the frame stands, so they carry none of its weight."""
+        """Return the member forces under gravity. Infills are built after the frame, so they carry none."""
         stiffness = stiffness * (self.frame.kinds != "strut")[:, None, None]
         matrix = self.factorised(stiffness)
         # A free movement shows as a pivot that elimination has worn down to rounding error.
@@ -126,7 +126,7 @@ class ElasticModel:
         return self.with_shears(self._forces(stiffness, movement) + self.fixed_end)
 
     def _leaning_stiffness(self) -> Floats:
-        """Of each storey: its columns' and walls' gravity loads, leaning through its drift."""
+        """Return each storey's P-delta stiffness, from the gravity loads of its columns and walls."""
         frame, vertical = self.frame, self.frame.is_vertical
         storeys = frame.storeys[vertical] - 1
         east, north = (frame.ends_m[vertical, 0, :2] - frame.mass_centre_m).T

@@ -1,4 +1,4 @@
-"""The structural model: nodes on rigid floors, joined by straight members."""
+"""The structural model consists of nodes on rigid floors, joined by straight members."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,12 +19,12 @@ Position = tuple[float, float, float]
 class Node(NamedTuple):
     position_m: Position
     level: int
-    """0 at the base."""
+    """Level 0 is the base."""
     is_pinned: bool = False
 
 
 class Steel(NamedTuple):
-    """As the building file names them. What does not apply to a member is None."""
+    """The fields have the building file's names. One that does not apply to the member is None."""
 
     steel_ratio: float | None = None
     end_steel_ratio: float | None = None
@@ -42,7 +42,7 @@ class Panel(NamedTuple):
 
 
 class Flange(NamedTuple):
-    """A column that is part of a wall's section. The offset is from the wall's centre."""
+    """A flange is a column that is part of a wall's section. Its offset is from the wall's centre."""
 
     offset_m: float
     along_m: float
@@ -51,7 +51,7 @@ class Flange(NamedTuple):
 
 
 class Member(NamedTuple):
-    """Flexible between its two `ends_m`, and rigid from there to its nodes.
+    """A member is flexible between its two `ends_m`, and rigid from there to its nodes.
 
     Local x runs along it. In a column or wall, local y and z are global x and y. In a beam, local z is up.
     """
@@ -62,20 +62,20 @@ class Member(NamedTuple):
     nodes: tuple[int, int]
     ends_m: tuple[Position, Position]
     sizes_m: tuple[float, float]
-    """Along local y and z."""
+    """The sizes are along local y and z."""
     modulus_kpa: float
     steel: Steel = Steel()
     load_kn_m: float = 0.0
-    """Gravity load along a beam."""
+    """This is the gravity load along a beam."""
     panel: Panel | None = None
-    """The infill that a strut stands for."""
+    """This is the infill that a strut stands for."""
     flanges: tuple[Flange, ...] = ()
     host: int | None = None
-    """The wall of which this column is a flange."""
+    """This indexes the wall of which the column is a flange."""
 
 
 def wall_outline(wall: Member) -> tuple[Floats, Floats]:
-    """Edges along the wall from its centre, and the section's width between each two."""
+    """Return the edges along the wall from its centre, and the section's width between each pair."""
     parts = np.array([(0, max(wall.sizes_m), min(wall.sizes_m)), *(flange[:3] for flange in wall.flanges)])
     offsets_m, along_m, across_m = parts.T
     edges_m = np.unique([offsets_m - along_m / 2, offsets_m + along_m / 2])
@@ -91,7 +91,7 @@ class PointLoad(NamedTuple):
 
 @dataclass(frozen=True)
 class Frame:
-    """The arrays have a row for each member."""
+    """Each array property of a frame has a row for each member, unless it is named for floors or plan."""
 
     nodes: Sequence[Node]
     members: Sequence[Member]
@@ -99,7 +99,7 @@ class Frame:
     storey_heights_m: Floats
     floor_masses_t: Floats
     grid_lines_m: Sequence[Sequence[float]]
-    """Their x, and their y."""
+    """These are the grid lines' x coordinates, then their y coordinates."""
     mass_centre_m: Floats
 
     @cached_property
@@ -112,7 +112,7 @@ class Frame:
 
     @property
     def floor_inertias_t_m2(self) -> Floats:
-        """About the centre of mass, as for a uniform rectangle."""
+        """Return each floor's rotational inertia about its centre of mass, as a uniform rectangle."""
         return self.floor_masses_t * float(self.plan_m @ self.plan_m) / 12
 
     @cached_property
@@ -150,7 +150,7 @@ class Frame:
 
     @cached_property
     def areas_m2(self) -> Floats:
-        """A wall's takes in its flanges."""
+        """Return each member's section area. A wall's area includes its flanges."""
         areas_m2 = self.sizes_m[:, 0] * self.sizes_m[:, 1]
         for wall, (edges_m, widths_m) in self.outlines.items():
             areas_m2[wall] = widths_m @ np.diff(edges_m)
@@ -162,7 +162,7 @@ class Frame:
 
     @cached_property
     def hosts(self) -> Integers:
-        """The member that carries each one's axial load: itself, unless it is a flange."""
+        """Return the member that carries each member's axial load: itself, or a flange's wall."""
         return np.array([index if m.host is None else m.host for index, m in enumerate(self.members)])
 
     @cached_property
@@ -178,13 +178,13 @@ class Frame:
 
     @cached_property
     def axes(self) -> Integers:
-        """0 or 1: the plan axis along which a beam, a strut or a wall's length runs."""
+        """Return the plan axis, 0 or 1, along which each beam, strut or wall runs."""
         run_m = np.abs(self.ends_m[:, 1, :2] - self.ends_m[:, 0, :2])
         axes: Integers = np.where(self.is_vertical[:, None], self.sizes_m, run_m).argmax(axis=1)
         return axes
 
     def edge_movements(self, floors: Floats, axis: int) -> Floats:
-        """Along the axis, at the plan's two sides. The last index of `floors` is a floor's freedom."""
+        """Return the movement along the axis at the plan's two sides. `floors` is indexed last by freedom."""
         arms_m = np.array([0, self.plan_m[1 - axis]]) - self.mass_centre_m[1 - axis]
         twist = floors[..., -1:] * (not self.is_plane)
         edges: Floats = floors[..., axis, None] + twist * (arms_m if axis else -arms_m)

@@ -1,4 +1,4 @@
-"""Answers what a building file puts at each place of its grid."""
+"""The grid resolves which section a building file puts at each point and bay."""
 
 from collections import defaultdict
 from itertools import accumulate, product
@@ -16,14 +16,14 @@ MAIN_STEEL = {"steel_ratio", "top_steel_ratio", "bottom_steel_ratio"}
 
 class Section(NamedTuple):
     sizes_m: tuple[float, float]
-    """Along x and y for a column; width and depth for a beam."""
+    """The sizes are along x and y for a column, and width and depth for a beam."""
     steel: Steel
     clear_height_m: float | None = None
     is_wall: bool = False
 
 
 def axis_of(bay: Bay) -> int:
-    """0 for a bay along x, 1 along y."""
+    """Return 0 for a bay along x, and 1 for a bay along y."""
     return int(bay[0][0] == bay[1][0])
 
 
@@ -32,7 +32,7 @@ def place_name(*points: Point) -> str:
 
 
 def _merged(storey: int, *tables: Strict) -> dict[str, Any]:
-    """Later tables win over earlier ones."""
+    """Return the tables' values for one storey. Later tables override earlier ones."""
     values: dict[str, Any] = {}
     for table in tables:
         given = {name: value for name, value in vars(table).items() if value is not None}
@@ -58,10 +58,10 @@ class Grid:
             bay for point in self.points for bay in self.bays_at[point] if bay[0] == point
         ]
         self.load_shares = {bay: self._load_share(bay) for bay in self.bays}
-        """The part of a floor's weight on each bay's beam."""
+        """Each bay's beam carries this share of a floor's weight."""
         self.columns = {storey: self._columns(storey) for storey in building.storeys}
         self.beams = {storey: self._beams(storey) for storey in building.storeys}
-        """At the top of each storey."""
+        """A storey's beams are those at its top."""
 
     def position(self, point: Point, level: int) -> Position:
         return self.lines_m[0][point[0]], self.lines_m[1][point[1]], self.lines_m[2][level]
@@ -82,7 +82,7 @@ class Grid:
         ]
 
     def _load_share(self, bay: Bay) -> float:
-        """Slab panels split at 45 degrees."""
+        """Return the share of a floor's weight on the bay's beam. Slab panels are split at 45 degrees."""
         span, across = self.span_m(bay), 1 - axis_of(bay)
         if self._building.is_plane:
             return span / self.lines_m[0][-1]

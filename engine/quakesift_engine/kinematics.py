@@ -1,4 +1,4 @@
-"""From the building's degrees of freedom to the movement of points and the deformation of members.
+"""Kinematics maps the building's degrees of freedom to point movements and member deformations.
 
 A floor has three freedoms at its centre of mass (x, y, twist), and each of its nodes three more (z, and
 rotation about x and y). They are numbered floor by floor from the roof down, so the stiffness is banded.
@@ -12,18 +12,18 @@ X, Y, TWIST, Z, ABOUT_X, ABOUT_Y = range(6)
 FIXED = -1
 AXIAL, TORSION = 0, 5
 BENDING_Z, BENDING_Y = [1, 2], [3, 4]
-"""A member's six deformations: stretch, end rotations from its chord about local z and y, and twist."""
+"""A member's six deformations are stretch, chord rotations of its ends about local z and y, and twist."""
 
 
 class Kinematics:
-    """After the members' rows come the storeys', whose deformations are their slip in x, y and twist."""
+    """The members' rows are followed by the storeys', which deform by slipping in x, y and twist."""
 
     def __init__(self, frame: Frame) -> None:
         self._frame = frame
         self._positions = np.array([node.position_m for node in frame.nodes])
         floors = self._number_freedoms()
         self.floor_freedoms = floors[1:, : 1 if frame.is_plane else 3]
-        """One row a floor: x alone for a plane frame, else x, y and twist."""
+        """Each floor has a row, with x alone for a plane frame, or else x, y and twist."""
 
         member_shapes, storey_shapes = self._member_shapes(), np.zeros((len(floors) - 1, 12, 6))
         storey_shapes[:, :3, :3], storey_shapes[:, 6:9, :3] = -np.eye(3), np.eye(3)
@@ -31,7 +31,7 @@ class Kinematics:
             [self._freedoms[frame.member_nodes].reshape(-1, 12), np.hstack([floors[:-1], floors[1:]])]
         )
         self.shapes: Floats = np.concatenate([member_shapes, storey_shapes]) * (freedoms != FIXED)[..., None]
-        """The six deformations for a unit movement of each of twelve freedoms."""
+        """These are the six deformations for a unit movement of each of twelve freedoms."""
         # A fixed freedom deforms nothing, so any free one may stand in its place.
         self.freedoms = np.where(freedoms == FIXED, freedoms.max(axis=1)[:, None], freedoms).astype(np.uint64)
 
@@ -56,7 +56,7 @@ class Kinematics:
         return (movement[self.freedoms][:, None] @ self.shapes)[:, 0]
 
     def resistance(self, forces: Floats) -> Floats:
-        """On each freedom, from the forces that go with the first rows' deformations."""
+        """Return the resisting force on each freedom, from the basic forces of the leading rows."""
         rows = slice(len(forces))
         on_freedoms = self.shapes[rows] @ forces[..., None]
         return np.bincount(self.freedoms[rows].ravel().astype(int), on_freedoms.ravel(), self.count).astype(
@@ -64,13 +64,13 @@ class Kinematics:
         )
 
     def weight_loads(self, nodes: Integers, points_m: Floats, weights_kn: Floats) -> Floats:
-        """On each freedom, from weights at points that are rigidly attached to the nodes."""
+        """Return the load on each freedom from weights at points rigidly attached to the nodes."""
         loads = self._translation(nodes, points_m, np.outer(weights_kn, [0, 0, -1]))
         is_free = self._freedoms[nodes] != FIXED
         return np.bincount(self._freedoms[nodes][is_free], loads[is_free], self.count).astype(float)
 
     def _translation(self, nodes: Integers, points_m: Floats, directions: Floats) -> Floats:
-        """Movement along each direction of a point attached to each node, for each of its six freedoms."""
+        """Return how far each point moves along its direction, for each of its node's six freedoms."""
         (x, y, z), (along_x, along_y, up) = (points_m - self._positions[nodes]).T, directions.T
         east, north = (points_m[:, :2] - self._frame.mass_centre_m).T
         twist = east * along_y - north * along_x

@@ -1,4 +1,4 @@
-"""Builds the frame that a building file describes."""
+"""This module builds the frame that a building file describes."""
 
 from collections.abc import Iterator
 
@@ -39,7 +39,7 @@ class _Layout:
 
     def frame(self) -> Frame:
         building, masses = self._building, self._floor_masses_t()
-        # Walls first: they take over the grid points that they touch.
+        # Walls are placed first, because they take over the grid points that they touch.
         walls = [
             (wall, storey) for wall in building.walls for storey in building.storeys if wall.is_in(storey)
         ]
@@ -77,7 +77,7 @@ class _Layout:
         return node
 
     def _wall_node(self, wall: Wall, level: int, axis: int, length_m: float) -> int:
-        """One node at the wall's centre carries all its grid points, so that its section stays plane."""
+        """Return the wall's centre node, which carries all its grid points to keep its section plane."""
         centre = _moved(self._grid.position(wall.points[0], level), axis, length_m / 2)
         taken = {self._node_at.get((point, level)) for point in wall.points}
         if taken == {None}:
@@ -195,7 +195,7 @@ class _Layout:
                     yield Member(name, "strut", storey, nodes, ends, sizes, modulus_kpa, panel=panel)
 
     def _panel(self, infill: Infill, bay: Bay, storey: int, modulus_kpa: float) -> tuple[Panel, float]:
-        """With the width of its strut."""
+        """Return the infill's clear panel and the width of its equivalent strut, in m."""
         axis, storey_m = axis_of(bay), self._building.storey_heights_m[storey - 1]
         sizes = [column.sizes_m for point in bay if (column := self._grid.columns[storey].get(point))]
         length_m = self._grid.span_m(bay) - sum(size[axis] for size in sizes) / 2

@@ -1,4 +1,4 @@
-"""Equivalent lateral load and response spectrum analysis."""
+"""This module runs the equivalent lateral load and response spectrum analyses of TBDY 2018, chapter 4."""
 
 from dataclasses import dataclass, fields
 from typing import Literal
@@ -21,7 +21,7 @@ Combination = Literal["cqc", "srss"]
 
 @dataclass(frozen=True)
 class Response:
-    """Along the loaded axis, from the lowest storey up. The edges are the two sides of the plan."""
+    """Values are along the loaded axis, from the lowest storey up. The edges are the plan's two sides."""
 
     storey_shears_kn: Floats
     displacements_m: Floats
@@ -36,7 +36,7 @@ class Response:
 
 
 def torsion_factor(edges_m: Floats) -> float:
-    """Eta: the largest ratio of a floor's edge displacement to the mean of its two."""
+    """Return eta, the largest ratio of a floor's edge displacement to the mean of its two edges."""
     return float((np.abs(edges_m).max(axis=1) / np.abs(edges_m.mean(axis=1))).max())
 
 
@@ -62,7 +62,7 @@ class LinearAnalysis:
         return float(self._model.frame.floor_masses_t.sum() * max(reduced, least))
 
     def lateral_forces_kn(self) -> Floats:
-        """The equivalent lateral load on each floor, the top force included."""
+        """Return each floor's equivalent lateral load, with the top force, in kN. TBDY 2018 section 4.7."""
         frame, rules, base_shear = self._model.frame, self._rules, self.base_shear_kn(self.period_s)
         top_force = rules.top_force_per_storey * len(frame.floor_masses_t) * base_shear
         moments = frame.floor_masses_t * frame.storey_heights_m.cumsum()
@@ -71,7 +71,7 @@ class LinearAnalysis:
         return forces
 
     def static(self, forces_kn: Floats, eccentricity: float = 0.0) -> Response:
-        """`eccentricity` moves the forces off the centre of mass, as a share of the plan's width."""
+        """Return the response to floor forces, offset by `eccentricity` times the plan's width."""
         loads = np.zeros(self._model.floor_masses.shape).reshape(len(forces_kn), -1)
         loads[:, self._axis] = forces_kn
         if not self._model.frame.is_plane:
@@ -83,7 +83,7 @@ class LinearAnalysis:
         return max(self.static(forces, side * shift).eta for side in (-1, 1))
 
     def spectrum(self, combination: Combination) -> Response:
-        """All modes. Each result is combined from its own modal values, never derived from a combined one."""
+        """Return the response in all modes. Each quantity is combined from its own modal values."""
         responses = [
             self._response(shape) for shape in self._peak_shapes(self._elastic_m_s2 / self.reductions)
         ]
@@ -96,7 +96,7 @@ class LinearAnalysis:
         )
 
     def higher_mode_ratio(self) -> float:
-        """The largest storey shear of the modes that make up the required mass, over the dominant mode's."""
+        """Return the largest ratio of storey shear with higher modes to that without. ASCE 41-13's test."""
         dominant = self.modes.dominant(self._axis)
         reached = np.searchsorted(
             self.modes.mass_ratios[:, self._axis].cumsum(), self._rules.higher_mode_mass_share
@@ -113,7 +113,7 @@ class LinearAnalysis:
         return shapes
 
     def _correlation(self) -> Floats:
-        """Der Kiureghian's coefficients for equal damping."""
+        """Return Der Kiureghian's CQC correlation coefficients for equal modal damping."""
         r, z = np.divide.outer(self.modes.periods_s, self.modes.periods_s), self._rules.damping
         correlation: Floats = 8 * z**2 * (1 + r) * r**1.5 / ((1 - r**2) ** 2 + 4 * z**2 * r * (1 + r) ** 2)
         return correlation

@@ -1,4 +1,4 @@
-"""The elastic stiffness of Timoshenko members, against their six deformations."""
+"""This module gives the elastic stiffness of Timoshenko members against their six deformations."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from quakesift_rules.analysis.stiffness import StiffnessRules
 SHEAR_AREA_SHARE = 5 / 6
 GAUSS_POINTS, GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)
 LEFT_TO_A_FLANGE = 1e-7
-"""A column in a wall has given its axial and in-plane stiffness to the wall. It still bends across it."""
+"""A flange keeps this share of its axial and in-plane stiffness, as its wall has the rest."""
 
 
 class Rigidities(NamedTuple):
@@ -24,7 +24,7 @@ class Rigidities(NamedTuple):
 
 
 def rigidities(frame: Frame, factors: Floats, rules: StiffnessRules) -> Rigidities:
-    """`factors` scale the bending stiffness. A strut has its full width."""
+    """Return the section rigidities. `factors` scale those in bending, and a strut has its full width."""
     thin, wide = np.sort(frame.sizes_m, axis=1).T
     areas_m2, inertias_m4 = frame.areas_m2.copy(), (thin * wide)[:, None] * frame.sizes_m**2 / 12
     shear_areas_m2 = np.outer(thin * wide, [SHEAR_AREA_SHARE] * 2)
@@ -34,7 +34,7 @@ def rigidities(frame: Frame, factors: Floats, rules: StiffnessRules) -> Rigiditi
     areas_m2[flanges] *= LEFT_TO_A_FLANGE
     inertias_m4[flanges, frame.axes[frame.hosts[flanges]]] *= LEFT_TO_A_FLANGE
     shear_kpa = rules.shear_modulus_share * frame.moduli_kpa
-    # The usual series approximation for a solid rectangle.
+    # This is the usual series approximation for the torsion constant of a solid rectangle.
     torsion_m4 = wide * thin**3 * (1 / 3 - 0.21 * thin / wide * (1 - (thin / wide) ** 4 / 12))
     return Rigidities(
         frame.moduli_kpa * areas_m2,
@@ -47,7 +47,7 @@ def rigidities(frame: Frame, factors: Floats, rules: StiffnessRules) -> Rigiditi
 
 
 def _flanged(edges_m: Floats, widths_m: Floats) -> tuple[float, float]:
-    """Inertia, and the shear area that stores the same energy as the shear stresses V Q/(I b)."""
+    """Return a flanged wall's inertia, and the shear area with the energy of the stresses V Q/(I b)."""
     edges_m = edges_m - widths_m @ np.diff(edges_m**2) / 2 / (widths_m @ np.diff(edges_m))
     inertia_m4, starts_m, halves_m = widths_m @ np.diff(edges_m**3) / 3, edges_m[:-1], np.diff(edges_m) / 2
     points_m = starts_m + halves_m * (1 + GAUSS_POINTS[:, None])

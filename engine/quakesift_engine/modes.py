@@ -1,4 +1,4 @@
-"""Natural modes of the floors' masses."""
+"""This module finds the natural modes of vibration, with the mass lumped at the floors."""
 
 from dataclasses import dataclass
 
@@ -14,11 +14,11 @@ SAME_FREQUENCY = 1e-7
 @dataclass(frozen=True)
 class Modes:
     periods_s: Floats
-    """Longest first."""
+    """The longest period comes first."""
     shapes: Floats
-    """One floor vector a mode, each of unit modal mass."""
+    """Each mode has one floor vector, normalised to unit modal mass."""
     participation: Floats
-    """One row a mode: x alone for a plane frame, else x, y and twist."""
+    """Each mode has a row, with x alone for a plane frame, or else x, y and twist."""
     mass_ratios: Floats
 
     def dominant(self, axis: int) -> int:

@@ -1,4 +1,4 @@
-"""Flexural strength of a section, by strain compatibility with a rectangular stress block."""
+"""A section's flexural strength follows from strain compatibility with ACI 318's stress block."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,15 +10,15 @@ from quakesift_rules.analysis.strength import StressBlock
 from quakesift_schemas.constants import KPA_PER_MPA
 
 NEUTRAL_DEPTHS = np.geomspace(1e-3, 30, 300)
-"""As shares of the section's depth."""
+"""The trial depths of the neutral axis are shares of the section's depth."""
 INTERACTION_POINTS = 129
 COLUMN_LAYERS = np.array([3, 2, 3]) / 8
-"""Eight bars, at the corners and the middle of each face."""
+"""A column has eight bars, at the corners and at the middle of each face."""
 WALL_LAYERS = 16
 
 
 class Layers(NamedTuple):
-    """A section in one plane: concrete of each width between the edges, and bars. 0 is the member's axis."""
+    """Layers describe a section in one plane: concrete strips and bars, placed from the member's axis."""
 
     edges_m: Floats
     widths_m: Floats
@@ -40,7 +40,7 @@ class SectionSolver:
         return np.asarray(depth_m - np.minimum(self.cover_m, depth_m / 3))
 
     def layers(self, member: Member, plane: int) -> Layers:
-        """Of a column or wall. A wall's flanges count only in its own plane."""
+        """Return the layers of a column or wall. A wall's flanges count only in its own plane."""
         depth_m, width_m = member.sizes_m[plane], member.sizes_m[1 - plane]
         area_m2, ratio, ends = (
             depth_m * width_m,
@@ -68,14 +68,14 @@ class SectionSolver:
         )
 
     def axial_strengths_kn(self, layers: Layers) -> tuple[float, float]:
-        """In compression and in tension."""
+        """Return the axial strengths in compression and in tension, in kN."""
         area_m2, bars_m2 = float(layers.widths_m @ np.diff(layers.edges_m)), float(layers.bars_m2.sum())
         crushing_mpa = min(self.steel_mpa, self.block.crushing_strain * self.block.steel_modulus_mpa)
         compression = self.block.stress_share * self.concrete_mpa * area_m2 + crushing_mpa * bars_m2
         return KPA_PER_MPA * compression, KPA_PER_MPA * self.steel_mpa * bars_m2
 
     def interaction_knm(self, layers: Layers) -> Floats:
-        """At even steps of axial force from crushing to yield in tension; the lesser of the two senses."""
+        """Return the weaker sense's moment strength at even steps from crushing to tensile yield."""
         crushing_kn, tension_kn = self.axial_strengths_kn(layers)
         steps_kn = np.linspace(crushing_kn, -tension_kn, INTERACTION_POINTS)
         senses = [np.interp(steps_kn, *self.sweep(side), left=0) for side in (layers, layers.mirrored())]
@@ -83,12 +83,12 @@ class SectionSolver:
         return moments
 
     def beam_knm(self, depth_m: float, width_m: float, pulled_ratio: float, pressed_ratio: float) -> float:
-        """The ratios are over b d."""
+        """Return a beam's moment strength, in kNm. The steel ratios are over b d."""
         bars_m2 = width_m * self.effective_depth_m(depth_m) * np.array([pressed_ratio, 0, pulled_ratio])
         return float(np.interp(0, *self.sweep(self._rectangle(depth_m, width_m, bars_m2))))
 
     def sweep(self, layers: Layers) -> tuple[Floats, Floats]:
-        """Compression and moment as the first edge crushes, and the neutral axis moves away from it."""
+        """Return axial force and moment with the first edge crushing, for each neutral-axis depth."""
         block, face_m = self.block, layers.edges_m[0]
         neutral_m = (layers.edges_m[-1] - face_m) * NEUTRAL_DEPTHS[:, None]
         pressed_m = np.minimum(layers.edges_m, face_m + block.depth_share(self.concrete_mpa) * neutral_m)

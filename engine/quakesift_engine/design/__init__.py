@@ -1,1 +1,1 @@
-"""Design tools. Each takes a brief, and gives a building file with its calculation sheet."""
+"""Each design tool takes a brief, and returns a building file with its calculation sheet."""

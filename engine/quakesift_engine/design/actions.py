@@ -1,4 +1,4 @@
-"""Floor loads, and the members' forces under a code's load combinations."""
+"""This module finds the floor loads, and the member forces under a code's load combinations."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -57,12 +57,12 @@ def floor_loads(building: BuildingFile, options: DesignOptions, rules: Stiffness
 
 @dataclass(frozen=True)
 class Actions:
-    """Arrays go by combination and member. Forces are in the order of `FORCE_NAMES`."""
+    """Arrays are indexed by combination and member. Forces are in the order of `FORCE_NAMES`."""
 
     frame: Frame
     forces: Floats
     spread_kn: Floats
-    """The load along each beam."""
+    """This is the total distributed load on each beam."""
     has_earthquake: np.ndarray
 
 
@@ -74,7 +74,7 @@ def combined(
     earthquakes: Sequence[Floats] = (),
     vertical_sds_g: float = 0,
 ) -> Actions:
-    """`building` fixes its stiffness factors and has no P-delta, so that its forces add."""
+    """Superpose the load cases. `building` must have fixed stiffness factors and no P-delta."""
 
     def under(weights_kn: Floats) -> ElasticModel:
         return ElasticModel(

@@ -1,4 +1,4 @@
-"""Beam steel and ties. All the beams of a storey get those of the one that needs most."""
+"""This module designs beam steel and ties. The most demanding beam of a storey sets them for all."""
 
 from dataclasses import dataclass
 
@@ -13,23 +13,23 @@ from quakesift_rules.design.concrete import Concrete, hinge_shear_kn
 
 RATIO_STEP, SPACING_STEP_M, MM2_PER_M2 = 1e-4, 0.005, 1e6
 MOST_FILED_RATIO = 0.04
-"""A design that asks for more has failed a check; the building file must still hold it."""
+"""A design that needs more has already failed a check, but must still fit in a building file."""
 END_ZONE_SHARE, MID_ZONE_SHARE = 0.25, 0.5
-"""Of the effective depth: the ties' spacing."""
+"""These are the tie spacings, as shares of the effective depth."""
 
 
 @dataclass(frozen=True)
 class BeamSteel:
     table: dict[str, list[float]]
-    """Keys of the building file's `[beams]`."""
+    """The keys are those of the building file's `[beams]`."""
     strengths_knm: Floats
-    """By member: hogging and sagging."""
+    """Each member has a hogging and a sagging strength."""
     bars_m2: Floats
-    """By member: top and bottom."""
+    """Each member has a top and a bottom bar area."""
 
 
 def moment_envelope_knm(actions: Actions) -> tuple[Floats, Floats]:
-    """By member, the largest hogging at an end, and the largest sagging anywhere."""
+    """Return each member's largest hogging moment at an end and largest sagging moment anywhere."""
     start, end = actions.forces[..., Y_START], -actions.forces[..., Y_END]
     free = actions.spread_kn * actions.frame.lengths_m
     place = (0.5 + (end - start) / free.clip(min=1e-9)).clip(0, 1)
@@ -51,7 +51,7 @@ def design_beams(actions: Actions, concrete: Concrete, solver: SectionSolver, sh
             rows.append((rules.most_steel_ratio,) * 3 + (rules.most_tie_spacing_m,))
             continue
         sheet.section = f"Beams of storey {storey}"
-        # By beam, by hogging and sagging, in tension and in compression.
+        # The indices are the beam, then hogging or sagging, then tension or compression steel.
         needs = np.array(
             [
                 [

@@ -1,4 +1,4 @@
-"""Column steel and ties, and the joints. All the columns of a storey get those of the one that needs most."""
+"""This module designs columns and checks joints. The most demanding column of a storey sets its steel."""
 
 from functools import cache
 
@@ -22,11 +22,11 @@ from quakesift_schemas.constants import KPA_PER_MPA
 STEEL_STEP, MOST_MID_SPACING_M = 0.001, 0.2
 CONFINING_WIDTH_SHARE = 0.75
 ENDS = [[Z_START, Z_END], [Y_START, Y_END]]
-"""By plane: the first resists load along x."""
+"""Each row holds one plane's end moments. The first plane resists load along x."""
 
 
 def at_joints(frame: Frame, by_sense: Floats) -> Floats:
-    """By node and axis: one beam's hogging value and the other's sagging one, in the worse sense of sway."""
+    """Return one beam's hogging plus the other's sagging value, by node and axis, in the worse sway."""
     beams, sums = np.flatnonzero(frame.kinds == "beam"), np.zeros((len(frame.nodes), 2, 2))
     for end, values in enumerate([by_sense[beams], by_sense[beams, ::-1]]):
         np.add.at(sums, (frame.member_nodes[beams, end], frame.axes[beams]), values)
@@ -35,7 +35,7 @@ def at_joints(frame: Frame, by_sense: Floats) -> Floats:
 
 
 class ColumnDesign:
-    """Arrays go by column, of those that are not part of a wall."""
+    """Arrays have one entry for each column that is not part of a wall."""
 
     def __init__(self, actions: Actions, concrete: Concrete, solver: SectionSolver, beams: BeamSteel) -> None:
         self._actions, self._concrete, self._solver, self._beams = actions, concrete, solver, beams
@@ -58,7 +58,7 @@ class ColumnDesign:
         return self._solver.sweep(self._solver.layers(member, plane))
 
     def _strengths_knm(self, ratios: Floats, axial_kn: Floats) -> Floats:
-        """By combination, column and plane."""
+        """Return the moment strengths by combination, column and plane."""
         strengths = np.empty((*axial_kn.shape, 2))
         for column, (sizes_m, storey) in enumerate(zip(self._sizes_m.tolist(), self._storeys, strict=True)):
             for plane in (0, 1):
@@ -67,7 +67,7 @@ class ColumnDesign:
         return strengths.clip(min=1e-6)
 
     def _usage(self, ratios: Floats) -> Floats:
-        """Moment over strength, the two planes added, which errs on the safe side."""
+        """Return each column's moment over strength. Adding the two planes errs on the safe side."""
         code = self._concrete.code
         share, (fixed_m, per_depth) = code.factors.column, code.columns.least_eccentricity
         least_knm = self._axial_kn.clip(min=0)[..., None] * (fixed_m + per_depth * self._sizes_m)
@@ -79,7 +79,7 @@ class ColumnDesign:
         return np.asarray(usage.max(axis=0))
 
     def _over_beams(self, ratios: Floats) -> Floats:
-        """At each column's head. A joint with no column above it is exempt."""
+        """Return the strong-column ratio at each column's head. A joint with no column above is exempt."""
         strengths_knm = self._strengths_knm(ratios, self._axial_kn[self._actions.has_earthquake]).min(axis=0)
         columns_knm = np.zeros_like(self._beams_knm)
         for end in (0, 1):
@@ -101,7 +101,7 @@ class ColumnDesign:
             ratios = (ratios + STEEL_STEP * short).round(6)
 
     def _capacity_shears_kn(self, ratios: Floats) -> Floats:
-        """By column and plane. An end takes its share of the beams' moments, or its own if that is less."""
+        """Return shears by column and plane. An end takes its share of the beams' moments, up to its own."""
         frame, overstrength = self._frame, self._concrete.code.factors.overstrength
         own_knm = self._strengths_knm(ratios, self._axial_kn[self._actions.has_earthquake]).max(axis=0)
         stiffness = (self._sizes_m.prod(axis=1) / frame.lengths_m[self._own])[:, None] * self._sizes_m**2
@@ -121,7 +121,7 @@ class ColumnDesign:
         return shears
 
     def _beam_sizes_m(self, size: int) -> Floats:
-        """By node, axis and side; 0 where there is no beam."""
+        """Return the beams' widths (0) or depths (1) by node, axis and side, with 0 for no beam."""
         frame = self._frame
         beams, sizes = np.flatnonzero(frame.kinds == "beam"), np.zeros((len(frame.nodes), 2, 2))
         for end in (0, 1):
@@ -137,7 +137,7 @@ class ColumnDesign:
         return np.asarray(np.minimum(under_beams, self._frame.lengths_m[self._own]))
 
     def _joints_kn(self) -> tuple[Floats, Floats]:
-        """Shear and strength at each column's head, by plane."""
+        """Return the joint's shear and strength at each column's head, by plane. TBDY 2018 section 7.5.2."""
         concrete, heads, across_m = self._concrete, self._nodes[:, 1], self._sizes_m[:, ::-1]
         shear, widths_m = concrete.code.shear, self._beam_sizes_m(0)[heads]
         pull_kn = (
@@ -156,7 +156,7 @@ class ColumnDesign:
         return pull_kn[:, : self._planes], strength_kn[:, : self._planes]
 
     def design(self, sheet: Sheet) -> dict[str, list[float]]:
-        """Keys of the building file's `[columns]`."""
+        """Design the columns, and return their steel by the keys of the building file's `[columns]`."""
         concrete, cover_m = self._concrete, self._solver.cover_m
         rules, clauses = concrete.code.columns, concrete.code.clauses
         count = len(self._frame.storey_heights_m)

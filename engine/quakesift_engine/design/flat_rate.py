@@ -1,4 +1,4 @@
-"""The four steps of the flat-rate method of Matamoros et al. (2004). Equation numbers are the paper's."""
+"""This is the four-step flat-rate design of Matamoros et al. (2004). Equation numbers are the paper's."""
 
 import math
 from dataclasses import dataclass
@@ -41,7 +41,7 @@ class FlatRateDesign:
     standards: Standards
 
     def design(self) -> Design:
-        """The least sizes that pass, a step at a time. If none do, those of step 1, with what fails."""
+        """Enlarge the members until they pass. If they never do, return step 1's sizes and failures."""
         keep = self.brief.options.keep
         self.brief.require_sizes(*keep, why="design.keep asks to keep")
         building, steps = self._with_walls(self.brief.building), [0, 0]
@@ -245,7 +245,7 @@ class FlatRateDesign:
     def _with_wall_ties(
         self, building: BuildingFile, strengths_kn: list[float], sheet: Sheet
     ) -> BuildingFile:
-        """The walls take the whole base shear, at the probable strength."""
+        """Return the building with wall ties that carry the whole base shear at probable strength."""
         concrete, grid, ratios = Concrete(self.code, building.materials), Grid(building), [LEAST_WEB_RATIO]
         sheet.section = "Walls"
         for axis, name in enumerate("xy"):

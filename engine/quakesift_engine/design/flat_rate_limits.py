@@ -1,4 +1,4 @@
-"""The flat-rate method's limits on member sizes, and on the buildings that it suits."""
+"""This module checks the flat-rate method's limits on member sizes, and its scope."""
 
 import math
 

@@ -1,6 +1,6 @@
-"""Base shear strength by virtual work, over the sway mechanisms of Matamoros et al.'s Fig. 4.
+"""Virtual work gives the base shear strength, over the mechanisms of Matamoros et al. (2004), Fig. 4.
 
-Hinges keep their strength at the gravity load, and the columns' are on the floors' centre lines.
+Hinges keep the strength that they have under gravity load. Column hinges lie on the floors' centre lines.
 """
 
 from itertools import combinations_with_replacement
@@ -17,11 +17,11 @@ class Collapse(NamedTuple):
     base_shear_kn: float
     lowest: int
     highest: int
-    """The storeys that sway."""
+    """The storeys from `lowest` to `highest` sway."""
 
 
 def weakest_mechanism(model: NonlinearModel, axis: int) -> Collapse:
-    """Under loads in proportion to mass times height."""
+    """Return the mechanism with the lowest base shear, under loads proportional to mass times height."""
     frame, hinges = model.frame, model.strengths.hinges
     levels, count = np.array([node.level for node in frame.nodes]), len(frame.storey_heights_m)
     # A column in a wall is part of the wall's section in its plane.
@@ -36,8 +36,7 @@ def weakest_mechanism(model: NonlinearModel, axis: int) -> Collapse:
     shares = frame.floor_masses_t * heights_m[1:] / (frame.floor_masses_t @ heights_m[1:])
 
     def collapse(lowest: int, highest: int, beams_knm: Floats) -> Collapse:
-        # Each joint turns with the storey above, with the one below, or not at all: whichever takes least
-        # work.
+        # Each joint turns with the storey above, the one below, or neither, whichever takes least work.
         work_knm = (
             np.minimum(above_knm, below_knm + beams_knm + np.where(levels == 0, np.inf, 0))[
                 levels == lowest - 1
@@ -56,12 +55,11 @@ def weakest_mechanism(model: NonlinearModel, axis: int) -> Collapse:
 
 
 def _beam_work_knm(model: NonlinearModel, axis: int) -> Floats:
-    """By sense of sway and node, for a unit turn of the node."""
+    """Return the beams' work for a unit rotation of each node, by sense of sway and node."""
     frame, hinges = model.frame, model.strengths.hinges
     beams = np.flatnonzero((frame.kinds == "beam") & (frame.axes == axis))
     positions_m = np.array([node.position_m[axis] for node in frame.nodes])
-    # A hinge away from the node, above all at a wall's edge, is lifted as the node turns, and so turns
-    # further.
+    # A hinge away from the node, as at a wall's edge, is lifted as the node turns, so it rotates further.
     offsets_m = frame.ends_m[beams, :, axis] - positions_m[frame.member_nodes[beams]]
     arms, lifts_knm = (
         np.abs(offsets_m) / frame.lengths_m[beams, None],

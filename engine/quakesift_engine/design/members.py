@@ -1,4 +1,4 @@
-"""Beams and columns to TS 500 and TBDY 2018, from an equivalent lateral load analysis."""
+"""This tool designs beams and columns to TS 500 and TBDY 2018, by equivalent lateral load analysis."""
 
 from itertools import product
 

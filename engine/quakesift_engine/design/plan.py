@@ -1,4 +1,4 @@
-"""The plan of a building: its areas, and where whole-bay walls can stand."""
+"""This module measures a building's plan, and finds the bays where walls can stand."""
 
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
@@ -39,7 +39,7 @@ def wall_table(bay: Bay, thickness_m: float, **steel: Any) -> dict[str, Any]:
 
 
 def wall_places(grid: Grid, taken: Iterable[Point] = ()) -> tuple[list[Pair], list[Pair]]:
-    """For each axis, pairs of bays that face across the centre, the outermost first.
+    """Return, for each axis, pairs of bays that face each other across the centre, outermost first.
 
     The model cannot join walls, so no two share a grid point. The axes take turns, from the first two pairs
     that leave room for each other.
@@ -79,5 +79,5 @@ def require_walls_both_ways(walls: Sequence[Wall]) -> None:
 
 
 def largest_step(values: Sequence[float]) -> float:
-    """The largest ratio of two neighbours."""
+    """Return the largest ratio between two neighbouring values."""
     return max((max(pair) / min(pair) for pair in pairwise(values)), default=1.0)

@@ -1,4 +1,4 @@
-"""The preliminary design of Akalp et al., which needs no analysis. Equation numbers are the paper's."""
+"""Akalp et al.'s preliminary design needs no analysis. Equation numbers are the paper's."""
 
 import math
 from typing import Any
@@ -131,7 +131,7 @@ class PreliminaryDesign:
         return sides_m
 
     def _columns(self, building: BuildingFile, sides_m: dict[Point, float]) -> dict[str, Any]:
-        """The file's one tie ratio sets both shear strength and ductility, so it takes the lesser."""
+        """Return the `[columns]` table. One tie ratio sets shear and ductility, so the lesser is used."""
         sizes, sheet, least_m = self._sizes, self._sheet, min(sides_m.values())
         cover_m = seismic_detailing(building, self._code)["cover_m"]
         confining = Concrete(self._code, building.materials).confining_ratio((least_m, least_m), cover_m)

@@ -1,4 +1,4 @@
-"""Member sizes that give a plane frame a chosen first mode, after Vijayanarayanan et al.
+"""This tool sizes a plane frame's members to give it a chosen first mode, after Vijayanarayanan et al.
 
 The top storey's sizes are given. Slope-deflection equations for one column and its share of the beams give
 the others. They leave out the columns' axial strain, so one kind of member is then corrected on the frame's
@@ -28,7 +28,7 @@ ALPHAS = (-3.0, 0.999)
 
 
 def target_shape(heights_m: Floats, alpha: float) -> Floats:
-    """Eq. 2: each storey drifts (1 - alpha) times as much as the one below."""
+    """Return the mode shape in which each storey drifts (1 - alpha) times the one below. Eq. 2."""
     shape = (heights_m * (1 - alpha) ** np.arange(len(heights_m))).cumsum()
     return np.asarray(shape / shape[-1])
 
@@ -39,11 +39,11 @@ def mass_ratio(masses_t: Floats, shape: Floats) -> float:
 
 @dataclass(frozen=True)
 class Strip:
-    """One column line. A stiffness is EI/L: the column's, or the beams' that one joint has."""
+    """A strip is one column line. Each stiffness is EI/L, of the column or of the beams at one joint."""
 
     drifts: Floats
     moments: Floats
-    """Each storey's shear times its height, to any scale."""
+    """Each is a storey's shear times its height, to any scale."""
     is_pinned: bool
 
     def below(self, turns: Floats) -> Floats:
@@ -51,11 +51,11 @@ class Strip:
         return np.concatenate([[base], turns[:-1]])
 
     def sways(self, turns: Floats) -> Floats:
-        """A storey's moment over its columns' stiffness."""
+        """Return each storey's moment over its columns' stiffness."""
         return np.asarray(6 * (2 * self.drifts - turns - self.below(turns)))
 
     def joint_moments(self, columns: Floats, turns: Floats) -> Floats:
-        """What the columns put on each joint, which its beams resist with 6 k theta."""
+        """Return the moment that the columns put on each joint, which its beams resist with 6 k theta."""
         heads = 2 * columns * (3 * self.drifts - 2 * turns - self.below(turns))
         feet = 2 * columns * (3 * self.drifts - turns - 2 * self.below(turns))
         return np.asarray(heads + np.append(feet[1:], 0))
@@ -64,7 +64,7 @@ class Strip:
         return float(self.joint_moments(np.full(len(turns), column), turns)[-1] - 6 * beam * turns[-1])
 
     def option_3(self, column: float, beam: float) -> tuple[Floats, Floats]:
-        """Equal columns: the equations are linear in the turns and the load."""
+        """Return column and beam stiffnesses with equal columns, for which the equations are linear."""
 
         def unbalance(unknowns: Floats) -> Floats:
             turns, load = unknowns[:-1], unknowns[-1]
@@ -81,7 +81,7 @@ class Strip:
         return columns, self.joint_moments(columns, turns) / (6 * turns)
 
     def option_4(self, column: float, beam: float) -> tuple[Floats, Floats]:
-        """Eq. 6: the turns are the drifts times one constant, which the top joint settles."""
+        """Return column and beam stiffnesses with rotations in the top joint's ratio to drift. Eq. 6."""
         at_rest, at_one = (self.top_unbalance(column, beam, share * self.drifts) for share in (0, 1))
         turns = at_rest / (at_rest - at_one) * self.drifts
         columns = self.moments / self.sways(turns)
@@ -150,7 +150,7 @@ def proportion(brief: Brief, rules: StiffnessRules) -> Design:
 
 
 class _Frames:
-    """The brief's frame at any sizes: a row of square columns' sides, and a row of beam depths."""
+    """This builds the brief's frame from a row of square columns' sides and a row of beam depths."""
 
     def __init__(self, building: BuildingFile, rules: StiffnessRules, shape: Floats) -> None:
         self._building, self._rules, self._shape = building, rules, shape
@@ -181,7 +181,7 @@ class _Frames:
         )
 
     def closed_form_m(self, option: int) -> Floats:
-        """Options 1 and 2 start from the top storey's sizes. NaN where a stiffness would be negative."""
+        """Return the sizes by Eq. 3, with NaN for a negative stiffness. Options 1 and 2 repeat the top's."""
         building, modelling = self._building, self._building.modelling
         heights_m, spans_m = np.array(building.storey_heights_m), np.array(building.bays_x_m)
         if option in (1, 2):
@@ -207,7 +207,7 @@ class _Frames:
         return sizes_m
 
     def corrected_m(self, start_m: Floats, row: int) -> Floats | None:
-        """Varies one row below the top, until loads of mass times the shape give that shape."""
+        """Adjust one row of sizes below the top until loads of mass times shape produce that shape."""
         if not (SIZES_M[0] <= start_m[1 - row].min() and start_m[1 - row].max() <= SIZES_M[1]):
             return None
 

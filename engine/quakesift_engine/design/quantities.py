@@ -1,4 +1,4 @@
-"""Concrete and steel in a frame, without slabs, foundations, laps or hooks."""
+"""This module takes off a frame's concrete and steel, without slabs, foundations, laps or hooks."""
 
 import numpy as np
 
@@ -17,7 +17,7 @@ def _clear_frame(building: BuildingFile, rules: StiffnessRules) -> Frame:
 
 
 def _volumes_m3(frame: Frame) -> Floats:
-    """A beam runs between the columns' faces, and a column through the joints."""
+    """Return each member's volume. A beam runs between column faces, and a column through the joints."""
     lengths_m = np.where(frame.is_vertical, frame.storey_heights_m[frame.storeys - 1], frame.lengths_m)
     volumes: Floats = frame.sizes_m.prod(axis=1) * lengths_m * (frame.kinds != "strut")
     return volumes
@@ -39,7 +39,7 @@ def _steel_share(member: Member) -> float:
 
 
 def quantities(building: BuildingFile, rules: StiffnessRules) -> dict[str, dict[str, float]]:
-    """End-zone steel is taken over each member's whole length, which overstates it."""
+    """Return the concrete and steel by kind. End-zone steel counts over whole members, so it is high."""
     frame = _clear_frame(building, rules)
     concrete_m3 = _volumes_m3(frame)
     steel_t = STEEL_T_M3 * concrete_m3 * np.array([_steel_share(member) for member in frame.members])

@@ -1,4 +1,4 @@
-"""Puts the designed steel into a building file."""
+"""This module writes the designed steel into a building file."""
 
 from typing import Any
 
@@ -21,7 +21,7 @@ def seismic_detailing(building: BuildingFile, code: ConcreteCode) -> dict[str, A
 
 
 def with_steel(building: BuildingFile, **steel: dict[str, Any]) -> BuildingFile:
-    """Any steel that the brief gave its columns or beams would otherwise win over the design's."""
+    """Return the building with the designed steel, dropping the brief's, which would override it."""
 
     def bare(table: dict[str, Any]) -> dict[str, Any]:
         if table.get("is_wall"):

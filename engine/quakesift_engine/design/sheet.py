@@ -1,4 +1,4 @@
-"""A calculation sheet: values and checks, each with its clause."""
+"""A calculation sheet lists values and checks, each with its clause."""
 
 import math
 from dataclasses import dataclass, field
@@ -30,7 +30,7 @@ class Sheet:
     lines: list[Line] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     results: dict[str, Any] = field(default_factory=dict)
-    """The main figures, by their keys in the JSON."""
+    """These are the main results, by their keys in the JSON."""
 
     def show(self, name: str, value: float | str, unit: str = "", clause: str = "") -> None:
         self.lines.append(
@@ -66,13 +66,13 @@ def rounded_down(value: float, step: float) -> float:
 
 
 def revised(building: BuildingFile, **changes: Any) -> BuildingFile:
-    """Checked anew. A change is a value, or a table that takes the old one's place."""
+    """Return a validated copy of the building, in which each change replaces a value or a whole table."""
     document = building.model_dump(by_alias=True, exclude_unset=True) | changes
     return validate_document(BuildingFile, document, "The design does not fit a building file")
 
 
 def merged(building: BuildingFile, **tables: dict[str, Any]) -> BuildingFile:
-    """As `revised`, but a table keeps the keys that are not given."""
+    """Return a validated copy of the building, in which each table keeps the keys that are not given."""
     old = building.model_dump(by_alias=True, exclude_unset=True)
     return revised(building, **{name: old.get(name, {}) | keys for name, keys in tables.items()})
 

@@ -1,4 +1,4 @@
-"""A building file's areas as a survey row, so that the screening rule sets can judge a design."""
+"""This module turns a building file into a survey row, so that screening rule sets can judge a design."""
 
 from typing import Any
 
@@ -22,7 +22,7 @@ def worst_terms(rule: ScoringRuleSet, rows: list[Row]) -> pl.DataFrame:
 
 
 def one_wall_length_m(rule: FlatRate, height_m: float, walls: list[tuple[float, float]]) -> float | None:
-    """The one length that gives these areas and lengths their summed effective area, by Eq. 11."""
+    """Return the single length that gives these (area, length) walls their effective area by Eq. 11."""
     frame = pl.DataFrame(
         [wall for wall in walls if wall[0]],
         schema=dict.fromkeys(["area", "length"], pl.Float64),
@@ -36,7 +36,7 @@ def one_wall_length_m(rule: FlatRate, height_m: float, walls: list[tuple[float, 
 
 
 def bare_row(building: BuildingFile) -> Row:
-    """All but its walls."""
+    """Return the building's survey row without its wall fields."""
     (sds_g, sd1_g), grid = shaking_g(building), Grid(building)
     return {
         "building_id": building.id,

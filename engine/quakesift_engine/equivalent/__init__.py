@@ -1,4 +1,4 @@
-"""A regular building file that has a survey row's areas. Every value that the row lacks is listed."""
+"""An equivalent model is a regular building with a survey row's areas. It lists each assumed value."""
 
 import math
 from typing import Any
@@ -33,12 +33,12 @@ FIELDS = (
     *("soft_storey", "short_columns", "short_column_share", "short_column_height_ratio", "torsion"),
     *("concrete_mpa", "steel_mpa", "tie_spacing_m", "dead_load_kn_m2", "live_load_kn_m2", "live_load_share"),
 )
-"""The survey fields that the model reads."""
+"""The equivalent model reads these survey fields."""
 SPAN_OVER_DEPTH = 10
 
 
 def equivalent_building(record: dict[str, Any], eras: Eras) -> tuple[BuildingFile, list[Assumption]]:
-    """The reinforcement is left to the era's defaults, and the site to the caller."""
+    """Return the model and its assumptions. Era defaults supply the steel, and the caller the site."""
     row, typical = Row(record, eras), eras.typical
     heights_m = _storey_heights_m(row)
     total_m2 = record["total_floor_area_m2"] or (record["floor_area_m2"] or 0) * len(heights_m)

@@ -1,4 +1,4 @@
-"""Lays a survey's column, wall and infill areas on an even grid, in pairs that face across its centre."""
+"""This module lays a survey's columns, walls and infills on an even grid, in pairs across its centre."""
 
 import math
 from collections.abc import Iterable
@@ -93,7 +93,7 @@ class Plan:
         return [math.sqrt(floor_m2 * aspect), math.sqrt(floor_m2 / aspect)]
 
     def _bays(self, sides_m: list[float], walls_m2: list[float], most_points: float) -> tuple[int, int]:
-        """By the frames or the columns counted, or else by the typical span."""
+        """Return the bays each way, from the counted frames or columns, or else from the typical span."""
         record, typical = self._row.record, self._typical
         span_m = typical.span_m
         if record["column_count"]:
@@ -171,7 +171,7 @@ class Plan:
         return list(dict.fromkeys(each for point in points for each in (point, self._facing(point))))
 
     def _outermost(self, points: Iterable[Point], axis: int) -> list[Point]:
-        """First those on the outer frames along the axis, but a frame's two ends last."""
+        """Sort the points so that the outer frames along the axis come first, and frame ends last."""
 
         def order(point: Point) -> tuple[bool, float, float]:
             along, across = (abs(point[side] - self.bays[side] / 2) for side in (axis, 1 - axis))

@@ -1,4 +1,4 @@
-"""A survey row that notes each value assumed in its place."""
+"""This survey row records each value that is assumed in place of a blank."""
 
 from typing import Any, TypeVar
 

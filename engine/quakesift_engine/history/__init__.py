@@ -1,1 +1,1 @@
-"""Nonlinear time history, and incremental dynamic analysis."""
+"""This package runs nonlinear time histories and incremental dynamic analyses."""

@@ -1,4 +1,4 @@
-"""The curves of an incremental dynamic analysis, and what they show together. Field names are JSON keys."""
+"""This module summarises the curves of an incremental dynamic analysis. Field names are JSON keys."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -14,7 +14,7 @@ class Point:
     scale: float
     stop_reason: str
     collapsed: bool | None
-    """None if the history failed, which is neither a collapse nor a survival."""
+    """This is None if the solver failed, which is neither a collapse nor a survival."""
     peak_drift_ratio: float | None
     columns_yielded_above_base: int | None
 
@@ -40,7 +40,7 @@ class Curve:
 
 @dataclass(frozen=True)
 class Stripe:
-    """Counts of records. One that brought collapse at a lower intensity counts as collapsed."""
+    """A stripe counts records at one intensity. A collapse at a lower intensity counts as a collapse."""
 
     sa_g: float
     sustained: int
@@ -50,14 +50,14 @@ class Stripe:
 
 @dataclass(frozen=True)
 class Study:
-    """Of one direction."""
+    """A study holds the incremental dynamic analysis of one direction."""
 
     direction: str
     period_s: float
     site_sa_g: float | None
     fragility: CollapseFragility | None
     collapse_probability: float | None
-    """At the site's spectral acceleration."""
+    """This is the probability at the site's spectral acceleration."""
     stripes: list[Stripe]
     doubts: list[str]
     curves: list[Curve]
@@ -69,7 +69,7 @@ def studies(curves: Sequence[Curve], rules: HistoryRules) -> list[Study]:
 
 
 def governing(own: Sequence[Study]) -> Study:
-    """The likeliest to collapse, or with no site the weakest. A direction with no fit hides behind none."""
+    """Return a study with no fit if there is one, else the likeliest to collapse, else the weakest."""
     return max(
         own,
         key=lambda study: (

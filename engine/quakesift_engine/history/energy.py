@@ -1,4 +1,4 @@
-"""Where the ground's work went. The ground's side is summed at the floors, and the frame's in its members."""
+"""The energy balance compares the input work, summed at the floors, with the work done in the members."""
 
 from dataclasses import dataclass
 
@@ -10,16 +10,16 @@ from quakesift_engine.history.shaking import Shaking
 
 @dataclass(frozen=True)
 class Energy:
-    """At the last step, in relative motion."""
+    """The energies are those at the last step, in relative motion."""
 
     input_knm: float
     kinetic_knm: float
     damping_knm: float
     hinges_knm: float
     stored_knm: float
-    """Strain energy, less what the weight has given up by sinking and leaning."""
+    """This is the strain energy, less the potential energy lost by sinking and leaning."""
     error_share: float
-    """What is not accounted for, over the largest input so far."""
+    """This is the energy that is not accounted for, over the largest input so far."""
 
 
 def energy_balance(shaking: Shaking) -> Energy:

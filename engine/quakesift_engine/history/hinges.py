@@ -1,4 +1,4 @@
-"""Each hinge's largest rotation in a time history, against the standard's limits."""
+"""This module checks each hinge's peak rotation in a time history against the standard's limits."""
 
 import math
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ from quakesift_rules.acceptance.tables import CP, IO, LS
 
 @dataclass(frozen=True)
 class Rotation:
-    """Plastic, in the plane and sense that are worst. A shear hinge's is its slip over its length."""
+    """This is a plastic rotation in the worst plane and sense. A shear hinge's is slip over length."""
 
     name: str
     storey: int
@@ -66,7 +66,7 @@ class Hinges:
         return LEVELS[max(int(self._members.max()), joints, 1) - 1]
 
     def columns_yielded(self, *, above_base: bool = False) -> int:
-        """In bending or in shear. A frame that sways on its beams still hinges at its columns' feet."""
+        """Count the columns that yield in bending or shear. Even a beam mechanism hinges them at the base."""
         frame, yielded = self._model.frame, self._states.any(axis=2)
         if above_base:
             yielded[np.ix_(frame.storeys == 1, PLACE_OF_HINGE == START)] = False
@@ -87,7 +87,7 @@ class Hinges:
         return counts | {"joints": self._failed_joints}
 
     def rotations(self) -> list[Rotation]:
-        """Of the beams, columns and walls that have yielded, worst first."""
+        """Return the rotations of the beams, columns and walls that have yielded, worst first."""
         frame, worst = self._model.frame, {}
         usage = self._peaks / self._limits[..., -1].clip(min=LEAST_PLASTIC)
         yielded = [tuple(at) for at in np.argwhere(self._states).tolist() if frame.kinds[at[0]] != "strut"]

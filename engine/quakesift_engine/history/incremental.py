@@ -1,4 +1,4 @@
-"""Incremental dynamic analysis: one record after another is scaled up until the building collapses."""
+"""Incremental dynamic analysis scales each record up until the building collapses."""
 
 import math
 from dataclasses import replace
@@ -14,7 +14,7 @@ from quakesift_rules.analysis.history import HistoryRules
 from quakesift_rules.target.problem import Demand
 
 MOST_HALVINGS = 4
-"""Of the lowest intensity, for a building that collapses even there."""
+"""The lowest intensity is halved at most this often, for a building that collapses even there."""
 
 
 def trace_curve(
@@ -25,7 +25,7 @@ def trace_curve(
     beam_limit_rad: float | None = None,
     step_s: float | None = None,
 ) -> Curve:
-    """It stops at the first collapse, although a stronger shaking is sometimes survived."""
+    """Return one record's curve up to its first collapse, though stronger shaking is sometimes survived."""
     if model.frame.is_plane:
         motion = replace(motion, components=motion.components[:1])
     site, strong = model.building.site, motion.strong_part()

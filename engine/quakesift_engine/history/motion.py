@@ -1,4 +1,4 @@
-"""A ground motion, and the response of linear oscillators to it."""
+"""This module holds a ground motion, and computes the response of linear oscillators to it."""
 
 import math
 from dataclasses import dataclass, replace
@@ -12,12 +12,12 @@ SPECTRUM_DAMPING = 0.05
 POINTS_IN_A_PERIOD, MOST_SUBSTEPS = 40, 10
 """A peak that falls between two of that many points is missed by at most 0.3%."""
 STRONG_PART = 1e-4, 0.995
-"""Shares of the Arias intensity. Little is cut from the start, so that it does not begin with a jolt."""
+"""These shares of the Arias intensity bound the strong part. The first is small, to avoid a jolt."""
 
 
 @dataclass(frozen=True)
 class Component:
-    """Straight between its samples."""
+    """A component's acceleration varies linearly between its samples."""
 
     name: str
     step_s: float
@@ -43,14 +43,14 @@ class Component:
         return np.asarray(self.step_s * np.searchsorted(energy, energy[-1] * np.array(shares)))
 
     def oscillator_g(self, period_s: float, damping: float = SPECTRUM_DAMPING) -> tuple[Floats, Floats]:
-        """Times, and displacement times the frequency squared. Exact, and on for a period past the end."""
+        """Return times and the exact pseudo-acceleration response, until one period after the record."""
         from scipy.linalg import expm
         from scipy.signal import lfilter, ss2tf  # slow to import
 
         step_s = self.step_s / min(math.ceil(POINTS_IN_A_PERIOD * self.step_s / period_s), MOST_SUBSTEPS)
         times_s = step_s * np.arange(math.ceil((self.duration_s + period_s) / step_s) + 1, dtype=float)
         turn, ground_g = 2 * math.pi * step_s / period_s, self.at(times_s)
-        # The state: displacement and velocity in g, then the ground's acceleration and its rise in a step.
+        # The state is displacement and velocity in g, then ground acceleration and its rise in a step.
         rates = [[0, turn, 0, 0], [-turn, -2 * damping * turn, -turn, 0], [0, 0, 0, 1], [0, 0, 0, 0]]
         step, response_g = expm(np.array(rates))[:2], np.zeros(len(times_s))
         for column, source in [(2, ground_g), (3, np.diff(ground_g, append=0))]:
@@ -59,13 +59,13 @@ class Component:
         return times_s, response_g
 
     def spectrum_g(self, periods_s: Floats, damping: float = SPECTRUM_DAMPING) -> Floats:
-        """Pseudo-acceleration."""
+        """Return the pseudo-acceleration spectrum at the periods, in g."""
         return np.array([np.abs(self.oscillator_g(period_s, damping)[1]).max() for period_s in periods_s])
 
 
 @dataclass(frozen=True)
 class Motion:
-    """One horizontal component, or two at right angles. Its intensities are their geometric mean."""
+    """A motion has one horizontal component, or two at right angles. Intensities are geometric means."""
 
     name: str
     components: tuple[Component, ...]
@@ -82,7 +82,7 @@ class Motion:
         return float(self.spectrum_g(np.array([period_s]))[0])
 
     def strong_part(self) -> Self:
-        """Without the quiet before and after, which can be most of a record."""
+        """Return the motion without its quiet start and end, which can be most of a record."""
         spans_s = np.array([each.arias_times_s(*STRONG_PART) for each in self.components])
         start_s, end_s = spans_s[:, 0].min(), spans_s[:, 1].max()
 

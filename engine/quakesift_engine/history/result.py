@@ -1,4 +1,4 @@
-"""Reads a finished time history. The field names are the keys of its JSON."""
+"""This module extracts the results of a finished time history. Field names are JSON keys."""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -14,14 +14,14 @@ from quakesift_rules.acceptance import LEVELS, Level
 from quakesift_schemas.constants import GRAVITY_M_S2
 
 ByAxis = dict[str, list[float]]
-"""For x and for y, a value for each storey from the ground up."""
+"""This maps x and y to a value for each storey, from the ground up."""
 MOST_ENERGY_ERROR = 0.01
 FEWEST_STEPS_IN_A_PERIOD = 50
 
 
 @dataclass(frozen=True)
 class HistoryResult:
-    """A history that failed has only the first four. After a collapse, the peaks are those up to it."""
+    """A failed history has only the first four fields. After a collapse, the peaks are those up to it."""
 
     stop_reason: str
     stopped_at_s: float
@@ -30,7 +30,7 @@ class HistoryResult:
     collapsed: bool | None = None
     performance_level: Level | None = None
     peak_drift_ratio: float | None = None
-    """The largest, of any storey at any side."""
+    """This is the largest drift ratio of any storey, at any side of the plan."""
     peak_drifts: ByAxis = field(default_factory=dict)
     largest_peak_drifts: ByAxis = field(default_factory=dict)
     residual_drifts: ByAxis | None = None
@@ -41,7 +41,7 @@ class HistoryResult:
     columns_yielded: int | None = None
     columns_yielded_above_base: int | None = None
     supports_lost: int | None = None
-    """Columns and walls past the end of their backbone, or crushed."""
+    """This counts the columns and walls that are crushed or past the end of their backbone."""
     member_counts: dict[str, dict[str, int]] = field(default_factory=dict)
     shear_failures: dict[str, int] = field(default_factory=dict)
     hinges: list[Rotation] = field(default_factory=list)
@@ -50,7 +50,7 @@ class HistoryResult:
 
 
 def drifts(shaking: Shaking, axis: int) -> Floats:
-    """By step and storey, at the centres of mass."""
+    """Return the drift ratios at the centres of mass, by step and storey."""
     slips_m: Floats = np.diff(shaking.movements[..., axis], axis=1, prepend=0)
     return slips_m / shaking.model.frame.storey_heights_m
 
@@ -70,7 +70,7 @@ def read_history(shaking: Shaking) -> HistoryResult:
         slips_m = np.diff(frame.edge_movements(shaking.movements, axis), axis=1, prepend=0)
         return np.asarray(np.abs(slips_m).max(axis=2) / frame.storey_heights_m)
 
-    # A bell-shaped mean of the last half of the free vibration takes out what is left of it.
+    # A Hann-weighted mean over the last half of the free vibration removes the remaining oscillation.
     weights = np.hanning(int((times_s > (times_s[-1] + shaking.record_s) / 2).sum()) + 2)[1:-1]
     felt_g = np.diff(shaking.velocities, axis=0) / shaking.step_s + shaking.mean_ground_m_s2[:, None]
     largest = {name: peaks(edge_drifts(axis)) for name, axis in axes.items()}

@@ -1,4 +1,4 @@
-"""The factor on a ground motion that gives it a wanted intensity."""
+"""This module finds the factor that scales a ground motion to a chosen intensity."""
 
 from typing import Annotated, Self
 
@@ -12,7 +12,7 @@ from quakesift_schemas.documents import Strict
 from quakesift_schemas.errors import InputError
 
 USUAL_RANGE = 0.2, 1.5
-"""Of the first period."""
+"""By default the spectrum is matched between these multiples of the first period."""
 PERIODS_IN_A_RANGE = 50
 SHORTEST_S, LONGEST_S = 0.01, 20
 Intensity = Annotated[float, Field(gt=0, le=20)]
@@ -40,7 +40,7 @@ class Scaling(Strict):
         return self
 
     def factor(self, motion: Motion, period_s: float, demand: Demand | None) -> tuple[float, str]:
-        """And how it was found, in words."""
+        """Return the scale factor, and a description of how it was found."""
         if self.pga:
             return self.pga / motion.pga_g, f"to a PGA of {self.pga:g} g"
         if self.sa:

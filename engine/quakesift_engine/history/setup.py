@@ -1,4 +1,4 @@
-"""What the dynamic kernel needs to know of a model, besides its members."""
+"""This module builds the damping, hinge memory, gauges and collapse limits for the dynamic kernel."""
 
 import math
 
@@ -15,11 +15,11 @@ from quakesift_engine.pushover.strengths import PLANES
 from quakesift_rules.analysis.history import HistoryRules
 
 LEAST_SHEAR_FLEXIBILITY = 1e-9
-"""Of the bending flexibility, where a model leaves shear strain out."""
+"""If a model omits shear strain, its shear flexibility is this share of the bending flexibility."""
 
 
 def first_period_s(model: NonlinearModel, axis: int) -> float:
-    """Of the longest mode that has at least half as much mass along the axis as the dominant one.
+    """Return the longest period whose mode has at least half the dominant mode's mass along the axis.
 
     Where a floor twists, the mode with the most mass can be that of its stiff side alone.
     """
@@ -28,13 +28,13 @@ def first_period_s(model: NonlinearModel, axis: int) -> float:
 
 
 def rayleigh(periods_s: list[float], rules: HistoryRules) -> tuple[float, float]:
-    """The factors of the mass and of the stiffness, for the first periods of the axes that are shaken."""
+    """Return the Rayleigh factors on mass and stiffness, from the first periods of the shaken axes."""
     slow, fast = 2 * math.pi / max(periods_s), 2 * math.pi / (rules.short_period_share * min(periods_s))
     return 2 * rules.damping_ratio * slow * fast / (slow + fast), 2 * rules.damping_ratio / (slow + fast)
 
 
 def memory(model: NonlinearModel, forces: Floats, rules: HistoryRules) -> Memory:
-    """An end's hinge has the flexibility L/6EI of a member in double curvature, and a shear hinge 1/GAL."""
+    """Return the hinges' initial memory. An end's flexibility is L/6EI, and a shear hinge's is 1/GAL."""
     members = model.members
     flexibility = np.ones((len(members.behaviour), HINGES))
     bends = np.isin(members.behaviour, (COLUMN, BEAM))
@@ -56,7 +56,7 @@ def memory(model: NonlinearModel, forces: Floats, rules: HistoryRules) -> Memory
 
 
 def gauges(model: NonlinearModel) -> Gauges:
-    """Three rows a member: its axial force and each plane's sum of end moments. Then each joint's shear."""
+    """Return gauges for each member's axial force and two end-moment sums, then for each joint's shear."""
     own = [[1, 0, 0, 0, 0, 0], [0, 1, 1, 0, 0, 0], [0, 0, 0, 1, 1, 0]]
     members = sparse.kron(sparse.eye_array(len(model.frame.members)), own, "csr")
     rows = sparse.vstack([members, model.joints.shear], "csr")

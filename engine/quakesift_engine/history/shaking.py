@@ -1,4 +1,4 @@
-"""One time history: gravity, the record, and free vibration until the building has about come to rest."""
+"""A time history applies gravity, then the record, then free vibration until the building nearly rests."""
 
 import math
 from dataclasses import dataclass, replace
@@ -37,10 +37,10 @@ COLLAPSES = ("drift_limit", "gravity_lost", "rotation_limit")
 LONGEST_STEP_S, STEPS_IN_A_PERIOD, MOST_HALVINGS = 0.005, 100, 2
 FREE_PERIODS = 8
 LOOSER = 10
-"""Than a pushover's tolerance."""
+"""A time history's force tolerance is this many times a pushover's."""
 MOST_FLOOR_STEPS = 5_000_000
 STEPS_AT_ONCE = 500
-"""Between these, Ctrl-C is heard."""
+"""The kernel returns after this many steps, so that Ctrl-C can interrupt it."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Loading:
 
 
 class Shaking:
-    """Histories go by step, floor and freedom, from where gravity left the floors."""
+    """Histories are indexed by step, floor and freedom, and measured from the position under gravity."""
 
     def __init__(self, model: NonlinearModel, loading: Loading, rules: HistoryRules) -> None:
         frame, components = model.frame, loading.motion.components
@@ -126,7 +126,7 @@ class Shaking:
 
 
 def shake(model: NonlinearModel, loading: Loading, rules: HistoryRules) -> Shaking:
-    """If the solver fails, it starts again with half the step."""
+    """Run a time history. If the solver fails, start again with half the step."""
     for _ in range(MOST_HALVINGS + 1):
         shaking = Shaking(model, loading, rules)
         if shaking.stop_reason != "no_convergence" or 2 * shaking.movements[..., 0].size > MOST_FLOOR_STEPS:

@@ -1,4 +1,4 @@
-"""A time history's results in words, for the terminal and the report alike."""
+"""The terminal and the report share this wording of a time history's results."""
 
 from collections.abc import Sequence
 
@@ -39,7 +39,7 @@ def collapse_verdict(studies: Sequence[Study]) -> str:
 
 
 def study_doubts(studies: Sequence[Study]) -> list[str]:
-    """Each once, with its direction unless all have it."""
+    """Return each doubt once, naming its direction unless it applies to all directions."""
     return list(
         dict.fromkeys(
             doubt

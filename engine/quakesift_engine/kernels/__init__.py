@@ -1,4 +1,4 @@
-"""The compiled inner loops. They allocate nothing: callers own every array."""
+"""The compiled inner loops live here. They allocate nothing, so callers own every array."""
 
 import hashlib
 from collections.abc import Callable
@@ -14,7 +14,7 @@ _DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:10]
 
 
 def kernel(function: Function) -> Function:
-    # Numba's disk cache misses a change to a callee in another file. Its files go by this name.
+    # Numba's disk cache misses a change to a callee in another file, so the cached name has a digest.
     function.__qualname__ += f"_{_DIGEST}"
     compile_ = numba.njit(
         cache=True,

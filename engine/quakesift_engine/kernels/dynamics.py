@@ -1,4 +1,4 @@
-"""Takes a model through a ground motion, by the midpoint rule.
+"""This kernel integrates a model's response to a ground motion by the midpoint rule.
 
 Only the floors have mass. Damping is Rayleigh's on the tangent stiffness, so its second part is a constant
 times the rate of the restoring forces. A step is then a static problem with a spring and a load added at each
@@ -23,21 +23,21 @@ HAS_YIELDED_RAD = 1e-9
 
 
 class Memory(NamedTuple):
-    """What the hinges have been through. Arrays go by member and hinge, and some then by sign."""
+    """This holds the hinges' load history. Arrays are indexed by member and hinge, and some by sign."""
 
     flexibility: Floats
-    """Elastic, of the part of the member whose stiffness the hinge's damage lowers."""
+    """This is the elastic flexibility of the part of the member that the hinge's damage softens."""
     unloading_exponent: float
     peaks: Floats
     unloading: Floats
     reached: Floats
     forces_before: Floats
     work_knm: Floats
-    """By member, done on its hinges."""
+    """This is the work done on each member's hinges."""
 
 
 class Gauges(NamedTuple):
-    """Sums of the members' forces, as the rows of a sparse matrix, and the largest that each has been."""
+    """Each gauge is a row of a sparse matrix that sums member forces, and keeps its peak of each sign."""
 
     starts: Integers
     places: Integers
@@ -49,27 +49,27 @@ class Limits(NamedTuple):
     edges: Floats
     """Each row turns a floor's freedoms into the movement of one side of the plan."""
     slips_m: Floats
-    """By storey."""
+    """Each storey collapses at this lateral displacement between its floors."""
     fails_at: Floats
-    """By member, hinge and sign: the deformation at which it stops counting as a support."""
+    """A member stops counting as a support at this deformation, by member, hinge and sign."""
     shares: Floats
-    """By member, of its storey's gravity load."""
+    """Each member carries this share of its storey's gravity load."""
     storeys: Integers
     is_lost: NDArray[np.bool_]
     lost_shares: Floats
     most_lost_share: float
     rotations: Floats
-    """By member and hinge."""
+    """The analysis stops at these plastic rotations, by member and hinge."""
 
 
 class Motion(NamedTuple):
-    """The last three go by step, floor and freedom."""
+    """The last three arrays are indexed by step, floor and freedom."""
 
     step_s: float
     stiffness_damping: float
     masses: Floats
     ground_m_s2: Floats
-    """The mean over each step, by freedom."""
+    """This is the mean ground acceleration over each step, by freedom."""
     movements: Floats
     velocities: Floats
     restoring: Floats
@@ -77,7 +77,7 @@ class Motion(NamedTuple):
 
 @kernel
 def _remember(members: Members, state: State, memory: Memory, limits: Limits) -> int:
-    """Finishes a step, and draws each yielded hinge's loop for the next. Returns any limit that it passed."""
+    """Commit a step and set each yielded hinge's loop for the next. Return any limit that was passed."""
     outcome = COMPLETED
     for m in range(len(members.behaviour)):
         forces, before = state.forces[m], memory.forces_before[m]
@@ -151,7 +151,7 @@ def shake(
     first: int,
     last: int,
 ) -> tuple[int, int]:
-    """From equilibrium at step `first`. Returns the outcome, and the last step that was finished.
+    """Integrate from equilibrium at step `first`. Return the outcome and the last finished step.
 
     `problem.springs` are in the matrix, and `problem.loads` holds their forces so far.
     """

@@ -1,4 +1,4 @@
-"""Finds equilibrium at one step of a pushover or of a time history.
+"""This kernel finds equilibrium at one step of a pushover or a time history.
 
 A pushover's step prescribes the displacement on which the load pattern does work. With the hinges' strengths
 held, equilibrium is then a minimum of the energy, which Newton's method with a line search reaches from any
@@ -22,31 +22,31 @@ STRENGTH_TOLERANCE = 0.005
 NEARLY = 300
 """While strengths still change, this many times the tolerance is near enough to update them."""
 FREE_PASSES = 8
-"""After these, strengths may only fall within the step, so that they cannot swing for ever."""
+"""After this many passes, strengths may only fall within the step, so that they cannot oscillate."""
 MOST_ITERATIONS = 3000
 LEAST_STIFFENING, MOST_STIFFENING = 1e-7, 0.1
-"""The share of its elastic stiffness that is added to a yielded member's tangent, not to its forces."""
+"""These bound the share of elastic stiffness added to a yielded member's tangent, not to its forces."""
 MOST_DRIFT_AN_ITERATION = 0.01
 RUNAWAY_DRIFT = 0.2
 
 
 class Problem(NamedTuple):
     loads: Floats
-    """Gravity, and in a time history the step's loads on the floors."""
+    """These are the gravity loads and, in a time history, the step's loads on the floors."""
     pattern: Floats
-    """Sums to 1 kN. All zero for the gravity step, and in a time history."""
+    """The lateral load pattern sums to 1 kN. It is zero for the gravity step and in a time history."""
     springs: Floats
-    """To the ground, from each freedom. They stand for inertia in a time history."""
+    """These springs tie each freedom to the ground. They stand for inertia in a time history."""
     tolerance_kn: float
     floor_freedoms: Indices
     drift_scales: Floats
-    """Drift ratio for a unit difference of each floor freedom from the one below."""
+    """Each is the drift ratio for a unit difference between a floor freedom and the one below."""
 
 
 class Solver(NamedTuple):
     matrix: Skyline
     assembled: Floats
-    """Each member's stiffness, as it stands in the matrix."""
+    """This is each member's stiffness as currently assembled in the matrix."""
     is_softened: NDArray[np.bool_]
     movement: Floats
     unbalanced: Floats
@@ -87,7 +87,7 @@ def _largest_drift(problem: Problem, movement: Floats) -> float:
 
 @kernel
 def _balance(members: Members, state: State, problem: Problem, solver: Solver) -> tuple[float, bool]:
-    """Sets the unbalanced forces, with the base shear that makes them least. Returns that base shear."""
+    """Set the unbalanced forces. Return the base shear that minimises them, and their admissibility."""
     for i in range(len(solver.movement)):
         solver.unbalanced[i] = problem.loads[i] - problem.springs[i] * solver.movement[i]
     is_admissible = resist(members, state, solver.movement, solver.unbalanced)
@@ -99,7 +99,7 @@ def _balance(members: Members, state: State, problem: Problem, solver: Solver) -
 
 @kernel
 def _refactorise(members: Members, state: State, solver: Solver, stiffening: float) -> bool:
-    """Returns whether anything changed. Freedoms run from the roof down, and hinges gather low."""
+    """Update the factors and return whether they changed. Hinges form low down, in the last rows."""
     first_changed, change = len(solver.movement), state.work
     for m in range(len(members.behaviour)):
         if not (state.is_inelastic[m] or solver.is_softened[m]):
@@ -123,7 +123,7 @@ def _refactorise(members: Members, state: State, solver: Solver, stiffening: flo
 
 @kernel
 def _solve_for_pattern(problem: Problem, solver: Solver) -> bool:
-    """Returns whether the tangent is unstable even with the controlled displacement held."""
+    """Solve for the load pattern. Return whether the tangent is unstable under displacement control."""
     negative = 0
     for pivot in solver.matrix.pivots:
         negative += pivot < 0
@@ -142,7 +142,7 @@ def _solve_for_pattern(problem: Problem, solver: Solver) -> bool:
 def _search_line(
     members: Members, state: State, problem: Problem, solver: Solver
 ) -> tuple[float, float, bool]:
-    """Moves along the direction until the energy has about stopped falling."""
+    """Move along the search direction until the energy has nearly stopped falling."""
     longest = MOST_DRIFT_AN_ITERATION / max(_largest_drift(problem, solver.direction), 1e-9)
     initial = _dot(solver.unbalanced, solver.direction)
     low, low_slope, high, high_slope = 0.0, initial, math.inf, 0.0
@@ -171,7 +171,7 @@ def _search_line(
 def take_step(
     members: Members, state: State, problem: Problem, solver: Solver, advance_m: float
 ) -> tuple[int, float, float, int]:
-    """Returns the outcome, the base shear, the size of the unbalanced forces and the iterations used."""
+    """Solve one step. Return the outcome, base shear, norm of the unbalanced forces and iterations."""
     is_unstable = _solve_for_pattern(problem, solver)
     if advance_m:
         _add(solver.movement, advance_m / _dot(problem.pattern, solver.under_pattern), solver.under_pattern)

@@ -1,4 +1,4 @@
-"""Every member's forces at a trial movement, and the strengths that follow from them."""
+"""These kernels compute every member's forces at a trial displacement, and update its strengths."""
 
 from typing import NamedTuple
 
@@ -29,10 +29,10 @@ from quakesift_engine.kernels.skyline import Indices
 from quakesift_engine.kernels.takeda import Loops, follow_loops
 
 COLUMN, BEAM, STRUT, LEANING = range(4)
-"""How a member behaves. A wall is a column here, and a storey's P-delta is an elastic member."""
+"""These are the member behaviours. A wall acts as a column, and a storey's P-delta as an elastic member."""
 FALL_FROM, FAILS_AT, RESIDUAL, FALL_OVER = range(4)
 LEAST_SHARE = 1e-3
-"""Of its strength, that a failed hinge keeps so that its yield surface has an inside."""
+"""A failed hinge keeps this share of its strength, so that its yield surface does not vanish."""
 
 
 class Members(NamedTuple):
@@ -42,37 +42,37 @@ class Members(NamedTuple):
     stiffness: Floats
     fixed_end: Floats
     strength: Floats
-    """By member, hinge and sign, under gravity and undamaged."""
+    """These are the undamaged strengths under gravity, by member, hinge and sign."""
     backbone: Floats
-    """By member, hinge and sign: `FALL_FROM`, `FAILS_AT`, `RESIDUAL` and `FALL_OVER`."""
+    """This holds `FALL_FROM`, `FAILS_AT`, `RESIDUAL` and `FALL_OVER`, by member, hinge and sign."""
     section: NDArray[np.int64]
-    """A column's row of `interaction`, or -1 if its strength is fixed."""
+    """This is a column's row of `interaction`, or -1 if its strength is fixed."""
     interaction: Floats
-    """By section and plane, moment strength at even steps from the crushing load to yield in tension."""
+    """These are moment strengths by section and plane, at even steps from crushing to tensile yield."""
 
 
 class State(NamedTuple):
-    """The first two are as at the last finished step; the others belong to the trial movement."""
+    """The first two fields are from the last finished step. The others belong to the trial movement."""
 
     plastic_before: Floats
     retained_before: Floats
     plastic: Floats
     retained: Floats
-    """The share of its strength that each hinge has left, against each sign."""
+    """Each hinge has this share of its strength left, against each sign."""
     limits: Floats
     forces: Floats
     tangent: Floats
-    """Meaningful only where `is_inelastic`."""
+    """The tangent is valid only where `is_inelastic` is set."""
     is_inelastic: NDArray[np.bool_]
     multipliers: Floats
     work: Floats
     loops: Loops
-    """A pushover leaves them empty."""
+    """A pushover leaves the hysteresis loops empty."""
 
 
 @kernel
 def resist(members: Members, state: State, movement: Floats, unbalanced: Floats) -> bool:
-    """Takes the members' forces off `unbalanced`. Returns whether each is on or inside its surface."""
+    """Subtract the members' forces from `unbalanced`. Return whether none is outside its yield surface."""
     converged = True
     for m in range(len(members.behaviour)):
         shape, freedoms, elastic = members.shapes[m], members.freedoms[m], members.stiffness[m]
@@ -153,7 +153,7 @@ def _moment_strength(members: Members, m: int, plane: int, axial_kn: float) -> f
 
 @kernel
 def _wear(members: Members, state: State, m: int) -> None:
-    """A beam's top and bottom bars fail apart. Any other hinge that weakens one way weakens both ways."""
+    """Degrade a member's hinges. A beam's two faces fail separately; other hinges weaken both ways."""
     retained, behaviour = state.retained[m], members.behaviour[m]
     for hinge in range(HINGES):
         plastic, share = state.plastic[m, hinge], 1.0
@@ -175,9 +175,9 @@ def _wear(members: Members, state: State, m: int) -> None:
 
 @kernel
 def update_strengths(members: Members, state: State, may_rise: bool) -> float:
-    """From the trial axial forces and plastic deformations.
+    """Update the hinges' strengths from the trial axial forces and plastic deformations.
 
-    Returns the largest change that matters to the trial forces, as a share of that hinge's strength.
+    Return the largest change that affects the trial forces, as a share of that hinge's strength.
     """
     largest = 0.0
     for m in range(len(members.behaviour)):

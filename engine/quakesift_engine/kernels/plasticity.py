@@ -1,4 +1,4 @@
-"""One member's return to its yield surface: its forces, its plastic flow and its consistent tangent.
+"""Return mapping gives one member's forces, plastic flow and consistent tangent on its yield surface.
 
 A member has eight hinges. The first six match its six deformations, and the last two slip in
 shear, which turns both ends of a plane alike. `limits` holds each hinge's strength, as a positive
@@ -44,7 +44,7 @@ def beam_yields(forces: Floats, limits: Floats) -> bool:
 
 @kernel
 def return_beam(forces: Floats, limits: Floats, plastic: Floats, tangent: Floats) -> None:
-    """The surface is a polygon in the two end moments. The answer is on a side that the trial crosses."""
+    """Project a beam's end moments onto its yield polygon, on a side that the trial moments cross."""
     at_start, at_end, cross = tangent[Y_START, Y_START], tangent[Y_END, Y_END], tangent[Y_START, Y_END]
     in_shear = at_start + at_end + 2 * cross
     trial = forces[Y_START], forces[Y_END]
@@ -94,7 +94,7 @@ def return_beam(forces: Floats, limits: Floats, plastic: Floats, tangent: Floats
 
 @kernel
 def column_usage(moments: Four, limits: Floats) -> Four:
-    """Squared shares of strength: of the ellipse at each end, then of the two shears."""
+    """Return the squared demand over strength for each end's moment ellipse, then for the two shears."""
     z0, z1, y0, y1 = moments
     return (
         (z0 / limits[Z_START, 0]) ** 2 + (y0 / limits[Y_START, 0]) ** 2,
@@ -106,7 +106,7 @@ def column_usage(moments: Four, limits: Floats) -> Four:
 
 @kernel
 def _soften(elastic: Floats, limits: Floats, multipliers: Floats, trial: Four, softened: Floats) -> Four:
-    """The moments that the multipliers give. `softened` gets the stiffness with their compliance added."""
+    """Return the moments for these plastic multipliers, and write the reduced stiffness to `softened`."""
     for plane in range(2):
         at = Z_START + 2 * plane
         at_start, at_end, cross = elastic[at, at], elastic[at + 1, at + 1], elastic[at, at + 1]
@@ -152,7 +152,7 @@ def _normals(moments: Four, limits: Floats) -> tuple[Four, Four, Four, Four]:
 def _newton_step(
     normals: tuple[Four, Four, Four, Four], softened: Floats, gaps: Four, multipliers: Floats, work: Floats
 ) -> None:
-    """Leaves the change of each multiplier in `work[4]`. One that would fall below zero is held there."""
+    """Write each multiplier's Newton step to `work[4]`, holding at zero any that would go negative."""
     step, is_free = work[4], work[5]
     for i in range(4):
         is_free[i] = multipliers[i] > 0 or gaps[i] > 0
@@ -195,9 +195,9 @@ def return_column(
     tangent: Floats,
     work: Floats,
 ) -> bool:
-    """Maximises the dual of the closest-point problem by Newton's method, from the last `multipliers`.
+    """Maximise the dual of the closest-point problem by Newton's method, from the last `multipliers`.
 
-    `trial` is the elastic part of the four end rotations. Returns whether it converged.
+    `trial` is the elastic part of the four end rotations. Return whether it converged.
     """
     step, before = work[4], work[6]
     moments = _soften(elastic, limits, multipliers, trial, tangent)

@@ -1,4 +1,4 @@
-"""A symmetric matrix stored from each row's first entry to the diagonal, and its L D L' factors.
+"""A skyline stores a symmetric matrix from each row's first entry to the diagonal, with its L D L'.
 
 Rows go in blocks of four that share a first column, so that sixteen dot products run in one loop.
 """
@@ -18,7 +18,7 @@ Indices = NDArray[np.uint64]
 
 class Skyline(NamedTuple):
     first: Indices
-    """Each row's first column."""
+    """This is the first stored column of each row."""
     origin: Indices
     """Entry (i, j) is at `origin[i] + j`."""
     values: Floats
@@ -28,7 +28,7 @@ class Skyline(NamedTuple):
 
 
 def empty_skyline(freedoms: Indices, count: int) -> Skyline:
-    """`freedoms` has a row of coupled freedoms for each member. Rows past `count` only fill a block."""
+    """Return an empty matrix for each member's row of `freedoms`. Rows past `count` only pad a block."""
     size = -(-count // BLOCK) * BLOCK
     first = np.arange(size)
     np.minimum.at(first, freedoms.ravel(), freedoms.min(axis=1).astype(int).repeat(freedoms.shape[1]))
@@ -45,7 +45,7 @@ def empty_skyline(freedoms: Indices, count: int) -> Skyline:
 
 @kernel
 def add_member(matrix: Skyline, freedoms: Indices, shape: Floats, stiffness: Floats) -> None:
-    """Adds shape' stiffness shape. `shape` has a row for each of twelve freedoms."""
+    """Add shape' stiffness shape to the matrix. `shape` has a row for each of twelve freedoms."""
     forces = matrix.scratch[0]
     for a in range(12):
         size = 0.0
@@ -73,7 +73,7 @@ def add_members(matrix: Skyline, freedoms: Indices, shapes: Floats, stiffnesses:
 
 @kernel
 def factorise(matrix: Skyline, first_changed: int) -> None:
-    """Without pivoting. The factors of the rows before `first_changed` are kept."""
+    """Factorise into L D L' without pivoting, keeping the factors of the rows before `first_changed`."""
     first, origin, values, lower, pivots, scaled = matrix
     w0, w1, w2, w3 = scaled[0], scaled[1], scaled[2], scaled[3]  # this block's rows of L D
     for top in range(first_changed // BLOCK * BLOCK, len(pivots), BLOCK):
@@ -118,7 +118,7 @@ def factorise(matrix: Skyline, first_changed: int) -> None:
 
 @kernel
 def solve(matrix: Skyline, x: Floats, make_definite: bool) -> None:
-    """In place. `make_definite` takes every pivot as positive, so that the answer lowers the energy."""
+    """Solve in place. `make_definite` takes every pivot as positive, so the answer lowers the energy."""
     first, origin, _, lower, pivots, _ = matrix
     for top in range(0, len(pivots), BLOCK):
         r0, r1, r2, r3 = origin[top], origin[top + 1], origin[top + 2], origin[top + 3]

@@ -1,4 +1,4 @@
-"""Takeda's loops, for a member that has yielded in an earlier step.
+"""These kernels apply Takeda's hysteresis to a member that has yielded in an earlier step.
 
 Within one step, each hinge's inelastic rotation is a rising function of its force, in five straight branches:
 past the other side's peak, reloading towards that peak, unloading, reloading towards its own, and past that.
@@ -35,19 +35,19 @@ AT_A_KNOT = 1e-9
 
 
 class Loops(NamedTuple):
-    """By member, and then by hinge. Branches go from negative force to positive."""
+    """Arrays are indexed by member and hinge. Branches run from negative force to positive."""
 
     has_yielded: NDArray[np.bool_]
     knots: Floats
-    """The forces at which the branches meet."""
+    """The branches meet at these forces."""
     slopes: Floats
     offsets: Floats
-    """Where each branch's line crosses zero force, from the rotation at the last finished step."""
+    """Each branch's line crosses zero force at this offset from the last finished step's rotation."""
     branch: NDArray[np.int64]
     force: Floats
-    """A force on `branch`, from which the next search starts."""
+    """The next search starts from this force, which lies on `branch`."""
     flow: Floats
-    """The part of the trial rotation that is on the yield surface."""
+    """This is the part of the trial rotation that takes place on the yield surface."""
     softened: Floats
 
 
@@ -76,9 +76,9 @@ def draw_loop(
     strengths: tuple[float, float],
     unloading: Floats,
 ) -> None:
-    """From the hinge's force and rotation `now`, and the largest force `reached` since it last crossed zero.
+    """Set a hinge's branches from its force and rotation `now` and the force `reached` since it was 0.
 
-    The last three are by sign: its largest rotation, its strength there, and its flexibility as it unloads.
+    The last three arguments are by sign: peak rotation, strength there, and unloading flexibility.
     """
     own = int(now[0] >= 0)
     other, sign = 1 - own, 2.0 * own - 1
@@ -110,7 +110,7 @@ def draw_loop(
 def _soften_plane(
     loops: Loops, m: int, at: int, elastic: Floats, moments: tuple[float, float]
 ) -> tuple[float, float]:
-    """Sets the plane's stiffness on its present branches. Returns the rotations that it multiplies."""
+    """Set the plane's stiffness on its current branches. Return the rotations that it multiplies."""
     slopes, offsets, branch, softened = loops.slopes[m], loops.offsets[m], loops.branch[m], loops.softened
     slip, scale = Z_SHEAR + at // Y_START, 1 / (elastic[at, at] ** 2 - elastic[at, at + 1] ** 2)
     own, cross, shear = elastic[at, at] * scale, -elastic[at, at + 1] * scale, slopes[slip, branch[slip]]
@@ -127,7 +127,7 @@ def _soften_plane(
 
 @kernel
 def _change_branch(loops: Loops, m: int, forces: Floats) -> bool:
-    """Goes towards `forces` as far as the first knot. The energy falls all the way, so this cannot cycle."""
+    """Move towards `forces` as far as the first knot. The energy always falls, so this cannot cycle."""
     knots, branch, force = loops.knots[m], loops.branch[m], loops.force[m]
     least, first, way = math.inf, 0, 0
     for hinge in range(Z_START, HINGES):
@@ -164,7 +164,7 @@ def follow_loops(
     tangent: Floats,
     work: Floats,
 ) -> bool:
-    """`forces` come in as if the step were elastic. Returns whether it converged."""
+    """Correct the elastic trial `forces` to follow the loops. Return whether the search converged."""
     trial, flow, softened = (forces[1], forces[2], forces[3], forces[4]), loops.flow[m], loops.softened
     converged = False
     for _ in range(MOST_CHANGES):

@@ -1,4 +1,4 @@
-"""Writes a nonlinear model as an OpenSeesPy script that needs nothing of Quakesift."""
+"""This package writes a nonlinear model as an OpenSeesPy script that needs nothing from Quakesift."""
 
 import json
 import math
@@ -19,13 +19,13 @@ from quakesift_engine.pushover.stepper import tolerance_kn
 from quakesift_schemas.constants import GRAVITY_M_S2
 
 FAR = 10.0
-"""A plastic deformation that no analysis reaches."""
+"""No analysis reaches a plastic deformation this large."""
 POINTS = (
     {"Mz": (Z_START, -1), "My": (Y_START, -1)},
     {"P": (AXIAL, 1), "T": (TWIST, 1), "Vy": (Z_SHEAR, 1), "Vz": (Y_SHEAR, 1)},
     {"Mz": (Z_END, 1), "My": (Y_END, 1)},
 )
-"""At each integration point: our hinge for OpenSees' section force, and the sign between them."""
+"""Each integration point maps OpenSees' section forces to our hinges, with the sign between them."""
 
 
 def pushover_script(model: NonlinearModel, direction: Direction, pattern: Pattern, roof_m: float) -> str:
@@ -66,7 +66,7 @@ def _script(model: NonlinearModel, analysis: str, loading: dict[str, Any]) -> st
         "members": _members(model),
     }
     parts = (files(__package__).joinpath(f"{name}.py.in").read_text("utf-8") for name in ("model", analysis))
-    # As one quoted string, so that a building's id can never become code.
+    # The model goes in as one quoted string, so that a building's id can never become code.
     text = repr(json.dumps(description, default=np.ndarray.tolist))
     return Template("\n\n".join(parts)).substitute(model=text)
 
@@ -101,7 +101,7 @@ def _members(model: NonlinearModel) -> list[dict[str, Any]]:
 def _side(
     model: NonlinearModel, member: int, hinge: int, sign: int
 ) -> tuple[float, list[tuple[float, float]]]:
-    """Its strength, and the corners of its backbone. A shear hinge is turned into force and slip."""
+    """Return a hinge's strength and backbone corners. A shear hinge is converted to force and slip."""
     backbone = model.members.backbone[member, hinge, sign]
     a, b, _, width = backbone
     corners = sorted({0.0, FAR, *(float(corner) for corner in (a, a + width, b, b + width) if corner < FAR)})

@@ -1,1 +1,1 @@
-"""The nonlinear static procedure: `model` is pushed by `push`, and `assessment` reads the result."""
+"""In the nonlinear static procedure, `push` loads the `model` and `assessment` reads the result."""

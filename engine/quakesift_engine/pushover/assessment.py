@@ -1,4 +1,4 @@
-"""Reads a finished push: its target, the damage there, and the building's level."""
+"""This module finds a finished push's target displacement, its damage there and its performance level."""
 
 import math
 from dataclasses import asdict, replace
@@ -88,7 +88,7 @@ def assess(push: Push, stop_reason: str, demand: Demand | None, method: TargetMe
 
 
 def _resists(push: Push) -> np.ndarray:
-    """The columns, and the walls that run along the push."""
+    """Return a mask of the columns, and of the walls that run along the push."""
     resists: np.ndarray = push.model.frame.is_vertical & push.model.strengths.is_checked[:, push.axis]
     return resists
 
@@ -115,7 +115,7 @@ def _curve(push: Push, steps: list[Step]) -> dict[str, list[float]]:
 
 
 def _with_step_at(push: Push, target_m: float | None) -> tuple[list[Step], int]:
-    """Puts in a step at the target, between its neighbours. Past the curve's end, the last step serves."""
+    """Return the steps with one interpolated at the target, and its index, or the last if none reach it."""
     steps, roof_m = push.steps, _roof_m(push, push.steps)
     if target_m is None or target_m > roof_m.max():
         return steps, len(steps) - 1
@@ -126,7 +126,7 @@ def _with_step_at(push: Push, target_m: float | None) -> tuple[list[Step], int]:
 
 
 def _last_m(roof_m: Floats, holds: np.ndarray) -> float | None:
-    """None if it holds to the end."""
+    """Return the largest roof displacement at which a condition holds, or None if it always does."""
     return None if holds.all() else float(roof_m[holds].max(initial=0))
 
 
@@ -208,7 +208,7 @@ def _shear_checks(push: Push, damage: Damage, at: int) -> dict[str, ShearCheck]:
 
 
 def _mechanism(push: Push, damage: Damage) -> Mechanism:
-    """At the end of the push."""
+    """Return the mechanism that has formed by the end of the push."""
     frame, hinged = push.model.frame, damage.acceptance[-1] > ELASTIC
     if not hinged[frame.kinds != "strut"].any():
         return Mechanism("none")
@@ -227,7 +227,7 @@ def _mechanism(push: Push, damage: Damage) -> Mechanism:
 
 
 def _grade(push: Push, damage: Damage, steps: list[Step], at: int) -> int:
-    """EMS-98, from the hinges' history as in Mafi's Table 11. Grade 5 is a collapse before the target."""
+    """Return the EMS-98 grade from 1 to 4, after Mafi (2013), Table 11. The caller gives a collapse 5."""
     solid = push.model.frame.kinds != "strut"
     worst = damage.members[at, solid].max()
     if worst == FAILED or damage.backbone[at, solid].max() > BACKBONE_RANGES.index("B-C"):

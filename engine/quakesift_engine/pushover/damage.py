@@ -1,4 +1,4 @@
-"""The state of every hinge, member and joint at each step of a push."""
+"""This module finds the damage state of every hinge, member and joint at each step of a push."""
 
 from collections.abc import Sequence
 
@@ -28,18 +28,18 @@ ACCEPTANCE_RANGES = ("A-B", "B-IO", "IO-LS", "LS-CP", "beyond CP")
 BACKBONE_RANGES = ("A-B", "B-C", "C-D", "D-E", "beyond E")
 PLACES = ("start", "end", "shear")
 START, END, SHEAR = range(3)
-"""Where a member can hinge. A strut's crushing counts as its shear."""
+"""A member can hinge at these places. A strut's crushing counts as its shear."""
 PLACE_OF_HINGE = np.zeros(HINGES, int)
 PLACE_OF_HINGE[[Z_END, Y_END]], PLACE_OF_HINGE[[AXIAL, Z_SHEAR, Y_SHEAR]] = END, SHEAR
 OTHER_PLANE = np.array([AXIAL, Y_START, Y_END, Z_START, Z_END, TWIST, Z_SHEAR, Y_SHEAR])
 LEAST_PLASTIC = 1e-6
 MINOR_PLANE_SHARE = 0.1
-"""A hinge turns a little across the push too. That much is not held against a brittle plane's zero limit."""
+"""Rotation below this share of the other plane's is ignored, or it would break a brittle limit of zero."""
 AT_STRENGTH = 0.01
 
 
 class Damage:
-    """Arrays go by step and member, and damage never heals. The limits are those of step `at`.
+    """Arrays are indexed by step and member, and damage never heals. The limits are those of step `at`.
 
     They depend on the largest compression and shear that each member has carried by then.
     """
@@ -51,11 +51,11 @@ class Damage:
         self.plastic = np.array([step.plastic for step in steps])
         moment_sums = forces[..., [Z_START, Y_START]] + forces[..., [Z_END, Y_END]]
         self.shears_kn = np.abs(moment_sums) / frame.lengths_m[:, None] + model.elastic.spread_kn[:, None] / 2
-        """In each plane, at the worse end."""
+        """These are the shears in each plane, at the worse end."""
         so_far = slice(at + 1)
         figures = model.figures(-forces[so_far, :, AXIAL].min(axis=0), self.shears_kn[so_far].max(axis=0))
         self.acceptance, self.backbone = self._hinge_ranges(figures)
-        """Indices of `ACCEPTANCE_RANGES` and `BACKBONE_RANGES`, by step, member and place."""
+        """These index `ACCEPTANCE_RANGES` and `BACKBONE_RANGES`, by step, member and place."""
 
         # What the hinges do not model is force-controlled: past its strength, it fails every level.
         shear_usage = self.shears_kn / model.strengths.shear_kn
@@ -64,7 +64,7 @@ class Damage:
         self.members: Integers = np.where(
             self._has_sheared | self.is_crushed, FAILED, self.acceptance.max(axis=2)
         )
-        """Indices of `STATES`."""
+        """These index `STATES`, by step and member."""
         self.joint_usage = np.maximum.accumulate(model.joints.shears_kn(forces) / model.joints.strengths_kn)
         joint_state = STATES.index(model.standards.acceptance.joint_failure_level)
         self.joints: Integers = np.where((self.joint_usage > 1).any(axis=1), joint_state, ELASTIC)
@@ -94,12 +94,12 @@ class Damage:
         return ranges[0], ranges[1]
 
     def hinge_counts(self, ranges: Integers) -> Integers:
-        """By step and range, of every beam's, column's and wall's two ends and shear hinge."""
+        """Count the end and shear hinges of all beams, columns and walls, by step and range."""
         solid = ranges[:, self._model.frame.kinds != "strut", : 2 + self._model.is_degrading]
         return np.column_stack([(solid == index).sum(axis=(1, 2)) for index in range(len(ACCEPTANCE_RANGES))])
 
     def shear_capacity_over_demand(self) -> Floats:
-        """Each member's least by step `at`. A column's capacity falls with its ductility, by Eq. 10-3's k."""
+        """Return each member's lowest ratio up to step `at`. Columns include k of ASCE 41-17 Eq. 10-3."""
         model, so_far = self._model, slice(self._at + 1)
         ratios = model.strengths.shear_kn / self.shears_kn[so_far].clip(min=1e-9)
         columns, starts = model.frame.kinds == "column", [Z_START, Y_START]
@@ -114,7 +114,7 @@ class Damage:
         return np.where(has_slipped, least.clip(max=1), least)
 
     def beams_past_span_strength(self) -> int:
-        """At step `at`: those that sag more in the span than their ends' bottom bars could carry."""
+        """Count the beams whose span moment at step `at` exceeds the strength of their ends' bottom bars."""
         model, beams = self._model, self._model.frame.kinds == "beam"
         start, end = self.forces[self._at, beams, Y_START], -self.forces[self._at, beams, Y_END]
         free = (model.elastic.spread_kn * model.frame.lengths_m)[beams]

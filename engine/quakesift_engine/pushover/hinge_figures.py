@@ -1,4 +1,4 @@
-"""Looks up each hinge's backbone and acceptance limits in the chosen standard."""
+"""This module looks up each hinge's backbone and acceptance limits in the chosen standard."""
 
 import numpy as np
 
@@ -17,7 +17,7 @@ NEVER = np.array([np.inf, np.inf, 1, np.inf, np.inf, np.inf])
 def hinge_figures(
     model: ElasticModel, strengths: Strengths, standards: Standards, compression_kn: Floats, shear_kn: Floats
 ) -> Floats:
-    """By member, hinge and sign of its plastic deformation: a, b, c, IO, LS and CP."""
+    """Return a, b, c, IO, LS and CP, by member, hinge and sign of the plastic deformation."""
     frame, figures = model.frame, np.tile(NEVER, (len(compression_kn), HINGES, 2, 1))
     materials, detailing, steel = model.building.materials, model.building.detailing, strengths.steel
     balanced = standards.strength.flexure.balanced_steel_ratio(materials.concrete_mpa, materials.steel_mpa)
@@ -55,14 +55,14 @@ def hinge_figures(
 
 
 def shortening_per_drift_m(model: ElasticModel) -> Floats:
-    """How much each strut shortens for a unit drift ratio. Zero for other members."""
+    """Return how much each strut shortens for a unit drift ratio. It is zero for other members."""
     run_m = np.abs(model.frame.ends_m[:, 1] - model.frame.ends_m[:, 0])
     shortening: Floats = run_m[:, :2].sum(axis=1) * run_m[:, 2] / model.frame.lengths_m
     return shortening
 
 
 def _set_infills(figures: Floats, model: ElasticModel, strengths: Strengths, standards: Standards) -> None:
-    """In metres of crushing. An infill leaves IO as soon as it reaches its strength, and has no CP limit."""
+    """Set the struts' limits, in m of crushing. An infill leaves IO at its strength, and has no CP limit."""
     frame = model.frame
     panels = {index: member.panel for index, member in enumerate(frame.members) if member.panel}
     if not (struts := list(panels)):

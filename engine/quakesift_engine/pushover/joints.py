@@ -1,4 +1,4 @@
-"""Shear in the beam-column joints. They are rigid in the model, and checked afterwards."""
+"""Beam-column joints are rigid in the model, so their shear is checked after the analysis."""
 
 from collections import defaultdict
 
@@ -14,7 +14,7 @@ from quakesift_schemas.constants import KPA_PER_MPA
 
 
 class Joints:
-    """One for each axis along which beams meet the head of a column. A wall has none."""
+    """A joint is checked for each axis along which beams meet a column's head. Walls have no joints."""
 
     def __init__(self, model: ElasticModel, strengths: Strengths, rules: JointRules) -> None:
         frame, building = model.frame, model.building
@@ -27,7 +27,7 @@ class Joints:
         arms_m = (2 * strengths.depths_m[:, 1] - frame.sizes_m[:, 1]).tolist()
 
         self.columns: list[int] = []
-        """The column under each joint."""
+        """This indexes the column under each joint."""
         self.axes: list[int] = []
         strengths_kn: list[float] = []
         terms = []
@@ -62,6 +62,6 @@ class Joints:
         self.shear = sparse.csr_array((weights, (rows.astype(int), places.astype(int))), size)
 
     def shears_kn(self, forces: Floats) -> Floats:
-        """By step and joint, from forces by step and member."""
+        """Return the shears by step and joint, from the forces by step and member."""
         shears: Floats = np.abs(self.shear @ forces.reshape(len(forces), -1).T).T
         return shears

@@ -1,4 +1,4 @@
-"""The nonlinear model of one building, which all its pushes share."""
+"""All the pushes of one building share this nonlinear model."""
 
 from functools import cached_property
 

@@ -1,4 +1,4 @@
-"""What can be chosen of a pushover. It stands apart so that reading a config does not load the kernels."""
+"""The pushover's options are kept apart, so that reading a config does not load the kernels."""
 
 from typing import Annotated, Literal, get_args
 
@@ -22,4 +22,4 @@ def sign_and_axis(direction: Direction, *, is_plane: bool) -> tuple[int, int]:
 class Procedure(Strict):
     patterns: Annotated[tuple[Pattern, ...], Field(min_length=1, max_length=3)] = ("modal",)
     target_method: TargetMethod | None = None
-    """Whose target decides the level. By default, the acceptance rule set's own method."""
+    """This method's target decides the level. The default is the acceptance rule set's method."""

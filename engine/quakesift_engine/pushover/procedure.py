@@ -1,4 +1,4 @@
-"""The whole procedure for one building: several pushes, of which the worst governs."""
+"""The pushover procedure pushes one building several ways, and the worst push governs."""
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
@@ -21,7 +21,7 @@ class Pushover:
 
     @property
     def governing(self) -> PushResult:
-        """The worst. Only a failure of CP outranks a push with no level, so that none hides in a pass."""
+        """Return the worst push. One with no level ranks just after a CP failure, so no pass hides it."""
 
         def severity(push: PushResult) -> tuple[float, int, float]:
             level = LEVELS.index(push.performance_level) if push.performance_level else len(LEVELS) - 1.5
@@ -31,7 +31,7 @@ class Pushover:
 
     @property
     def doubts(self) -> list[str]:
-        """Each once, with the directions that it concerns."""
+        """Return each doubt once, with the directions that it concerns."""
         directions: dict[str, dict[str, None]] = defaultdict(dict)
         for push in self.pushes:
             for doubt in push.doubts:
@@ -40,7 +40,7 @@ class Pushover:
 
 
 def run_pushover(model: NonlinearModel, procedure: Procedure, direction: Direction | None = None) -> Pushover:
-    """In every direction that the building has, unless one is named."""
+    """Push the building in the named direction, or else in every direction that it has."""
     standards, site = model.standards, model.building.site
     demand = Demand(site, standards.spectrum_shape) if site else None
     method = procedure.target_method or standards.acceptance.target_method

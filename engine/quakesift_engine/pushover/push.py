@@ -1,4 +1,4 @@
-"""One push: its load pattern, its steps, its target, and why it stopped."""
+"""A push applies one load pattern in one direction, step by step, until it has a reason to stop."""
 
 import numpy as np
 
@@ -31,11 +31,11 @@ LOST_SHARE, PAST_PEAK_SHARE, MOST_DRIFT = 0.2, 0.5, 0.1
 FIRST_STEP_DRIFT, FIRST_STEP_WEIGHT_SHARE, STEP_GROWTH, MOST_STEP_DRIFT = 1e-4, 0.02, 0.04, 0.003
 MOST_STEPS, MOST_HALVINGS = 2_000, 5
 FLAT = 1e-5
-"""The slope of a plateau, over the elastic stiffness."""
+"""The curve is on a plateau when its slope is below this share of the elastic stiffness."""
 
 
 def load_pattern(model: NonlinearModel, axis: int, pattern: Pattern) -> Floats:
-    """Each floor's share of the base shear."""
+    """Return each floor's share of the base shear."""
     masses_t = model.frame.floor_masses_t
     shape = np.ones(len(masses_t)) if pattern == "uniform" else model.frame.storey_heights_m.cumsum()
     if pattern == "modal":
@@ -64,7 +64,7 @@ class Push:
         self.steps = self.stepper.steps
 
     def run(self, demand: Demand | None, method: TargetMethod) -> str:
-        """Returns one of `STOP_REASONS`."""
+        """Push the building until it stops, and return the key of the reason in `STOP_REASONS`."""
         if reason := self.start():
             return reason
         heights_m, weight_kn = (
@@ -101,21 +101,21 @@ class Push:
         return "step_limit"
 
     def start(self) -> str | None:
-        """Applies gravity. Returns a stop reason if that fails."""
+        """Apply gravity and set the load pattern. Return a stop reason if gravity fails."""
         if failure := self.stepper.stand():
             return failure
         self.stepper.load(self.axis, self.sign * self.shares)
         return None
 
     def advance(self, step_m: float) -> tuple[int, float]:
-        """Halves a step that fails. Returns the last outcome, and the size of that step."""
+        """Take a step, halving it while it fails. Return the last outcome and the size of that step."""
         for halvings in range(MOST_HALVINGS + 1):
             if (outcome := self.stepper.advance(step_m / 2**halvings)) == BALANCED:
                 break
         return outcome, step_m / 2**halvings
 
     def _frame_may_take_over(self) -> bool:
-        """While infills crush, or the shear rises again, the frame behind them may still have strength."""
+        """Return whether the frame may still have strength, as infills crush or the shear rises again."""
         (before, now), struts = self.steps[-2:], self.model.frame.kinds == "strut"
         shed_kn = (now.forces - before.forces)[struts, AXIAL].sum()
         are_crushing = shed_kn > (before.base_shear_kn - now.base_shear_kn) / 2
@@ -127,7 +127,7 @@ class Push:
         return now_kn < PAST_PEAK_SHARE * peak_kn or (not self.model.is_degrading and bool(is_flat))
 
     def _period_s(self) -> float:
-        """The dominant mode's, or Rayleigh's under the pattern if that is longer.
+        """Return the dominant mode's period, or Rayleigh's period under the pattern if that is longer.
 
         Where a floor twists, the mode with the most mass can be that of its stiff side alone.
         """
@@ -138,7 +138,7 @@ class Push:
         return float(max(modes.periods_s[modes.dominant(self.axis)], rayleigh_s))
 
     def capacity(self) -> Capacity:
-        """Without the steps at which the roof springs back as a storey below gives way."""
+        """Return the capacity curve, without steps where the roof springs back as a storey gives way."""
         model = self.model
         floors_m = self.sign * np.array([step.floors[:, self.axis] for step in self.steps])
         slips_m = np.diff(floors_m, axis=1, prepend=0)
@@ -162,6 +162,6 @@ class Push:
     def target_m(
         self, demand: Demand, method: TargetMethod, capacity: Capacity | None = None
     ) -> float | None:
-        """With the torsion factor."""
+        """Return the target displacement times the torsion factor, or None if there is no target."""
         target = target_m(method, capacity or self.capacity(), demand, self.model.standards.target)
         return None if target is None else self.eta * target

@@ -1,4 +1,4 @@
-"""What one push reports. The field names are the keys of its JSON."""
+"""These classes hold the results of one push. Field names are JSON keys."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,7 +11,7 @@ from quakesift_rules.target.rules import TargetMethod
 @dataclass(frozen=True)
 class Hinge:
     member: int
-    """Its row in the frame."""
+    """This is the member's index in the frame."""
     name: str
     storey: int
     place: str
@@ -29,13 +29,13 @@ class ShearCheck:
 @dataclass(frozen=True)
 class Mechanism:
     kind: str
-    """none, beam, mixed, storey or shear."""
+    """The kind is none, beam, mixed, storey or shear."""
     storey: int | None = None
 
 
 @dataclass(frozen=True)
 class PushResult:
-    """From `storey_drifts` on, it describes the building at `assessed_at_m`."""
+    """The fields from `storey_drifts` on describe the building at `assessed_at_m`."""
 
     direction: Direction
     pattern: Pattern
@@ -43,27 +43,27 @@ class PushResult:
     target_method: TargetMethod
     performance_level: Level | None = None
     governed_by: list[str] = field(default_factory=list)
-    """The kinds of member that set the level."""
+    """These kinds of member set the performance level."""
     ems98_grade: int | None = None
     peak_base_shear_kn: float | None = None
     target_displacement_m: float | None = None
     collapses_before_target: bool | None = None
     capacity_over_target: float | None = None
-    """The displacement up to which it keeps CP, or else the curve's end, over the target."""
+    """This is the displacement up to which it keeps CP, or else the curve's end, over the target."""
     targets_m: dict[str, float | None] = field(default_factory=dict)
     coefficients: dict[str, Any] = field(default_factory=dict)
     period_s: float | None = None
     eta: float | None = None
     higher_mode_ratio: float | None = None
     doubts: list[str] = field(default_factory=list)
-    """Why the standard would not accept this procedure alone."""
+    """These are the reasons why the standard would not accept a pushover alone."""
     notes: list[str] = field(default_factory=list)
     curve: dict[str, list[float]] = field(default_factory=dict)
     hinge_counts: dict[str, dict[str, list[int]]] = field(default_factory=dict)
     level_displacements_m: dict[str, float | None] = field(default_factory=dict)
     mechanism: Mechanism | None = None
     assessed_at_m: float | None = None
-    """The target, or the curve's end if that comes first."""
+    """This is the target displacement, or the curve's end if that comes first."""
     storey_drifts: list[float] = field(default_factory=list)
     largest_storey_drifts: list[float] = field(default_factory=list)
     member_shares: dict[str, dict[str, float]] = field(default_factory=dict)

@@ -1,4 +1,4 @@
-"""Takes a nonlinear model through gravity and then one lateral step after another."""
+"""The stepper takes a nonlinear model through gravity, and then one lateral step after another."""
 
 from typing import NamedTuple
 
@@ -13,9 +13,9 @@ from quakesift_engine.pushover.model import NonlinearModel
 from quakesift_schemas.constants import GRAVITY_M_S2
 
 TOLERANCE = 1e-7
-"""Of the building's weight: the most that the unbalanced forces may come to, as a root sum of squares."""
+"""The norm of the unbalanced forces may be at most this share of the building's weight."""
 GAP_M = 1.0
-"""Between a strut and its frame under gravity, so that it carries none of it."""
+"""This gap separates a strut from its frame under gravity, so that the strut carries no weight."""
 
 
 def tolerance_kn(frame: Frame) -> float:
@@ -26,7 +26,7 @@ class Step(NamedTuple):
     base_shear_kn: float
     unbalanced_kn: float
     floors: Floats
-    """By floor and freedom, from where gravity left them."""
+    """These are the movements by floor and freedom, from the position under gravity."""
     forces: Floats
     plastic: Floats
 
@@ -70,7 +70,7 @@ class Stepper:
         self.iterations = 0
 
     def stand(self) -> str | None:
-        """Applies gravity, and then fits the infills. Returns a stop reason if that fails."""
+        """Apply gravity, and then close the infills' gaps. Return a stop reason if that fails."""
         members, struts = self.members, self.members.behaviour == STRUT
         stiffness = members.stiffness[struts, AXIAL, AXIAL]
         members.fixed_end[struts, AXIAL] = stiffness * GAP_M
@@ -84,11 +84,11 @@ class Stepper:
         return "gravity_failure" if (self.steps[0].plastic[:, AXIAL] < 0).any() else None
 
     def load(self, axis: int, forces: Floats) -> None:
-        """`forces` are each floor's signed share of the base shear."""
+        """Set the load pattern from each floor's signed share of the base shear."""
         self.problem.pattern[self._floors[:, axis]] = forces
 
     def advance(self, by_m: float) -> int:
-        """Of the displacement that the load works on. A step that fails leaves nothing behind."""
+        """Advance the displacement that the load does work on. A step that fails is rolled back."""
         state, solver = self.state, self.solver
         movement, limits = solver.movement.copy(), state.limits.copy()
         outcome, shear_kn, unbalanced_kn, iterations = take_step(

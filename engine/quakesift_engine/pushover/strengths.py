@@ -1,4 +1,4 @@
-"""Each member's strength, from its section and steel."""
+"""This module computes each member's strength from its section and reinforcement."""
 
 from collections import defaultdict
 from collections.abc import Hashable
@@ -25,13 +25,13 @@ from quakesift_rules.analysis.standards import Standards
 from quakesift_schemas.constants import KPA_PER_MPA
 
 PLANES = ((Z_START, Z_END, Z_SHEAR), (Y_START, Y_END, Y_SHEAR))
-"""A plane's hinges. In the first a column's depth is its size along x. A beam bends in the second."""
+"""Each row is one plane's hinges. A column's depth lies along x in the first; beams bend in the second."""
 LEAST_SHARE = 0.02
-"""Left to a hinge that gravity alone would exhaust. The checks still report it as failed."""
+"""A hinge that gravity alone would exhaust keeps this share. The checks still report it as failed."""
 
 
 class Strengths:
-    """Arrays have a row for each member, and most a column for each plane. The building has its defaults."""
+    """Arrays have a row a member, and most a column a plane. The building must have its defaults filled."""
 
     def __init__(self, model: ElasticModel, standards: Standards) -> None:
         self._model, self._standards, self._frame = model, standards, model.frame
@@ -55,14 +55,14 @@ class Strengths:
             self.depths_m[wall, frame.axes[wall]] = np.ptp(edges_m)
         self.webs_m2: Floats = self.depths_m * frame.sizes_m[:, ::-1]
         self.is_checked = np.zeros((count, 2), bool)
-        """The planes with hinges that can fail. Across its thickness a wall only yields."""
+        """This marks the planes whose hinges can fail. Across its thickness a wall only yields."""
         self.is_checked[frame.kinds == "column"], self.is_checked[frame.kinds == "beam", 1] = True, True
         self.is_checked[frame.kinds == "wall", frame.axes[frame.kinds == "wall"]] = True
         self.is_checked[frame.flanges, frame.axes[frame.hosts[frame.flanges]]] = False
 
         self._gravity_kpa = frame.axial_stresses_kpa(model.gravity_forces[:, AXIAL])
         self.hinges = np.full((count, HINGES, 2), np.inf)
-        """As `kernels.members.Members.strength`."""
+        """These strengths are laid out like `kernels.members.Members.strength`."""
         self.section = np.full(count, -1)
         self.interaction = self._set_flexure()
         self.tie_shear_kn, self.shear_kn = self._shear()
@@ -111,7 +111,10 @@ class Strengths:
         return curves
 
     def _shear(self) -> tuple[Floats, Floats]:
-        """Of the ties alone, and in all. Infinite where a plane is not checked."""
+        """Return the ties' shear strength and the total, in kN. Columns follow ASCE 41-17 Eq. 10-3.
+
+        Beams and walls follow ACI 318. The total is infinite in a plane that is not checked.
+        """
         frame, rules, steel = self._frame, self._standards.strength.shear, self.steel
         concrete_mpa = self._model.building.materials.concrete_mpa
         is_column = (frame.kinds == "column")[:, None]
@@ -130,21 +133,21 @@ class Strengths:
 
     @property
     def shear_spans_m(self) -> Floats:
-        """Moment over shear when a member yields. For a wall, half the building above its foot."""
+        """Return moment over shear at yield. For a wall it is half the building's height above its foot."""
         frame = self._frame
         above_m = frame.storey_heights_m.sum() - frame.ends_m[:, 0, 2]
         return np.where(frame.kinds == "wall", above_m / 2, frame.lengths_m * (1 + frame.has_pinned_foot) / 2)
 
     @property
     def flexural_shear_kn(self) -> Floats:
-        """The shear at which each plane's flexural hinges form."""
+        """Return the shear at which each plane's flexural hinges form, in kN."""
         moments = self.hinges[:, [Z_START, Y_START]].mean(axis=2)
         shear_kn: Floats = moments / self.shear_spans_m[:, None] + self._model.spread_kn[:, None] / 2
         return shear_kn
 
     @property
     def lateral_kn(self) -> Floats:
-        """The shear that a member can reach, by flexure or by shear."""
+        """Return the shear that each member can reach, limited by flexure or by shear, in kN."""
         return np.minimum(self.flexural_shear_kn, self.shear_kn)
 
     def _set_shear_hinges(self) -> None:
@@ -152,7 +155,7 @@ class Strengths:
         self.hinges[:, [Z_SHEAR, Y_SHEAR]] = (spare_kn * self._frame.lengths_m[:, None])[..., None]
 
     def _set_struts(self) -> None:
-        """An infill slides along a bed joint, unless its strut is crushed first."""
+        """Set each strut's strength to the lesser of bed-joint sliding and diagonal crushing."""
         frame, rules = self._frame, self._standards.strength.infills
         for index in np.flatnonzero(frame.kinds == "strut").tolist():
             member = frame.members[index]

@@ -1,4 +1,4 @@
-"""A pushover's results in words, for the terminal and the report alike."""
+"""The terminal and the report share this wording of a pushover's results."""
 
 from quakesift_engine.pushover.result import Mechanism, PushResult
 from quakesift_rules.acceptance import VERDICTS

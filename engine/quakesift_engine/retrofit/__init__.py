@@ -1,1 +1,1 @@
-"""The least added walls or column jackets that make a building meet an objective. A planning estimate."""
+"""This package finds the smallest added walls or jackets that meet an objective, as a planning estimate."""

@@ -1,4 +1,4 @@
-"""Pushes a building until it fails, and reduces each curve to what a fragility needs."""
+"""This module pushes a building to failure, and reduces each curve to the points a fragility needs."""
 
 from dataclasses import replace
 
@@ -17,13 +17,13 @@ LEAST_M = 1e-5
 
 
 def pushed_to_failure(building: BuildingFile, standards: Standards, procedure: Procedure) -> Pushover:
-    """An assessment stops soon after the target, which would hide a strong building's reserve."""
+    """Push far past the target, because stopping soon after it would hide a strong building's reserve."""
     target = standards.target.model_copy(update={"push_to": FAR_PAST_THE_TARGET})
     return run_pushover(NonlinearModel(building, replace(standards, target=target)), procedure)
 
 
 def capacity_of(push: PushResult, rule: Fragility) -> Capacity:
-    """The elastic-plastic curve with the same energy up to the ultimate point."""
+    """Return the elastic-plastic curve that has the same energy up to the ultimate point."""
     roof_m, shear_kn = (np.array(push.curve[name]) for name in ("roof_displacement_m", "base_shear_kn"))
     roof_m = np.maximum.accumulate(roof_m - roof_m[0])
     ultimate_m = roof_m[shear_kn >= rule.ultimate_strength_share * shear_kn.max()].max()

@@ -1,4 +1,4 @@
-"""A survey row after a retrofit, and whether its area indices then meet the objective."""
+"""This module updates a survey row for a retrofit, and checks its area indices against the objective."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,13 +19,13 @@ OUTDATED = ("period_x_s", "period_y_s", "base_shear_ratio_x", "base_shear_ratio_
 class Indices:
     row: Row
     scale: float
-    """The real floor area over the model's."""
+    """This is the real floor area over the model's."""
     hassan_sozen: ScoringRuleSet
     flat_rate: FlatRate
     most_demand_over_capacity: float
 
     def changes(self, measures: Sequence[Measure]) -> Row:
-        """The survey's fields that differ. A blank wall area counts as none, its worst case."""
+        """Return the survey fields that the measures change. A blank wall area counts as 0, its worst."""
         row, changes = self.row, dict.fromkeys(OUTDATED)
         for measure in measures:
             for name, amount in measure.added.items():
@@ -41,7 +41,7 @@ class Indices:
         return changes
 
     def are_met(self, ladder: Sequence[Measure], axes: str) -> list[bool]:
-        """For each rung: SDS/PI is within the limit, and SI reaches Cp where the survey gives them."""
+        """Return, for each measure, whether SDS/PI is within the limit and SI reaches Cp, where known."""
         rows = [self.row | self.changes([measure]) for measure in ladder]
         terms = worst_terms(self.hassan_sozen, rows).select("ci_pct", "wi_x_pct", "wi_y_pct")
         terms = terms.hstack(worst_terms(self.flat_rate, rows).select("si_x_pct", "si_y_pct", "cp_pct"))

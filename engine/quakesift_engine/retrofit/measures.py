@@ -1,7 +1,7 @@
-"""Added walls and column jackets: what each does to the model and the survey row, and what it takes to build.
+"""A measure adds walls or column jackets. It changes the model and the survey row, and has quantities.
 
 A model has one concrete and one steel. New work keeps the old concrete, which is on the safe side, and its
-bars count as so much more of the old steel.
+bars are converted to the area of old steel that has the same strength.
 """
 
 import math
@@ -17,27 +17,27 @@ from quakesift_rules.risk.retrofit import RetrofitRules
 from quakesift_schemas.building_file import BuildingFile
 
 MOST_RATIOS = {"steel_ratio": 0.08, "end_steel_ratio": 0.02, "tie_ratio": 0.04}
-"""That a building file holds."""
+"""These are the largest ratios that a building file accepts."""
 QUANTITIES = ("concrete_m3", "steel_t", "formwork_m2", "foundation_m")
 
 
 @dataclass(frozen=True)
 class Measure:
-    """One rung of a ladder. The first rung of a wall ladder is to add nothing."""
+    """A measure is one rung of a ladder of ever larger retrofits. A wall ladder's first adds nothing."""
 
     words: str = ""
     thickness_m: float = 0
     bays: tuple[Bay, ...] = ()
     storeys: int = 0
-    """Those that are worked in, from the base."""
+    """The work covers this many storeys, from the base up."""
     quantities: dict[str, float] = field(default_factory=dict)
     added: dict[str, float] = field(default_factory=dict)
-    """To the survey's fields."""
+    """These amounts are added to the survey's fields."""
     wall_lengths_m: tuple[float, ...] = ()
 
 
 def wall_ladders(building: BuildingFile, rules: RetrofitRules) -> list[list[Measure]]:
-    """For each axis, by rising area. Walls fill whole bays from base to roof, in pairs across the centre."""
+    """Return each axis's wall measures by rising area. Walls fill whole bays, full height, in pairs."""
     grid, height_m, walls = Grid(building), sum(building.storey_heights_m), rules.walls
     gaps = [point for point in grid.points if any(point not in columns for columns in grid.columns.values())]
 
@@ -77,7 +77,7 @@ def wall_ladders(building: BuildingFile, rules: RetrofitRules) -> list[list[Meas
 
 
 def jacket_ladder(building: BuildingFile, rules: RetrofitRules) -> list[Measure]:
-    """By rising volume: every column, in the lower half of the building or in all of it."""
+    """Return the jackets by rising volume. Each covers every column of the lower half or of all storeys."""
     grid, jackets, count = Grid(building), rules.jackets, len(building.storeys)
 
     def rung(thickness_m: float, top: int) -> Measure:
@@ -127,7 +127,7 @@ def jacket_ladder(building: BuildingFile, rules: RetrofitRules) -> list[Measure]
 
 
 def with_measures(building: BuildingFile, measures: Sequence[Measure], rules: RetrofitRules) -> BuildingFile:
-    """`building` has its era's defaults."""
+    """Return the building with the measures built. `building` must have its era's defaults filled."""
     for measure in measures:
         if measure.thickness_m:
             building = (_with_walls if measure.bays else _with_jackets)(building, measure, rules)

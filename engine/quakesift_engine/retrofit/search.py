@@ -1,4 +1,4 @@
-"""Finds the lowest rungs that meet the indices and then the pushover."""
+"""This module finds the smallest retrofit that satisfies the area indices and then the pushover."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -22,14 +22,14 @@ class Option:
     name: str
     measures: Sequence[Measure] = ()
     pushover: Pushover | None = None
-    """That confirms it. None if nothing on its ladder is enough."""
+    """This pushover confirms the option. It is None if no measure of this kind is enough."""
     why_not: str | None = None
 
 
 @dataclass(frozen=True)
 class Search:
     building: BuildingFile
-    """With its era's defaults."""
+    """The building has its era's defaults filled."""
     indices: Indices
     objective: Objective
     rules: RetrofitRules
@@ -51,7 +51,10 @@ class Search:
         return [self._least(name, own) for name, own in ladders.items()]
 
     def _least(self, name: str, ladders: dict[str, list[Measure]]) -> Option:
-        """`ladders` are by the axes that they serve. Each is bisected, taking more to be never worse."""
+        """Return the smallest option that passes. `ladders` are keyed by the axes that they serve.
+
+        The search bisects, so it assumes that a larger retrofit never performs worse.
+        """
         rungs = {}
         for axes, ladder in ladders.items():
             met = self.indices.are_met(ladder, axes) if ladder else []
@@ -68,7 +71,7 @@ class Search:
             return Option(name, why_not=f"It cannot be modelled. {error}")
 
     def _bisected(self, rungs: dict[str, list[Measure]]) -> tuple[dict[str, int], PushResult | None]:
-        """With a push that fails, if the top rung has one."""
+        """Return the lowest passing rung of each ladder, and a failed push if even the top rung fails."""
         low = dict.fromkeys(rungs, 0)
         failures = self._failures(rungs, low, list(rungs))
         high = {axes: (len(own) - 1) * (axes in failures) for axes, own in rungs.items()}
