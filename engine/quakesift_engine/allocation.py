@@ -16,7 +16,7 @@ from scipy import sparse
 from quakesift_engine.frame import Floats, Integers
 
 FIRST_CORE, CORE_GROWTH, WANTED_GAP, EXACT_UP_TO = 300, 4, 5e-4, 40
-HALVINGS, MOST_SECONDS, OBJECTIVE_SCALE = 60, 30, 1e4
+HALVINGS, MAX_SECONDS, OBJECTIVE_SCALE = 60, 30, 1e4
 NOTHING = -1
 
 
@@ -48,13 +48,13 @@ class Candidates:
         usable = np.where(np.isnan(self.costs), -np.inf, self.benefits)
         return np.column_stack([usable, np.where(self.must_do, -np.inf, 0)])
 
-    def allocate(self, budget: float, least_spend: Floats) -> Allocation | None:
+    def allocate(self, budget: float, min_spend: Floats) -> Allocation | None:
         """Return the best choices with each group's `min_spend`, or None if the constraints conflict."""
         if not len(self.costs):
-            return None if least_spend.any() else Allocation(np.zeros(0, np.int64), 0, 0)
-        price, prices = self._prices(budget, least_spend)
+            return None if min_spend.any() else Allocation(np.zeros(0, np.int64), 0, 0)
+        price, prices = self._prices(budget, min_spend)
         worth = self._benefits - prices[self.groups, None] * self._costs
-        bound = float(worth.max(axis=1).sum() + price * budget - (price - prices) @ least_spend)
+        bound = float(worth.max(axis=1).sum() + price * budget - (price - prices) @ min_spend)
         second, first = np.sort(worth, axis=1)[:, -2:].T
         margins, size = first - second, FIRST_CORE
         # Each group has a margin of its own, so the core takes from each in turn.
@@ -65,7 +65,7 @@ class Candidates:
         is_open = ~is_core
         while True:
             is_core[np.lexsort([turns, ~is_open])[: min(size, is_open.sum())]] = True
-            choices, slack = self._solved(worth.argmax(axis=1), np.flatnonzero(is_core), budget, least_spend)
+            choices, slack = self._solved(worth.argmax(axis=1), np.flatnonzero(is_core), budget, min_spend)
             if choices is None and is_core.all():
                 return None
             if choices is not None:
@@ -85,9 +85,9 @@ class Candidates:
     def _spend(self, choices: Integers, groups: int) -> Floats:
         return np.bincount(self.groups, _picked(self._costs, choices), groups).astype(float)
 
-    def _prices(self, budget: float, least_spend: Floats) -> tuple[float, Floats]:
+    def _prices(self, budget: float, min_spend: Floats) -> tuple[float, Floats]:
         """Return the budget's shadow price, in benefit per unit cost, and each group's, which may be less."""
-        count, most = len(least_spend), float(np.abs(np.nan_to_num(self.benefits)).max()) * 2 + 1e-12
+        count, most = len(min_spend), float(np.abs(np.nan_to_num(self.benefits)).max()) * 2 + 1e-12
 
         def spend(prices: Floats) -> Floats:
             return self._spend(
@@ -95,27 +95,27 @@ class Candidates:
             )
 
         low, high = np.full(count, -most), np.full(count, most)
-        for _ in range(HALVINGS * bool(least_spend.any())):
-            is_enough = spend(middle := (low + high) / 2) >= least_spend
+        for _ in range(HALVINGS * bool(min_spend.any())):
+            is_enough = spend(middle := (low + high) / 2) >= min_spend
             low, high = np.where(is_enough, middle, low), np.where(is_enough, high, middle)
-        ceilings, cheap, dear = np.where(least_spend > 0, low, most), 0.0, most
+        ceilings, cheap, dear = np.where(min_spend > 0, low, most), 0.0, most
         for _ in range(HALVINGS):
             trial = (cheap + dear) / 2
-            is_over = np.maximum(spend(np.full(count, trial)), least_spend).sum() > budget
+            is_over = np.maximum(spend(np.full(count, trial)), min_spend).sum() > budget
             cheap, dear = (trial, dear) if is_over else (cheap, trial)
         return dear, np.minimum(dear, ceilings)
 
     def _solved(
-        self, choices: Integers, core: Integers, budget: float, least_spend: Floats
+        self, choices: Integers, core: Integers, budget: float, min_spend: Floats
     ) -> tuple[Integers | None, float]:
         """Solve the core with HiGHS. Return all choices, and the extra benefit that it has not ruled out."""
         choices[core] = self.costs.shape[1]
-        settled = self._spend(choices, len(least_spend))
+        settled = self._spend(choices, len(min_spend))
         rows, options = np.nonzero(np.isfinite(self._benefits[core]))
         costs, benefits = self._costs[core[rows], options], self._benefits[core[rows], options]
         scale, columns = OBJECTIVE_SCALE / max(np.abs(benefits).max(), 1e-12), np.arange(len(rows))
         by_group = sparse.csr_array(
-            (costs, (self.groups[core[rows]], columns)), shape=(len(least_spend), len(rows))
+            (costs, (self.groups[core[rows]], columns)), shape=(len(min_spend), len(rows))
         )
         matrix = sparse.vstack(
             [
@@ -128,14 +128,14 @@ class Candidates:
         ones, gap = np.ones(len(core)), 0 if len(self.costs) <= EXACT_UP_TO else WANTED_GAP / 5
         # The solver's tolerance can let a sum of large costs pass a limit, so retry with tighter limits.
         for margin in (0, 1, *(costs.max() * share for share in (1e-5, 1e-3))):
-            least = np.concatenate([ones, least_spend - settled + margin * (least_spend > 0), [0]])
+            least = np.concatenate([ones, min_spend - settled + margin * (min_spend > 0), [0]])
             most = np.concatenate([ones, np.full(len(settled), np.inf), [budget - settled.sum() - margin]])
             if (solution := _most_of(scale * benefits, matrix, least, most, gap)) is None:
                 break
             taken, bound = solution
             choices[core[rows[taken]]] = options[taken]
-            spend = self._spend(choices, len(least_spend))
-            if spend.sum() <= budget and (spend >= least_spend).all():
+            spend = self._spend(choices, len(min_spend))
+            if spend.sum() <= budget and (spend >= min_spend).all():
                 return choices, float(bound / scale - benefits[taken].sum())
         return None, np.inf
 
@@ -170,7 +170,7 @@ def _most_of(
     for name, value in {
         "output_flag": False,
         "mip_rel_gap": float(gap),
-        "time_limit": float(MOST_SECONDS),
+        "time_limit": float(MAX_SECONDS),
         "threads": 1,
     }.items():
         solver.setOptionValue(name, value)

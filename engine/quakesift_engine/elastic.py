@@ -16,7 +16,7 @@ FORCE_NAMES = (
     *("axial_kn", "moment_z_start_knm", "moment_z_end_knm", "moment_y_start_knm", "moment_y_end_knm"),
     *("torsion_knm", "shear_y_kn", "shear_z_start_kn", "shear_z_end_kn"),
 )
-LEAST_PIVOT_SHARE = 1e-11
+MIN_PIVOT_SHARE = 1e-11
 LINEAR_STRUT_SHARE = 0.5
 """Only one diagonal of an infill is in compression at a time, so in a linear model each takes half."""
 
@@ -118,7 +118,7 @@ class ElasticModel:
         matrix = self.factorised(stiffness)
         # A free movement shows as a pivot that elimination has worn down to rounding error.
         diagonal = matrix.values[matrix.origin.astype(int) + np.arange(len(matrix.origin))]
-        if not (matrix.pivots > LEAST_PIVOT_SHARE * diagonal).all():
+        if not (matrix.pivots > MIN_PIVOT_SHARE * diagonal).all():
             raise InputError("The frame is a mechanism: part of it can move with nothing to resist it.")
         movement = np.zeros(len(matrix.pivots))
         movement[: self.kinematics.count] = self.gravity_loads - self.kinematics.resistance(self.fixed_end)

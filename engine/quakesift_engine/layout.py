@@ -11,7 +11,7 @@ from quakesift_schemas.building_file import BuildingFile, Infill, Point, Wall
 from quakesift_schemas.constants import GRAVITY_M_S2, KPA_PER_MPA
 from quakesift_schemas.errors import InputError
 
-LEAST_FLEXIBLE_M = 0.05
+MIN_FLEXIBLE_M = 0.05
 UP = 2
 
 
@@ -124,7 +124,7 @@ class _Layout:
         load_kn_m: float = 0.0,
     ) -> Member:
         # Members run up or along a positive axis, so the difference of the sums is the signed length.
-        if sum(ends[1]) - sum(ends[0]) < LEAST_FLEXIBLE_M:
+        if sum(ends[1]) - sum(ends[0]) < MIN_FLEXIBLE_M:
             raise InputError(f"The {kind} at {place} in storey {storey} has no length between its joints.")
         name, modulus_kpa = f"{kind} {place}", self._modulus_kpa
         return Member(name, kind, storey, nodes, ends, section.sizes_m, modulus_kpa, section.steel, load_kn_m)

@@ -58,7 +58,7 @@ class LinearAnalysis:
     def base_shear_kn(self, period_s: float) -> float:
         site, rules = self._site, self._rules
         reduced = self._accelerations_m_s2(np.array([period_s]))[0] / rules.reduction(site, period_s)
-        least = rules.least_base_shear_share * site.importance_factor * site.sds_g * GRAVITY_M_S2
+        least = rules.min_base_shear_share * site.importance_factor * site.sds_g * GRAVITY_M_S2
         return float(self._model.frame.floor_masses_t.sum() * max(reduced, least))
 
     def lateral_forces_kn(self) -> Floats:

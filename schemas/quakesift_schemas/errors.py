@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
 
-MOST_NAMES_SHOWN = 8
+MAX_NAMES_SHOWN = 8
 
 
 class InputError(Exception):
@@ -19,5 +19,5 @@ def suggestion(word: str, known: Iterable[str], key: Callable[[str], str] = str)
 
 def some(names: Sequence[str]) -> str:
     """Return the first few names and a count of the rest, for use in a message."""
-    more = f" and {len(names) - MOST_NAMES_SHOWN:,} more" if len(names) > MOST_NAMES_SHOWN else ""
-    return ", ".join(names[:MOST_NAMES_SHOWN]) + more
+    more = f" and {len(names) - MAX_NAMES_SHOWN:,} more" if len(names) > MAX_NAMES_SHOWN else ""
+    return ", ".join(names[:MAX_NAMES_SHOWN]) + more

@@ -76,10 +76,10 @@ def test_the_limit_on_the_strength_ratio_by_equation_7_32():
     expected = (
         result.bilinear.end_m / result.bilinear.yield_m + (0.8 * 0.1) ** -(1 + 0.15 * math.log(0.8)) / 4
     )
-    assert coefficients.most_strength_ratio(capacity, result, DEMAND, RULE) == approx(expected, rel=0.01)
+    assert coefficients.max_strength_ratio(capacity, result, DEMAND, RULE) == approx(expected, rel=0.01)
     flat = oscillator(0.8, 0.2)
     result = coefficients.coefficient_method("asce41", flat, DEMAND, RULE)
-    assert coefficients.most_strength_ratio(flat, result, DEMAND, RULE) == math.inf
+    assert coefficients.max_strength_ratio(flat, result, DEMAND, RULE) == math.inf
 
 
 def test_fema440s_coefficients():

@@ -12,7 +12,7 @@ from quakesift_engine.sections import SectionSolver
 from quakesift_rules.design.concrete import Concrete, hinge_shear_kn
 
 RATIO_STEP, SPACING_STEP_M, MM2_PER_M2 = 1e-4, 0.005, 1e6
-MOST_FILED_RATIO = 0.04
+MAX_FILED_RATIO = 0.04
 """A design that needs more has already failed a check, but must still fit in a building file."""
 END_ZONE_SHARE, MID_ZONE_SHARE = 0.25, 0.5
 """These are the tie spacings, as shares of the effective depth."""
@@ -48,7 +48,7 @@ def design_beams(actions: Actions, concrete: Concrete, solver: SectionSolver, sh
     rows: list[tuple[float, ...]] = []
     for storey in range(1, len(frame.storey_heights_m) + 1):
         if not len(own := np.flatnonzero((frame.kinds == "beam") & (frame.storeys == storey))):
-            rows.append((rules.most_steel_ratio,) * 3 + (rules.most_tie_spacing_m,))
+            rows.append((rules.max_steel_ratio,) * 3 + (rules.max_tie_spacing_m,))
             continue
         sheet.section = f"Beams of storey {storey}"
         # The indices are the beam, then hogging or sagging, then tension or compression steel.
@@ -61,7 +61,7 @@ def design_beams(actions: Actions, concrete: Concrete, solver: SectionSolver, sh
                 for m in own
             ]
         )
-        ratios, least = (needs / webs_m2[own, None, None]).max(axis=0), concrete.least_beam_steel_ratio
+        ratios, least = (needs / webs_m2[own, None, None]).max(axis=0), concrete.min_beam_steel_ratio
         top = rounded_up(max(ratios[0, 0], ratios[1, 1], least), RATIO_STEP)
         bottom = rounded_up(
             max(ratios[1, 0], ratios[0, 1], least, rules.bottom_share_of_top * top), RATIO_STEP
@@ -76,7 +76,7 @@ def design_beams(actions: Actions, concrete: Concrete, solver: SectionSolver, sh
             "Bottom over top steel", bottom / top, rules.bottom_share_of_top, "", clauses["beam_steel"]
         )
         sheet.at_most(
-            "Larger steel ratio", max(top, bottom), rules.most_steel_ratio, "", clauses["beam_steel"]
+            "Larger steel ratio", max(top, bottom), rules.max_steel_ratio, "", clauses["beam_steel"]
         )
         bars_m2[own] = np.outer(webs_m2[own], [top, bottom])
         for width_m, depth_m in np.unique(frame.sizes_m[own], axis=0):
@@ -95,7 +95,7 @@ def design_beams(actions: Actions, concrete: Concrete, solver: SectionSolver, sh
         worst = int((shears_kn / webs_m2[own]).argmax())
         depth_m = depths_m[own].min()
         spacing_m = min(
-            END_ZONE_SHARE * depth_m, rules.tie_spacing_in_bars * code.bar_m, rules.most_tie_spacing_m
+            END_ZONE_SHARE * depth_m, rules.tie_spacing_in_bars * code.bar_m, rules.max_tie_spacing_m
         )
         sheet.show(
             "Cracking shear Vcr", concrete.cracking_shear_kn(webs_m2[own[worst]]), "kN", clauses["beam_shear"]
@@ -103,7 +103,7 @@ def design_beams(actions: Actions, concrete: Concrete, solver: SectionSolver, sh
         sheet.at_most(
             "Capacity shear Ve",
             shears_kn[worst],
-            concrete.most_shear_kn(webs_m2[own[worst]]),
+            concrete.max_shear_kn(webs_m2[own[worst]]),
             "kN",
             clauses["beam_shear"],
         )
@@ -120,7 +120,7 @@ def design_beams(actions: Actions, concrete: Concrete, solver: SectionSolver, sh
             "m",
             clauses["beam_ties"],
         )
-        rows.append((*(min(ratio, MOST_FILED_RATIO) for ratio in (top, bottom, ties)), spacing_m))
+        rows.append((*(min(ratio, MAX_FILED_RATIO) for ratio in (top, bottom, ties)), spacing_m))
     names = ("top_steel_ratio", "bottom_steel_ratio", "tie_ratio", "tie_spacing_m")
     return BeamSteel(
         dict(zip(names, map(list, zip(*rows, strict=True)), strict=True)), strengths_knm, bars_m2

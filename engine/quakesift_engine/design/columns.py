@@ -6,8 +6,8 @@ import numpy as np
 
 from quakesift_engine.design.actions import Actions
 from quakesift_engine.design.beams import (
+    MAX_FILED_RATIO,
     MID_ZONE_SHARE,
-    MOST_FILED_RATIO,
     RATIO_STEP,
     SPACING_STEP_M,
     BeamSteel,
@@ -19,7 +19,7 @@ from quakesift_engine.sections import SectionSolver
 from quakesift_rules.design.concrete import Concrete, hinge_shear_kn
 from quakesift_schemas.constants import KPA_PER_MPA
 
-STEEL_STEP, MOST_MID_SPACING_M = 0.001, 0.2
+STEEL_STEP, MAX_MID_SPACING_M = 0.001, 0.2
 CONFINING_WIDTH_SHARE = 0.75
 ENDS = [[Z_START, Z_END], [Y_START, Y_END]]
 """Each row holds one plane's end moments. The first plane resists load along x."""
@@ -69,12 +69,12 @@ class ColumnDesign:
     def _usage(self, ratios: Floats) -> Floats:
         """Return each column's moment over strength. Adding the two planes errs on the safe side."""
         code = self._concrete.code
-        share, (fixed_m, per_depth) = code.factors.column, code.columns.least_eccentricity
-        least_knm = self._axial_kn.clip(min=0)[..., None] * (fixed_m + per_depth * self._sizes_m)
+        share, (fixed_m, per_depth) = code.factors.column, code.columns.min_eccentricity
+        min_knm = self._axial_kn.clip(min=0)[..., None] * (fixed_m + per_depth * self._sizes_m)
         moments_knm = np.abs(self._actions.forces[:, self._own][..., ENDS]).max(axis=3)
         strengths_knm = share * self._strengths_knm(ratios, self._axial_kn / share)
         usage: Floats = np.maximum(
-            (moments_knm / strengths_knm).sum(axis=2), (least_knm / strengths_knm).max(axis=2)
+            (moments_knm / strengths_knm).sum(axis=2), (min_knm / strengths_knm).max(axis=2)
         )
         return np.asarray(usage.max(axis=0))
 
@@ -163,7 +163,7 @@ class ColumnDesign:
         ratios, ties, spacings_m = (
             [rules.steel_ratios[0]] * count,
             [RATIO_STEP] * count,
-            [rules.most_tie_spacing_m] * count,
+            [rules.max_tie_spacing_m] * count,
         )
         if len(self._own):
             steel = self._steel_ratios()
@@ -179,7 +179,7 @@ class ColumnDesign:
             sheet.at_most(
                 "Nd/(Ac fck)",
                 stresses_mpa.max() / concrete.materials.concrete_mpa,
-                rules.most_axial_share,
+                rules.max_axial_share,
                 "",
                 clauses["axial"],
             )
@@ -196,7 +196,7 @@ class ColumnDesign:
                 "Cracking shear Vcr", concrete.cracking_shear_kn(web_m2), "kN", clauses["column_shear"]
             )
             sheet.at_most(
-                "Capacity shear Ve", shear_kn, concrete.most_shear_kn(web_m2), "kN", clauses["column_shear"]
+                "Capacity shear Ve", shear_kn, concrete.max_shear_kn(web_m2), "kN", clauses["column_shear"]
             )
             for_shear = concrete.tie_ratio(shear_kn, web_m2, with_concrete=False)
             confining = max(concrete.confining_ratio((x, y), cover_m) for x, y in self._sizes_m[own].tolist())
@@ -204,16 +204,16 @@ class ColumnDesign:
             spacing_m = min(
                 rules.tie_spacing_share * side_m,
                 rules.tie_spacing_in_bars * concrete.code.bar_m,
-                rules.most_tie_spacing_m,
+                rules.max_tie_spacing_m,
             )
-            ties[storey - 1] = min(rounded_up(max(for_shear, confining), RATIO_STEP), MOST_FILED_RATIO)
+            ties[storey - 1] = min(rounded_up(max(for_shear, confining), RATIO_STEP), MAX_FILED_RATIO)
             spacings_m[storey - 1] = rounded_down(spacing_m, SPACING_STEP_M)
             sheet.show("Ties for shear, Asw/(b s)", for_shear, "", clauses["column_shear"])
             sheet.show("Ties at the ends, for confinement too", ties[storey - 1], "", clauses["column_ties"])
             sheet.show("Tie spacing at the ends", spacings_m[storey - 1], "m", clauses["column_ties"])
             sheet.show(
                 "Tie spacing between",
-                min(MID_ZONE_SHARE * side_m, MOST_MID_SPACING_M),
+                min(MID_ZONE_SHARE * side_m, MAX_MID_SPACING_M),
                 "m",
                 clauses["column_ties"],
             )

@@ -7,7 +7,7 @@ import polars as pl
 
 from quakesift_engine.design import plan
 from quakesift_engine.design.actions import combined, floor_loads
-from quakesift_engine.design.beams import MOST_FILED_RATIO, RATIO_STEP
+from quakesift_engine.design.beams import MAX_FILED_RATIO, RATIO_STEP
 from quakesift_engine.design.flat_rate_limits import SCOPE, check_scope, check_sizes
 from quakesift_engine.design.limit_analysis import weakest_mechanism
 from quakesift_engine.design.members import GROSS
@@ -25,7 +25,7 @@ from quakesift_schemas.constants import GRAVITY_M_S2, KPA_PER_MPA
 from quakesift_schemas.design_brief import Brief
 from quakesift_schemas.errors import InputError
 
-MOST_ENLARGEMENTS, LEAST_WEB_RATIO = 10, 0.0025
+MAX_ENLARGEMENTS, MIN_WEB_RATIO = 10, 0.0025
 STEP_1 = "Step 1: sizes"
 NOT_CHECKED = (
     "Not checked: wind, slabs, foundations, anchorage, and near-source shaking, which is outside the method."
@@ -46,7 +46,7 @@ class FlatRateDesign:
         self.brief.require_sizes(*keep, why="design.keep asks to keep")
         building, steps = self._with_walls(self.brief.building), [0, 0]
         first = attempt = self._attempt(building, *steps)
-        for _ in range(MOST_ENLARGEMENTS):
+        for _ in range(MAX_ENLARGEMENTS):
             if not (failures := [line for line in attempt.sheet.failures if line.section != SCOPE]):
                 return attempt
             of_walls = bool(building.walls) and all(
@@ -68,7 +68,7 @@ class FlatRateDesign:
         if self.brief.options.system == "wall-frame" and not building.walls:
             places = plan.wall_places(Grid(building))
             walls = [
-                plan.wall_table(bay, self.sizes.least_wall_m)
+                plan.wall_table(bay, self.sizes.min_wall_m)
                 for pairs in places
                 for pair in pairs[:1]
                 for bay in pair
@@ -102,9 +102,9 @@ class FlatRateDesign:
             building = revised(
                 building,
                 wall_steel={
-                    "steel_ratio": LEAST_WEB_RATIO,
+                    "steel_ratio": MIN_WEB_RATIO,
                     "end_steel_ratio": 0,
-                    "tie_ratio": LEAST_WEB_RATIO,
+                    "tie_ratio": MIN_WEB_RATIO,
                 },
             )
         strengths_kn = self._drift_and_strength(merged(building, modelling=modelling), sheet)
@@ -136,21 +136,21 @@ class FlatRateDesign:
                 if building.walls
                 else needed_m2 / share / len(Grid(building).points)
             )
-            least_m = max(
+            min_m = max(
                 math.sqrt(each_m2),
-                sizes.least_column_m,
-                max(building.storey_heights_m) / sizes.most_height_over_column,
+                sizes.min_column_m,
+                max(building.storey_heights_m) / sizes.max_height_over_column,
             )
-            side_m = rounded_up(least_m + column_steps * sizes.step_m, sizes.step_m)
+            side_m = rounded_up(min_m + column_steps * sizes.step_m, sizes.step_m)
             building = revised(building, columns={"size_x_m": side_m, "size_y_m": side_m})
         column_m = max(max(column.sizes_m) for column in Grid(building).columns[1].values())
         if "beams" not in keep:
             span_m = max(*building.bays_x_m, *building.bays_y_m)
-            least_m = max(
-                sizes.beam_share_of_span * span_m, sizes.beam_share_of_column * column_m, sizes.least_beam_m
+            min_m = max(
+                sizes.beam_share_of_span * span_m, sizes.beam_share_of_column * column_m, sizes.min_beam_m
             )
-            depth_m = rounded_up(least_m, sizes.step_m)
-            width_m = rounded_up(max(sizes.beam_width_shares[1] * depth_m, sizes.least_beam_m), sizes.step_m)
+            depth_m = rounded_up(min_m, sizes.step_m)
+            width_m = rounded_up(max(sizes.beam_width_shares[1] * depth_m, sizes.min_beam_m), sizes.step_m)
             building = revised(building, beams={"width_m": width_m, "depth_m": depth_m})
         beam_m = max(beam.sizes_m for beam in Grid(building).beams[1].values())
         sheet.show("Columns", column_m, "m", "Eq. 13; gravity, with walls")
@@ -174,7 +174,7 @@ class FlatRateDesign:
         return float(
             share
             * total_kn
-            / (self.code.columns.most_axial_share * KPA_PER_MPA * building.materials.concrete_mpa)
+            / (self.code.columns.max_axial_share * KPA_PER_MPA * building.materials.concrete_mpa)
         )
 
     def _with_wall_sizes(
@@ -195,9 +195,7 @@ class FlatRateDesign:
         if "walls" in self.brief.options.keep:
             return building
         chosen_m = [
-            rounded_up(
-                max(least[name]["thickness_m"], sizes.least_wall_m) + steps * sizes.step_m, sizes.step_m
-            )
+            rounded_up(max(least[name]["thickness_m"], sizes.min_wall_m) + steps * sizes.step_m, sizes.step_m)
             for name in "xy"
         ]
         return revised(
@@ -246,7 +244,7 @@ class FlatRateDesign:
         self, building: BuildingFile, strengths_kn: list[float], sheet: Sheet
     ) -> BuildingFile:
         """Return the building with wall ties that carry the whole base shear at probable strength."""
-        concrete, grid, ratios = Concrete(self.code, building.materials), Grid(building), [LEAST_WEB_RATIO]
+        concrete, grid, ratios = Concrete(self.code, building.materials), Grid(building), [MIN_WEB_RATIO]
         sheet.section = "Walls"
         for axis, name in enumerate("xy"):
             web_m2 = sum(
@@ -255,13 +253,13 @@ class FlatRateDesign:
                 if plan.wall_axis(w) == axis
             )
             shear_kn = self.code.factors.overstrength * strengths_kn[axis]
-            sheet.at_most(f"Shear along {name}", shear_kn, concrete.most_shear_kn(web_m2), "kN", "ACI 21.7.4")
+            sheet.at_most(f"Shear along {name}", shear_kn, concrete.max_shear_kn(web_m2), "kN", "ACI 21.7.4")
             ratios.append(
                 min(
                     rounded_up(concrete.tie_ratio(shear_kn, web_m2, with_concrete=True), RATIO_STEP),
-                    MOST_FILED_RATIO,
+                    MAX_FILED_RATIO,
                 )
             )
-        sheet.at_least("Horizontal steel ratio", max(ratios), LEAST_WEB_RATIO, "", "ACI 21.7.2")
+        sheet.at_least("Horizontal steel ratio", max(ratios), MIN_WEB_RATIO, "", "ACI 21.7.2")
         sheet.show("Boundary elements", "the end columns, confined throughout", clause="Step 4")
         return merged(building, wall_steel={"tie_ratio": max(ratios)})

@@ -35,18 +35,18 @@ def check_sizes(building: BuildingFile, sizes: FlatRateSizes, terms: Row, sheet:
     beams = np.array(
         [(grid.span_m(bay), *beam.sizes_m) for own in grid.beams.values() for bay, beam in own.items()]
     )
-    sheet.at_least("Least column side", columns[:, 1].min(), sizes.least_column_m, "m", clause)
+    sheet.at_least("Least column side", columns[:, 1].min(), sizes.min_column_m, "m", clause)
     sheet.at_most(
         "Storey height over column size",
         (columns[:, 0] / columns[:, 2]).max(),
-        sizes.most_height_over_column,
+        sizes.max_height_over_column,
         "",
         clause,
     )
     sheet.at_most(
         "Column's sides' ratio",
         (columns[:, 2] / columns[:, 1]).max(),
-        sizes.most_column_aspect,
+        sizes.max_column_aspect,
         "",
         clause,
     )
@@ -71,7 +71,7 @@ def check_sizes(building: BuildingFile, sizes: FlatRateSizes, terms: Row, sheet:
         "",
         clause,
     )
-    sheet.at_least("Beam depth", beams[:, 2].min(), sizes.least_beam_m, "m", clause)
+    sheet.at_least("Beam depth", beams[:, 2].min(), sizes.min_beam_m, "m", clause)
     sheet.at_least(
         "Beam width over depth", (beams[:, 1] / beams[:, 2]).min(), sizes.beam_width_shares[0], "", clause
     )
@@ -79,18 +79,18 @@ def check_sizes(building: BuildingFile, sizes: FlatRateSizes, terms: Row, sheet:
         lengths_m, thicknesses_m = np.transpose(
             [(plan.wall_length_m(grid, w), w.thickness_m) for w in building.walls]
         )
-        sheet.at_least("Wall thickness", thicknesses_m.min(), sizes.least_wall_m, "m", clause)
+        sheet.at_least("Wall thickness", thicknesses_m.min(), sizes.min_wall_m, "m", clause)
         sheet.at_most(
             "Wall height over length",
             terms["height_m"] / lengths_m.min(),
-            sizes.most_wall_slenderness,
+            sizes.max_wall_slenderness,
             "",
             clause,
         )
         sheet.at_least(
             "Wall length over thickness",
             (lengths_m / thicknesses_m).min(),
-            sizes.least_wall_length_over_thickness,
+            sizes.min_wall_length_over_thickness,
             "",
             clause,
         )
@@ -100,8 +100,8 @@ def check_sizes(building: BuildingFile, sizes: FlatRateSizes, terms: Row, sheet:
 def check_scope(building: BuildingFile, scope: Scope, masses_t: list[float], sheet: Sheet) -> None:
     materials, grid, clause = building.materials, Grid(building), "Limitations"
     sheet.section = SCOPE
-    sheet.at_most("Storeys", len(building.storeys), scope.most_storeys, "", clause)
-    sheet.at_most("Height", sum(building.storey_heights_m), scope.most_height_m, "m", clause)
+    sheet.at_most("Storeys", len(building.storeys), scope.max_storeys, "", clause)
+    sheet.at_most("Height", sum(building.storey_heights_m), scope.max_height_m, "m", clause)
     walls_m2 = [
         sum(w.thickness_m * plan.wall_length_m(grid, w) for w in building.walls if w.is_in(s))
         for s in building.storeys
@@ -117,7 +117,7 @@ def check_scope(building: BuildingFile, scope: Scope, masses_t: list[float], she
         ("column area between frames along y", areas_m2.sum(axis=1).tolist()),
     ]:
         variation_pct = 100 * (max(values) - min(values)) / max(min(values), 1e-6)
-        sheet.at_most(f"Variation of {name}", variation_pct, scope.most_variation_pct, "%", clause)
+        sheet.at_most(f"Variation of {name}", variation_pct, scope.max_variation_pct, "%", clause)
     sheet.at_least("Concrete", materials.concrete_mpa, scope.concrete_mpa[0], "MPa", clause)
     sheet.at_most("Concrete", materials.concrete_mpa, scope.concrete_mpa[1], "MPa", clause)
-    sheet.at_most("Steel", materials.steel_mpa, scope.most_steel_mpa, "MPa", clause)
+    sheet.at_most("Steel", materials.steel_mpa, scope.max_steel_mpa, "MPa", clause)

@@ -17,7 +17,7 @@ from quakesift_schemas.design_brief import Brief
 
 TBDY_STIFFNESS = {"column_stiffness_factor": 0.7, "beam_stiffness_factor": 0.35, "wall_stiffness_factor": 0.5}
 GROSS = dict.fromkeys(TBDY_STIFFNESS, 1.0)
-OTHER_DIRECTION_SHARE, MOST_SWAY, MOST_ETA, MOST_HEIGHT_M = 0.3, 0.05, 2.0, 42
+OTHER_DIRECTION_SHARE, MAX_SWAY, MAX_ETA, MAX_HEIGHT_M = 0.3, 0.05, 2.0, 42
 NOT_CHECKED = (
     "Not checked: walls, slabs, foundations, TBDY's drift limit and irregularities other than torsion, "
     "slender "
@@ -64,7 +64,7 @@ def analysed(
             f"{dead:.3g} G + {each.live:g} Q{' ± E' * each.has_earthquake}",
             clause=code.clauses["combinations"],
         )
-    sheet.at_most("Height, for this kind of analysis", heights_m.sum(), MOST_HEIGHT_M, "m", "TBDY 4.6.2")
+    sheet.at_most("Height, for this kind of analysis", heights_m.sum(), MAX_HEIGHT_M, "m", "TBDY 4.6.2")
     for axis, name in enumerate("x" if building.is_plane else "xy"):
         analysis, uncracked = (
             LinearAnalysis(model, axis, site, standards.spectrum_shape, rules) for model in (cracked, gross)
@@ -83,7 +83,7 @@ def analysed(
         sheet.show("Base shear", forces_kn.sum(), "kN", "TBDY 4.7.1")
         shifts = [0.0]
         if not building.is_plane:
-            sheet.at_most("Torsion factor", eta := analysis.accidental_eta(), MOST_ETA, "", "TBDY 4.6.2")
+            sheet.at_most("Torsion factor", eta := analysis.accidental_eta(), MAX_ETA, "", "TBDY 4.6.2")
             shifts = [side * rules.accidental_eccentricity * max(eta / 1.2, 1) ** 2 for side in (-1, 1)]
         cases.append([analysis.static(forces_kn, shift).member_forces for shift in shifts])
         response, above_kn = uncracked.static(forces_kn), (loads.dead_kn + loads.live_kn)[::-1].cumsum()[::-1]
@@ -92,7 +92,7 @@ def analysed(
         )
         sways[name] = [float(sway_index(*storey)) for storey in by_storey]
         sheet.at_most(
-            "Sway index, uncracked, under G + Q + E", max(sways[name]), MOST_SWAY, "", "TS 500 7.6.2"
+            "Sway index, uncracked, under G + Q + E", max(sways[name]), MAX_SWAY, "", "TS 500 7.6.2"
         )
         sheet.results.setdefault("base_shear_kn", {})[name] = float(forces_kn.sum())
     sheet.results["sway_indices"] = sways

@@ -9,7 +9,7 @@ from quakesift_schemas.building_file import BuildingFile, Point, Wall
 from quakesift_schemas.errors import InputError
 
 Pair = tuple[Bay, Bay]
-MOST_PAIRS = 6
+MAX_PAIRS = 6
 
 
 def floor_area_m2(building: BuildingFile) -> float:
@@ -64,7 +64,7 @@ def wall_places(grid: Grid, taken: Iterable[Point] = ()) -> tuple[list[Pair], li
     along = candidates(0), candidates(1)
     first = next(((x, y) for x in along[0] for y in along[1] if is_free(x, y)), (None, None))
     chosen: tuple[list[Pair], list[Pair]] = [], []
-    for turn in range(MOST_PAIRS):
+    for turn in range(MAX_PAIRS):
         for axis in (0, 1):
             pair = (turn == 0 and first[axis]) or next((each for each in along[axis] if is_free(each)), None)
             if pair:

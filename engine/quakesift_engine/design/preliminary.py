@@ -76,27 +76,25 @@ class PreliminaryDesign:
         lengths_m, sheet.section = sorted(map(sum, spans)), "Scope"
         sheet.at_least("Storeys", len(building.storeys), scope.storeys[0], "", SECTION_2)
         sheet.at_most("Storeys", len(building.storeys), scope.storeys[1], "", SECTION_2)
-        sheet.at_least("Spans each way", min(map(len, spans)), scope.least_spans, "", SECTION_2)
+        sheet.at_least("Spans each way", min(map(len, spans)), scope.min_spans, "", SECTION_2)
         sheet.at_most(
-            "Storey height", max(building.storey_heights_m), scope.most_storey_height_m, "m", SECTION_2
+            "Storey height", max(building.storey_heights_m), scope.max_storey_height_m, "m", SECTION_2
         )
-        sheet.at_most("Plan length", lengths_m[1], scope.most_plan_length_m, "m", SECTION_2)
+        sheet.at_most("Plan length", lengths_m[1], scope.max_plan_length_m, "m", SECTION_2)
         sheet.at_most(
-            "Plan length over width", lengths_m[1] / lengths_m[0], scope.most_plan_ratio, "", SECTION_2
+            "Plan length over width", lengths_m[1] / lengths_m[0], scope.max_plan_ratio, "", SECTION_2
         )
         sheet.at_least("Shortest span", min(map(min, spans)), scope.span_m[0], "m", SECTION_2)
         sheet.at_most("Longest span", max(map(max, spans)), scope.span_m[1], "m", SECTION_2)
         sheet.at_most(
             "Ratio of neighbouring spans",
             max(map(plan.largest_step, spans)),
-            self._sizes.most_span_ratio,
+            self._sizes.max_span_ratio,
             "",
             SECTION_2,
         )
-        sheet.at_least(
-            "Concrete", building.materials.concrete_mpa, scope.least_concrete_mpa, "MPa", SECTION_2
-        )
-        sheet.at_least("Steel", building.materials.steel_mpa, scope.least_steel_mpa, "MPa", SECTION_2)
+        sheet.at_least("Concrete", building.materials.concrete_mpa, scope.min_concrete_mpa, "MPa", SECTION_2)
+        sheet.at_least("Steel", building.materials.steel_mpa, scope.min_steel_mpa, "MPa", SECTION_2)
 
     def _column_sides_m(self, building: BuildingFile) -> dict[Point, float]:
         sizes, sheet, is_frame = self._sizes, self._sheet, self._system == "frame"
@@ -108,7 +106,7 @@ class PreliminaryDesign:
         shares = {point: plan.tributary_m2(building, point) / self._floor_m2 for point in self._grid.points}
         totals_m2 = terms.axial * self._gravity_kn, terms.shear * self._seismic_kn
         sides_m = {
-            point: rounded_up(max(math.sqrt(share * max(totals_m2)), sizes.least_column_m), sizes.step_m)
+            point: rounded_up(max(math.sqrt(share * max(totals_m2)), sizes.min_column_m), sizes.step_m)
             for point, share in shares.items()
         }
         needed_m2 = self._rule.frame.stiffness * self._seismic_kn * is_frame
@@ -117,8 +115,8 @@ class PreliminaryDesign:
             return sum(side_m**4 / 12 for side_m in sides_m.values()) / building.storey_heights_m[0] ** 2
 
         while stiffness_m2() < needed_m2:
-            least_m = rounded_up(min(sides_m.values()) + sizes.step_m, sizes.step_m)
-            sides_m = {point: max(side_m, least_m) for point, side_m in sides_m.items()}
+            min_m = rounded_up(min(sides_m.values()) + sizes.step_m, sizes.step_m)
+            sides_m = {point: max(side_m, min_m) for point, side_m in sides_m.items()}
         sheet.section = "Columns"
         for point in {round(share, 9): point for point, share in reversed(shares.items())}.values():
             area_m2 = shares[point] * self._floor_m2
@@ -132,36 +130,34 @@ class PreliminaryDesign:
 
     def _columns(self, building: BuildingFile, sides_m: dict[Point, float]) -> dict[str, Any]:
         """Return the `[columns]` table. One tie ratio sets shear and ductility, so the lesser is used."""
-        sizes, sheet, least_m = self._sizes, self._sheet, min(sides_m.values())
+        sizes, sheet, min_m = self._sizes, self._sheet, min(sides_m.values())
         cover_m = seismic_detailing(building, self._code)["cover_m"]
-        confining = Concrete(self._code, building.materials).confining_ratio((least_m, least_m), cover_m)
+        confining = Concrete(self._code, building.materials).confining_ratio((min_m, min_m), cover_m)
         sheet.show("Steel ratio", sizes.column_steel_ratio, "", SECTION_4)
         sheet.show("Ties at the ends, Ash/(b s)", rounded_up(confining, RATIO_STEP), "", "Eq. 9")
         sheet.show("Ties between, Asw/(b s)", sizes.column_tie_ratio, "", SECTION_4)
-        sheet.show("Their spacing", spacing_m := min(sizes.column_tie_spacing_m, least_m / 2), "m", SECTION_4)
+        sheet.show("Their spacing", spacing_m := min(sizes.column_tie_spacing_m, min_m / 2), "m", SECTION_4)
         return {
-            "size_x_m": least_m,
-            "size_y_m": least_m,
+            "size_x_m": min_m,
+            "size_y_m": min_m,
             "steel_ratio": sizes.column_steel_ratio,
             "tie_ratio": sizes.column_tie_ratio,
             "tie_spacing_m": spacing_m,
             "members": [
-                {"at": at, "size_x_m": side, "size_y_m": side}
-                for at, side in sides_m.items()
-                if side > least_m
+                {"at": at, "size_x_m": side, "size_y_m": side} for at, side in sides_m.items() if side > min_m
             ],
         }
 
     def _beams(self, building: BuildingFile) -> dict[str, Any]:
         sizes, sheet, code = self._sizes, self._sheet, self._code
-        (width_m, least_m), span_m = sizes.least_beam_m, max(*building.bays_x_m, *building.bays_y_m)
-        needed_m = max(span_m / sizes.span_over_beam[self._system], least_m)
+        (width_m, min_m), span_m = sizes.min_beam_m, max(*building.bays_x_m, *building.bays_y_m)
+        needed_m = max(span_m / sizes.span_over_beam[self._system], min_m)
         depth_m, sheet.section = rounded_up(needed_m, sizes.step_m), "Beams"
         effective_m = depth_m - seismic_detailing(building, code)["cover_m"]
         spacing_m = min(
             END_ZONE_SHARE * effective_m,
             code.beams.tie_spacing_in_bars * code.bar_m,
-            code.beams.most_tie_spacing_m,
+            code.beams.max_tie_spacing_m,
         )
         table = {
             "width_m": width_m,
@@ -197,7 +193,7 @@ class PreliminaryDesign:
         for pairs in () if lines else plan.wall_places(grid):
             length_m = 0.0
             for pair in pairs:
-                if length_m * sizes.usual_most_wall_m < needed_m2:
+                if length_m * sizes.usual_max_wall_m < needed_m2:
                     lines += [(*bay, grid.span_m(bay)) for bay in pair]
                     length_m += sum(map(grid.span_m, pair))
         plan.require_walls_both_ways(
@@ -211,10 +207,10 @@ class PreliminaryDesign:
             own = [line for line in lines if axis_of(line[:2]) == axis]
             length_m = sum(line[2] for line in own)
             thicknesses_m[name] = thickness_m = rounded_up(
-                max(needed_m2 / length_m, sizes.least_wall_m), sizes.step_m
+                max(needed_m2 / length_m, sizes.min_wall_m), sizes.step_m
             )
             sheet.show(f"Along {name}", f"{len(own)}, {thickness_m:g} m thick, {length_m:g} m in all")
-            sheet.at_least(f"Walls along {name}", len(own), sizes.least_walls, "", SECTION_4)
+            sheet.at_least(f"Walls along {name}", len(own), sizes.min_walls, "", SECTION_4)
             for clause, need_m2 in needs_m2.items():
                 sheet.at_least(
                     f"Wall area along {name}", thickness_m * length_m, max(need_m2, 0), "m2", clause

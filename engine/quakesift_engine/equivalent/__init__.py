@@ -124,11 +124,9 @@ def _infills(row: Row, plan: Plan, storeys: int) -> list[dict[str, Any]]:
         ground_m2 = row.value(name, 0.0)
         panels += plan.infills(axis, ground_m2, [1])
         if storeys > 1:
-            least_m2 = (
-                typical.infill_share_above_soft_storey * plan.floor_m2 * bool(row.record["soft_storey"])
-            )
+            min_m2 = typical.infill_share_above_soft_storey * plan.floor_m2 * bool(row.record["soft_storey"])
             panels += plan.infills(
-                axis, row.value(f"upper_{name}", ground_m2 + least_m2), range(2, storeys + 1)
+                axis, row.value(f"upper_{name}", ground_m2 + min_m2), range(2, storeys + 1)
             )
     if panels:
         row.assume("infills.masonry_mpa", typical.masonry_mpa)

@@ -10,14 +10,14 @@ from quakesift_schemas.building_file import Point
 from quakesift_schemas.errors import InputError
 
 LAYOUT = "a regular layout with the surveyed area"
-LEAST_SPAN_M, LEAST_WALL_M, LEAST_PANEL_M, THINNEST_PANEL_M = 2.5, 0.15, 0.5, 0.05
-MOST_WALL_SHARE_OF_SPAN, LARGE_COLUMN_M2 = 0.8, 0.6
+MIN_SPAN_M, MIN_WALL_M, MIN_PANEL_M, THINNEST_PANEL_M = 2.5, 0.15, 0.5, 0.05
+MAX_WALL_SHARE_OF_SPAN, LARGE_COLUMN_M2 = 0.8, 0.6
 
 
 class Plan:
     def __init__(self, row: Row, floor_m2: float) -> None:
         self._row, self._typical, self.floor_m2 = row, row.eras.typical, floor_m2
-        self._part = min(1, self._typical.most_floor_area_m2 / floor_m2)
+        self._part = min(1, self._typical.max_floor_area_m2 / floor_m2)
         if self._part < 1:
             row.assume(
                 "share of the building modelled", self._part, "its floors are too large to model whole"
@@ -26,9 +26,9 @@ class Plan:
         walls_m2 = [self._part * row.value(f"wall_area_{axis}_m2", 0.0) for axis in "xy"]
         if columns_m2 + sum(walls_m2) <= 0:
             raise InputError("The survey gives it no column and no wall.")
-        most_columns = int(columns_m2 / self._typical.least_column_m**2)
+        max_columns = int(columns_m2 / self._typical.min_column_m**2)
         sides_m = self._sides_m(self._part * floor_m2)
-        self.bays = self._bays(sides_m, walls_m2, math.inf if any(walls_m2) else most_columns)
+        self.bays = self._bays(sides_m, walls_m2, math.inf if any(walls_m2) else max_columns)
         self.spans_m = [side_m / bays for side_m, bays in zip(sides_m, self.bays, strict=True)]
         row.assume(
             "grid",
@@ -67,7 +67,7 @@ class Plan:
                 break
             for bay in [(start, end), (self._facing(end), self._facing(start))]:
                 clear_m = self.spans_m[axis] - sum(self._wall_sizes_m.get(p, sizes_m)[axis] for p in bay) / 2
-                if clear_m >= LEAST_PANEL_M:
+                if clear_m >= MIN_PANEL_M:
                     chosen[bay] = clear_m
         if not chosen:
             if area_m2:
@@ -92,7 +92,7 @@ class Plan:
         )
         return [math.sqrt(floor_m2 * aspect), math.sqrt(floor_m2 / aspect)]
 
-    def _bays(self, sides_m: list[float], walls_m2: list[float], most_points: float) -> tuple[int, int]:
+    def _bays(self, sides_m: list[float], walls_m2: list[float], max_points: float) -> tuple[int, int]:
         """Return the bays each way, from the counted frames or columns, or else from the typical span."""
         record, typical = self._row.record, self._typical
         span_m = typical.span_m
@@ -110,13 +110,13 @@ class Plan:
                 1,
                 min(
                     frames - 1 if frames and self._part == 1 else round(side_m / span_m),
-                    typical.most_bays,
-                    int(side_m / LEAST_SPAN_M),
+                    typical.max_bays,
+                    int(side_m / MIN_SPAN_M),
                 ),
             )
             for side_m, frames in zip(sides_m, counted, strict=True)
         ]
-        while (bays[0] + 1) * (bays[1] + 1) > most_points and max(bays) > 1:
+        while (bays[0] + 1) * (bays[1] + 1) > max_points and max(bays) > 1:
             bays[bays.index(max(bays))] -= 1
         return bays[0], bays[1]
 
@@ -125,7 +125,7 @@ class Plan:
         lengths_m = {
             axis: min(
                 self._row.record[f"wall_length_{'xy'[axis]}_m"] or typical.wall_length_m,
-                MOST_WALL_SHARE_OF_SPAN * self.spans_m[axis],
+                MAX_WALL_SHARE_OF_SPAN * self.spans_m[axis],
             )
             for axis in axes
         }
@@ -133,9 +133,7 @@ class Plan:
         # Every grid point carries something, and the columns keep enough points to stay of a likely size.
         pairs = min(math.ceil(columns_m2 / LARGE_COLUMN_M2 / 2), max(len(points) // 4, 1))
         room = len(points) - (2 * pairs + len(points) % 2) * (pairs > 0)
-        total = min(
-            max(sum(wanted.values()), len(points) - int(columns_m2 / typical.least_column_m**2)), room
-        )
+        total = min(max(sum(wanted.values()), len(points) - int(columns_m2 / typical.min_column_m**2)), room)
         placed: dict[int, list[Point]] = {axis: [] for axis in axes}
         free = {axis: self._outermost(points, axis) for axis in axes}
         while axes and sum(map(len, placed.values())) < total - 0.5:
@@ -147,7 +145,7 @@ class Plan:
             if not own:
                 raise InputError("Its plan is too small for its columns and its walls both ways.")
             each_m2 = areas_m2[axis] / len(own)
-            length_m = max(min(lengths_m[axis], each_m2 / LEAST_WALL_M), 1.01 * math.sqrt(each_m2))
+            length_m = max(min(lengths_m[axis], each_m2 / MIN_WALL_M), 1.01 * math.sqrt(each_m2))
             sizes_m = length_m, each_m2 / length_m
             self._wall_sizes_m |= dict.fromkeys(own, sizes_m[::-1] if axis else sizes_m)
             self._row.assume(
@@ -158,7 +156,7 @@ class Plan:
 
     def _column_sizes_m(self, area_m2: float) -> tuple[float, float]:
         if not self.column_points:
-            return self._typical.least_column_m, self._typical.least_column_m  # every point has a wall
+            return self._typical.min_column_m, self._typical.min_column_m  # every point has a wall
         side_m = math.sqrt(area_m2 / len(self.column_points))
         inertia_x, inertia_y = (self._row.record[f"column_inertia_{axis}_m4"] for axis in "xy")
         stretch = (inertia_x / inertia_y) ** 0.25 if inertia_x and inertia_y else 1

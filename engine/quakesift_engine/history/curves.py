@@ -99,7 +99,7 @@ def _doubts(curves: list[Curve], fragility: CollapseFragility | None, rules: His
     bound = fragility and fragility.bound
     doubts = {
         "It does not stand under its own weight.": "gravity_failure" in reasons,
-        f"A fragility needs results from at least {rules.least_records} records.": fragility is None,
+        f"A fragility needs results from at least {rules.min_records} records.": fragility is None,
         f"The fit rests on {len(curves)} records, and {rules.advised_records} are advised.": (
             fragility is not None and len(curves) < rules.advised_records
         ),

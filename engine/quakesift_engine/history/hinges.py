@@ -11,7 +11,7 @@ from quakesift_engine.pushover.assessment import KIND_NAMES
 from quakesift_engine.pushover.damage import (
     AT_STRENGTH,
     FAILED,
-    LEAST_PLASTIC,
+    MIN_PLASTIC,
     MINOR_PLANE_SHARE,
     OTHER_PLANE,
     PLACE_OF_HINGE,
@@ -47,10 +47,10 @@ class Hinges:
         shears_kn = own[:, 1:].max(axis=2) / frame.lengths_m[:, None] + model.elastic.spread_kn[:, None] / 2
         self._limits = model.figures(own[:, 0, NEGATIVE], shears_kn)[..., [IO, LS, CP]]
         self._peaks = peaks = shaking.memory.peaks[:count].copy()
-        is_crushed = frame.is_vertical & (peaks[:, AXIAL, NEGATIVE] > LEAST_PLASTIC)
+        is_crushed = frame.is_vertical & (peaks[:, AXIAL, NEGATIVE] > MIN_PLASTIC)
         peaks[frame.is_vertical, AXIAL] = peaks[:, AXIAL, POSITIVE] = peaks[:, TWIST] = 0
         is_minor = peaks < MINOR_PLANE_SHARE * peaks[:, OTHER_PLANE].max(axis=2, keepdims=True)
-        counts = (peaks > LEAST_PLASTIC) & ~is_minor
+        counts = (peaks > MIN_PLASTIC) & ~is_minor
         self._states = counts * (1 + (peaks[..., None] > self._limits).sum(axis=3))
         usage = (shears_kn / model.strengths.shear_kn).max(axis=1)
         is_past_strength = usage > 1 + AT_STRENGTH * model.is_degrading
@@ -89,7 +89,7 @@ class Hinges:
     def rotations(self) -> list[Rotation]:
         """Return the rotations of the beams, columns and walls that have yielded, worst first."""
         frame, worst = self._model.frame, {}
-        usage = self._peaks / self._limits[..., -1].clip(min=LEAST_PLASTIC)
+        usage = self._peaks / self._limits[..., -1].clip(min=MIN_PLASTIC)
         yielded = [tuple(at) for at in np.argwhere(self._states).tolist() if frame.kinds[at[0]] != "strut"]
         for at in sorted(yielded, key=lambda at: (-self._states[at], -usage[at])):
             member, place = frame.members[at[0]], PLACES[PLACE_OF_HINGE[at[1]]]

@@ -13,7 +13,7 @@ from quakesift_engine.pushover.options import Direction, sign_and_axis
 from quakesift_rules.analysis.history import HistoryRules
 from quakesift_rules.target.problem import Demand
 
-MOST_HALVINGS = 4
+MAX_HALVINGS = 4
 """The lowest intensity is halved at most this often, for a building that collapses even there."""
 
 
@@ -51,7 +51,7 @@ def trace_curve(
     for sa_g in rules.intensities_g:
         if (point := run(sa_g)).collapsed or point.stop_reason == "gravity_failure":
             break
-    for _ in range(MOST_HALVINGS):
+    for _ in range(MAX_HALVINGS):
         low, high = curve.bracket
         if low or not high or run(high / 2).collapsed is None:
             break

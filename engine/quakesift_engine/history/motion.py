@@ -9,7 +9,7 @@ import numpy as np
 from quakesift_rules.analysis import Floats
 
 SPECTRUM_DAMPING = 0.05
-POINTS_IN_A_PERIOD, MOST_SUBSTEPS = 40, 10
+POINTS_IN_A_PERIOD, MAX_SUBSTEPS = 40, 10
 """A peak that falls between two of that many points is missed by at most 0.3%."""
 STRONG_PART = 1e-4, 0.995
 """These shares of the Arias intensity bound the strong part. The first is small, to avoid a jolt."""
@@ -47,7 +47,7 @@ class Component:
         from scipy.linalg import expm
         from scipy.signal import lfilter, ss2tf  # slow to import
 
-        step_s = self.step_s / min(math.ceil(POINTS_IN_A_PERIOD * self.step_s / period_s), MOST_SUBSTEPS)
+        step_s = self.step_s / min(math.ceil(POINTS_IN_A_PERIOD * self.step_s / period_s), MAX_SUBSTEPS)
         times_s = step_s * np.arange(math.ceil((self.duration_s + period_s) / step_s) + 1, dtype=float)
         turn, ground_g = 2 * math.pi * step_s / period_s, self.at(times_s)
         # The state is displacement and velocity in g, then ground acceleration and its rise in a step.

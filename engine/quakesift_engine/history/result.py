@@ -15,7 +15,7 @@ from quakesift_schemas.constants import GRAVITY_M_S2
 
 ByAxis = dict[str, list[float]]
 """This maps x and y to a value for each storey, from the ground up."""
-MOST_ENERGY_ERROR = 0.01
+MAX_ENERGY_ERROR = 0.01
 FEWEST_STEPS_IN_A_PERIOD = 50
 
 
@@ -118,7 +118,7 @@ def _doubts(shaking: Shaking, energy: Energy, lost: int) -> list[str]:
             shaking.stop_reason == "completed" and (shaking.stepper.state.retained[bends] < 1).any()
         ),
         f"The energy balance is out by {energy.error_share:.1%}. Try a shorter step.": (
-            not energy.error_share <= MOST_ENERGY_ERROR
+            not energy.error_share <= MAX_ENERGY_ERROR
         ),
         f"The step is too long for this record and building: use at most {longest_s:.2g} s.": (
             shaking.step_s > longest_s and not math.isclose(shaking.step_s, longest_s)

@@ -9,12 +9,12 @@ from quakesift_engine.frame import Floats
 from quakesift_engine.kernels.dynamics import Gauges, Limits, Memory
 from quakesift_engine.kernels.members import BEAM, COLUMN, FAILS_AT, FALL_OVER
 from quakesift_engine.kernels.plasticity import AXIAL, HINGES, NEGATIVE, Y_END, Y_START
-from quakesift_engine.pushover.damage import LEAST_PLASTIC
+from quakesift_engine.pushover.damage import MIN_PLASTIC
 from quakesift_engine.pushover.model import NonlinearModel
 from quakesift_engine.pushover.strengths import PLANES
 from quakesift_rules.analysis.history import HistoryRules
 
-LEAST_SHEAR_FLEXIBILITY = 1e-9
+MIN_SHEAR_FLEXIBILITY = 1e-9
 """If a model omits shear strain, its shear flexibility is this share of the bending flexibility."""
 
 
@@ -42,7 +42,7 @@ def memory(model: NonlinearModel, forces: Floats, rules: HistoryRules) -> Memory
         own, cross = members.stiffness[bends, start, start], members.stiffness[bends, start, end]
         flexibility[bends, start] = flexibility[bends, end] = bending = 1 / (3 * (own - cross))
         flexibility[bends, slip] = np.maximum(
-            (1 / (own + cross) - bending) / 2, LEAST_SHEAR_FLEXIBILITY * bending
+            (1 / (own + cross) - bending) / 2, MIN_SHEAR_FLEXIBILITY * bending
         )
     return Memory(
         flexibility=flexibility,
@@ -75,7 +75,7 @@ def limits(model: NonlinearModel, rules: HistoryRules, beam_limit_rad: float | N
     shares[real] = (-model.elastic.gravity_forces[:, AXIAL] * frame.is_vertical).clip(min=0)
     shares /= np.bincount(storeys, shares)[storeys]
     fails_at = members.backbone[..., FAILS_AT] + members.backbone[..., FALL_OVER]
-    fails_at[:, AXIAL, NEGATIVE] = LEAST_PLASTIC
+    fails_at[:, AXIAL, NEGATIVE] = MIN_PLASTIC
     rotations = np.full((count, HINGES), np.inf)
     rotations[members.behaviour == BEAM, Y_START : Y_END + 1] = beam_limit_rad or np.inf
     return Limits(
@@ -86,6 +86,6 @@ def limits(model: NonlinearModel, rules: HistoryRules, beam_limit_rad: float | N
         storeys=storeys,
         is_lost=np.zeros(count, bool),
         lost_shares=np.zeros(len(frame.storey_heights_m)),
-        most_lost_share=rules.collapse_gravity_share - 1e-9,
+        max_lost_share=rules.collapse_gravity_share - 1e-9,
         rotations=rotations,
     )

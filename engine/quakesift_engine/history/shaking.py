@@ -34,11 +34,11 @@ OF_THE_KERNEL = {
 }
 COLLAPSES = ("drift_limit", "gravity_lost", "rotation_limit")
 
-LONGEST_STEP_S, STEPS_IN_A_PERIOD, MOST_HALVINGS = 0.005, 100, 2
+LONGEST_STEP_S, STEPS_IN_A_PERIOD, MAX_HALVINGS = 0.005, 100, 2
 FREE_PERIODS = 8
 LOOSER = 10
 """A time history's force tolerance is this many times a pushover's."""
-MOST_FLOOR_STEPS = 5_000_000
+MAX_FLOOR_STEPS = 5_000_000
 STEPS_AT_ONCE = 500
 """The kernel returns after this many steps, so that Ctrl-C can interrupt it."""
 
@@ -71,10 +71,10 @@ class Shaking:
         self.step_s = loading.step_s or sampled_s / math.ceil(sampled_s / longest_s - 1e-6)
         self.record_s = max(each.duration_s for each in components)
         steps = math.ceil((self.record_s + FREE_PERIODS * model.modes.periods_s[0]) / self.step_s)
-        if steps * len(frame.storey_heights_m) > MOST_FLOOR_STEPS:
+        if steps * len(frame.storey_heights_m) > MAX_FLOOR_STEPS:
             raise InputError(
                 f"It needs {steps:,} steps of {self.step_s:.2g} s. Steps times storeys may come to "
-                f"{MOST_FLOOR_STEPS:,}: use a shorter record or a longer step."
+                f"{MAX_FLOOR_STEPS:,}: use a shorter record or a longer step."
             )
         self.masses = model.elastic.floor_masses.reshape(len(frame.storey_heights_m), -1)
         self.ground_g = np.zeros((steps + 1, self.masses.shape[1]))
@@ -127,9 +127,9 @@ class Shaking:
 
 def shake(model: NonlinearModel, loading: Loading, rules: HistoryRules) -> Shaking:
     """Run a time history. If the solver fails, start again with half the step."""
-    for _ in range(MOST_HALVINGS + 1):
+    for _ in range(MAX_HALVINGS + 1):
         shaking = Shaking(model, loading, rules)
-        if shaking.stop_reason != "no_convergence" or 2 * shaking.movements[..., 0].size > MOST_FLOOR_STEPS:
+        if shaking.stop_reason != "no_convergence" or 2 * shaking.movements[..., 0].size > MAX_FLOOR_STEPS:
             break
         loading = replace(loading, step_s=shaking.step_s / 2)
     return shaking

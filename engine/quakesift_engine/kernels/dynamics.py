@@ -57,7 +57,7 @@ class Limits(NamedTuple):
     storeys: Integers
     is_lost: NDArray[np.bool_]
     lost_shares: Floats
-    most_lost_share: float
+    max_lost_share: float
     rotations: Floats
     """The analysis stops at these plastic rotations, by member and hinge."""
 
@@ -109,7 +109,7 @@ def _remember(members: Members, state: State, memory: Memory, limits: Limits) ->
         for i in range(6):
             before[i] = forces[i]
     for share in limits.lost_shares:
-        if share >= limits.most_lost_share:
+        if share >= limits.max_lost_share:
             return GRAVITY_LOST
     return outcome
 

@@ -23,10 +23,10 @@ NEARLY = 300
 """While strengths still change, this many times the tolerance is near enough to update them."""
 FREE_PASSES = 8
 """After this many passes, strengths may only fall within the step, so that they cannot oscillate."""
-MOST_ITERATIONS = 3000
-LEAST_STIFFENING, MOST_STIFFENING = 1e-7, 0.1
+MAX_ITERATIONS = 3000
+MIN_STIFFENING, MAX_STIFFENING = 1e-7, 0.1
 """These bound the share of elastic stiffness added to a yielded member's tangent, not to its forces."""
-MOST_DRIFT_AN_ITERATION = 0.01
+MAX_DRIFT_AN_ITERATION = 0.01
 RUNAWAY_DRIFT = 0.2
 
 
@@ -143,7 +143,7 @@ def _search_line(
     members: Members, state: State, problem: Problem, solver: Solver
 ) -> tuple[float, float, bool]:
     """Move along the search direction until the energy has nearly stopped falling."""
-    longest = MOST_DRIFT_AN_ITERATION / max(_largest_drift(problem, solver.direction), 1e-9)
+    longest = MAX_DRIFT_AN_ITERATION / max(_largest_drift(problem, solver.direction), 1e-9)
     initial = _dot(solver.unbalanced, solver.direction)
     low, low_slope, high, high_slope = 0.0, initial, math.inf, 0.0
     length, moved = min(1.0, longest), 0.0
@@ -176,9 +176,9 @@ def take_step(
     if advance_m:
         _add(solver.movement, advance_m / _dot(problem.pattern, solver.under_pattern), solver.under_pattern)
     shear_kn, is_admissible = _balance(members, state, problem, solver)
-    stiffening, passes, error_before = LEAST_STIFFENING, 0, 0.0
+    stiffening, passes, error_before = MIN_STIFFENING, 0, 0.0
     is_settling = True
-    for iteration in range(MOST_ITERATIONS):
+    for iteration in range(MAX_ITERATIONS):
         error_kn = math.sqrt(_dot(solver.unbalanced, solver.unbalanced))
         if not math.isfinite(error_kn):
             break
@@ -206,7 +206,7 @@ def take_step(
             )
         length, shear_kn, is_admissible = _search_line(members, state, problem, solver)
         if length < 0.3:
-            stiffening = min(max(10 * stiffening, 1e-4), MOST_STIFFENING)
+            stiffening = min(max(10 * stiffening, 1e-4), MAX_STIFFENING)
         elif length >= 1:
-            stiffening = max(stiffening / 10, LEAST_STIFFENING)
+            stiffening = max(stiffening / 10, MIN_STIFFENING)
     return STALLED, shear_kn, error_kn, iteration

@@ -31,7 +31,7 @@ from quakesift_engine.kernels.takeda import Loops, follow_loops
 COLUMN, BEAM, STRUT, LEANING = range(4)
 """These are the member behaviours. A wall acts as a column, and a storey's P-delta as an elastic member."""
 FALL_FROM, FAILS_AT, RESIDUAL, FALL_OVER = range(4)
-LEAST_SHARE = 1e-3
+MIN_SHARE = 1e-3
 """A failed hinge keeps this share of its strength, so that its yield surface does not vanish."""
 
 
@@ -140,7 +140,7 @@ def resist(members: Members, state: State, movement: Floats, unbalanced: Floats)
 def retained_share(backbone: Floats, plastic: float) -> float:
     first = min(max((plastic - backbone[FALL_FROM]) / backbone[FALL_OVER], 0.0), 1.0)
     second = min(max((plastic - backbone[FAILS_AT]) / backbone[FALL_OVER], 0.0), 1.0)
-    return float(max(1 - (1 - backbone[RESIDUAL]) * first - backbone[RESIDUAL] * second, LEAST_SHARE))
+    return float(max(1 - (1 - backbone[RESIDUAL]) * first - backbone[RESIDUAL] * second, MIN_SHARE))
 
 
 @kernel
@@ -203,7 +203,7 @@ def update_strengths(members: Members, state: State, may_rise: bool) -> float:
                 fresh = state.retained[m, hinge, side] * strength[side]
                 if interacts and Z_START <= hinge <= Y_END:
                     fresh = state.retained[m, hinge, side] * moments[(hinge - 1) // 2]
-                    fresh = max(fresh, LEAST_SHARE * strength[side])
+                    fresh = max(fresh, MIN_SHARE * strength[side])
                 limits[side] = fresh if may_rise else min(fresh, limits[side])
             is_flowing = state.plastic[m, hinge] != state.plastic_before[m, hinge]
             if state.loops.has_yielded[m]:

@@ -14,7 +14,7 @@ AXIAL, Z_START, Z_END, Y_START, Y_END, TWIST, Z_SHEAR, Y_SHEAR = range(8)
 HINGES = 8
 NEGATIVE, POSITIVE = 0, 1
 ON_SURFACE = 1e-10
-MOST_ITERATIONS = 60
+MAX_ITERATIONS = 60
 
 Four = tuple[float, float, float, float]
 
@@ -202,8 +202,8 @@ def return_column(
     step, before = work[4], work[6]
     moments = _soften(elastic, limits, multipliers, trial, tangent)
     converged = False
-    for iteration in range(2 * MOST_ITERATIONS):
-        if iteration == MOST_ITERATIONS:  # the last multipliers can be a worse start than none
+    for iteration in range(2 * MAX_ITERATIONS):
+        if iteration == MAX_ITERATIONS:  # the last multipliers can be a worse start than none
             for i in range(4):
                 multipliers[i] = 0
             moments = _soften(elastic, limits, multipliers, trial, tangent)
@@ -227,7 +227,7 @@ def return_column(
             cost += before[i]
             if step[i] < 0:
                 length = min(length, -before[i] / step[i])
-        for _ in range(MOST_ITERATIONS):
+        for _ in range(MAX_ITERATIONS):
             total = 0.0
             for i in range(4):
                 moved = before[i] + length * step[i]

@@ -30,7 +30,7 @@ from quakesift_engine.kernels.plasticity import (
 
 BRANCHES = 5
 UNLOADING = 2
-MOST_CHANGES = 100
+MAX_CHANGES = 100
 AT_A_KNOT = 1e-9
 
 
@@ -167,7 +167,7 @@ def follow_loops(
     """Correct the elastic trial `forces` to follow the loops. Return whether the search converged."""
     trial, flow, softened = (forces[1], forces[2], forces[3], forces[4]), loops.flow[m], loops.softened
     converged = False
-    for _ in range(MOST_CHANGES):
+    for _ in range(MAX_CHANGES):
         z0, z1 = _soften_plane(loops, m, Z_START, elastic, (trial[0], trial[1]))
         y0, y1 = _soften_plane(loops, m, Y_START, elastic, (trial[2], trial[3]))
         moments = times(softened, (z0, z1, y0, y1))

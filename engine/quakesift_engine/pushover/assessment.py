@@ -24,11 +24,11 @@ from quakesift_engine.pushover.push import COLLAPSES, NUMERICAL, Push
 from quakesift_engine.pushover.result import Hinge, Mechanism, PushResult, ShearCheck
 from quakesift_engine.pushover.stepper import Step
 from quakesift_rules.acceptance import LEVELS
-from quakesift_rules.target.coefficients import coefficient_method, most_strength_ratio
+from quakesift_rules.target.coefficients import coefficient_method, max_strength_ratio
 from quakesift_rules.target.problem import Capacity, Demand
 from quakesift_rules.target.rules import TARGET_METHODS, TargetMethod
 
-MOST_OF_A_STOREY = 0.75
+STOREY_MECHANISM_SHARE = 0.75
 NEAR_PEAK = 0.95
 KIND_NAMES = {"column": "columns", "wall": "walls", "beam": "beams", "strut": "infills"}
 
@@ -136,7 +136,7 @@ def _coefficients(
     rules = push.model.standards.target
     asce41 = coefficient_method("asce41", capacity, demand, rules)
     shown = coefficient_method("fema356", capacity, demand, rules) if method == "fema356" else asce41
-    most = most_strength_ratio(capacity, asce41, demand, rules)
+    most = max_strength_ratio(capacity, asce41, demand, rules)
     doubt = (
         f"Its strength ratio, {asce41.strength_ratio:.1f}, is above the {most:.1f} at which it may become "
         "dynamically unstable, so the target may be too small."
@@ -218,7 +218,7 @@ def _mechanism(push: Push, damage: Damage) -> Mechanism:
     storey = int(slips.argmax()) + 1
     if (own := resists & (frame.storeys == storey)).any():
         weights_kn = push.model.strengths.lateral_kn[own, push.axis]
-        if np.average(sways[own], weights=weights_kn) >= MOST_OF_A_STOREY:
+        if np.average(sways[own], weights=weights_kn) >= STOREY_MECHANISM_SHARE:
             is_shear = np.average(hinged[own, SHEAR], weights=weights_kn) >= 0.5
             return Mechanism("shear" if is_shear else "storey", storey)
     # A beam mechanism needs hinges at the columns' feet, and may have them under the roof.

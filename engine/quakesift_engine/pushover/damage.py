@@ -32,7 +32,7 @@ START, END, SHEAR = range(3)
 PLACE_OF_HINGE = np.zeros(HINGES, int)
 PLACE_OF_HINGE[[Z_END, Y_END]], PLACE_OF_HINGE[[AXIAL, Z_SHEAR, Y_SHEAR]] = END, SHEAR
 OTHER_PLANE = np.array([AXIAL, Y_START, Y_END, Z_START, Z_END, TWIST, Z_SHEAR, Y_SHEAR])
-LEAST_PLASTIC = 1e-6
+MIN_PLASTIC = 1e-6
 MINOR_PLANE_SHARE = 0.1
 """Rotation below this share of the other plane's is ignored, or it would break a brittle limit of zero."""
 AT_STRENGTH = 0.01
@@ -60,7 +60,7 @@ class Damage:
         # What the hinges do not model is force-controlled: past its strength, it fails every level.
         shear_usage = self.shears_kn / model.strengths.shear_kn
         self._has_sheared = _ever(shear_usage.max(axis=2) > 1 + AT_STRENGTH * model.is_degrading)
-        self.is_crushed = _ever(self.plastic[..., AXIAL] < -LEAST_PLASTIC) & frame.is_vertical
+        self.is_crushed = _ever(self.plastic[..., AXIAL] < -MIN_PLASTIC) & frame.is_vertical
         self.members: Integers = np.where(
             self._has_sheared | self.is_crushed, FAILED, self.acceptance.max(axis=2)
         )
@@ -76,7 +76,7 @@ class Damage:
         members, hinges = np.nonzero(has_flowed)
         plastic = self.plastic[:, members, hinges]
         size, signs = np.abs(plastic), (plastic > 0).astype(int)
-        counts = (size > LEAST_PLASTIC) & (
+        counts = (size > MIN_PLASTIC) & (
             size >= MINOR_PLANE_SHARE * np.abs(self.plastic[:, members, OTHER_PLANE[hinges]])
         )
         backbone = model.members.backbone[members, hinges]

@@ -18,16 +18,14 @@ from quakesift_rules.analysis.standards import Standards
 from quakesift_schemas.building_file import BuildingFile
 from quakesift_schemas.errors import InputError
 
-MOST_JOINTS = 4_000
+MAX_JOINTS = 4_000
 
 
 class NonlinearModel:
     def __init__(self, building: BuildingFile, standards: Standards) -> None:
         joints = len(building.storeys) * (len(building.bays_x_m) + 1) * (len(building.bays_y_m) + 1)
-        if joints > MOST_JOINTS:
-            raise InputError(
-                f"It has {joints:,} grid points on its floors; a pushover takes {MOST_JOINTS:,}."
-            )
+        if joints > MAX_JOINTS:
+            raise InputError(f"It has {joints:,} grid points on its floors; a pushover takes {MAX_JOINTS:,}.")
         self.building, self.assumptions = with_defaults(building, standards.eras)
         for masonry_mpa in sorted(
             {infill.masonry_mpa for infill in building.infills if not infill.shear_mpa}

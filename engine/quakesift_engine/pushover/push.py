@@ -27,9 +27,9 @@ STOP_REASONS = {
 COLLAPSES = ("strength_lost", "drift_limit", "instability")
 NUMERICAL = ("no_convergence", "step_limit")
 
-LOST_SHARE, PAST_PEAK_SHARE, MOST_DRIFT = 0.2, 0.5, 0.1
-FIRST_STEP_DRIFT, FIRST_STEP_WEIGHT_SHARE, STEP_GROWTH, MOST_STEP_DRIFT = 1e-4, 0.02, 0.04, 0.003
-MOST_STEPS, MOST_HALVINGS = 2_000, 5
+LOST_SHARE, PAST_PEAK_SHARE, MAX_DRIFT = 0.2, 0.5, 0.1
+FIRST_STEP_DRIFT, FIRST_STEP_WEIGHT_SHARE, STEP_GROWTH, MAX_STEP_DRIFT = 1e-4, 0.02, 0.04, 0.003
+MAX_STEPS, MAX_HALVINGS = 2_000, 5
 FLAT = 1e-5
 """The curve is on a plateau when its slope is below this share of the elastic stiffness."""
 
@@ -58,7 +58,7 @@ class Push:
         )
         self._elastic_m_kn = floors[:, self.axis]
         self.eta = min(
-            torsion_factor(model.frame.edge_movements(floors, self.axis)), model.standards.target.most_eta
+            torsion_factor(model.frame.edge_movements(floors, self.axis)), model.standards.target.max_eta
         )
         self.stepper = Stepper(model)
         self.steps = self.stepper.steps
@@ -77,7 +77,7 @@ class Push:
         )
         step_m, done_m, peak_kn, goal_m = float(first_m), 0.0, 0.0, 0.0
         drifts = np.zeros(len(heights_m))
-        for _ in range(MOST_STEPS):
+        for _ in range(MAX_STEPS):
             outcome, step_m = self.advance(step_m)
             if outcome != BALANCED:
                 return "instability" if outcome == RAN_AWAY else "no_convergence"
@@ -87,7 +87,7 @@ class Push:
             drifts[1:] -= along_m[:-1] / heights_m[1:]
             if last.base_shear_kn < LOST_SHARE * peak_kn and not self._frame_may_take_over():
                 return "strength_lost"
-            if np.abs(drifts).max() >= MOST_DRIFT:
+            if np.abs(drifts).max() >= MAX_DRIFT:
                 return "drift_limit"
             if along_m[-1] >= goal_m and self._is_past_peak(peak_kn, step_m):
                 if demand is None:
@@ -96,7 +96,7 @@ class Push:
                 goal_m = self.model.standards.target.push_to * (target or along_m[-1])
                 if along_m[-1] >= goal_m:
                     return "target_passed"
-            longest_m = step_m * min(MOST_STEP_DRIFT / np.abs(drifts - drifts_before).max(), 2)
+            longest_m = step_m * min(MAX_STEP_DRIFT / np.abs(drifts - drifts_before).max(), 2)
             step_m = float(max(min(max(first_m, STEP_GROWTH * done_m), longest_m), step_m / 2))
         return "step_limit"
 
@@ -109,7 +109,7 @@ class Push:
 
     def advance(self, step_m: float) -> tuple[int, float]:
         """Take a step, halving it while it fails. Return the last outcome and the size of that step."""
-        for halvings in range(MOST_HALVINGS + 1):
+        for halvings in range(MAX_HALVINGS + 1):
             if (outcome := self.stepper.advance(step_m / 2**halvings)) == BALANCED:
                 break
         return outcome, step_m / 2**halvings

@@ -26,7 +26,7 @@ from quakesift_schemas.constants import KPA_PER_MPA
 
 PLANES = ((Z_START, Z_END, Z_SHEAR), (Y_START, Y_END, Y_SHEAR))
 """Each row is one plane's hinges. A column's depth lies along x in the first; beams bend in the second."""
-LEAST_SHARE = 0.02
+MIN_SHARE = 0.02
 """A hinge that gravity alone would exhaust keeps this share. The checks still report it as failed."""
 
 
@@ -107,7 +107,7 @@ class Strengths:
         curves = np.array([solver.interaction_knm(layers) for layers in planes])
         for (start, end, _), curve in zip(PLANES, curves, strict=True):
             moments = np.interp(axial_kn, np.linspace(-crushing_kn, tension_kn, len(curve)), curve)
-            self.hinges[members, start : end + 1] = moments.clip(LEAST_SHARE * curve.max())[:, None, None]
+            self.hinges[members, start : end + 1] = moments.clip(MIN_SHARE * curve.max())[:, None, None]
         return curves
 
     def _shear(self) -> tuple[Floats, Floats]:
@@ -151,7 +151,7 @@ class Strengths:
         return np.minimum(self.flexural_shear_kn, self.shear_kn)
 
     def _set_shear_hinges(self) -> None:
-        spare_kn = np.maximum(self.shear_kn - self._model.spread_kn[:, None] / 2, LEAST_SHARE * self.shear_kn)
+        spare_kn = np.maximum(self.shear_kn - self._model.spread_kn[:, None] / 2, MIN_SHARE * self.shear_kn)
         self.hinges[:, [Z_SHEAR, Y_SHEAR]] = (spare_kn * self._frame.lengths_m[:, None])[..., None]
 
     def _set_struts(self) -> None:

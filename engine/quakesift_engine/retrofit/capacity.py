@@ -13,7 +13,7 @@ from quakesift_rules.risk.fragility import Capacity, Fragility
 from quakesift_schemas.building_file import BuildingFile
 
 FAR_PAST_THE_TARGET = 20.0
-LEAST_M = 1e-5
+MIN_M = 1e-5
 
 
 def pushed_to_failure(building: BuildingFile, standards: Standards, procedure: Procedure) -> Pushover:
@@ -31,17 +31,17 @@ def capacity_of(push: PushResult, rule: Fragility) -> Capacity:
         ultimate_m = min(ultimate_m, keeps_cp_m)
     # With no target, the demand never met the curve: it lies past its end.
     ultimate_m, demand_m = (
-        max(float(ultimate_m), LEAST_M),
+        max(float(ultimate_m), MIN_M),
         push.target_displacement_m or 2 * float(roof_m[-1]),
     )
     places_m = np.append(roof_m[roof_m < ultimate_m], ultimate_m)
     forces_kn = np.interp(places_m, roof_m, shear_kn)
     secant_kn, rising = rule.secant_share * forces_kn.max(), slice(int(forces_kn.argmax()) + 1)
     stiffness = secant_kn / max(
-        float(np.interp(secant_kn, np.maximum.accumulate(forces_kn[rising]), places_m[rising])), LEAST_M / 2
+        float(np.interp(secant_kn, np.maximum.accumulate(forces_kn[rising]), places_m[rising])), MIN_M / 2
     )
-    spare_m2 = ultimate_m**2 - 2 * np.trapezoid(forces_kn, places_m) / max(stiffness, LEAST_M)
-    return Capacity(max(ultimate_m - max(float(spare_m2), 0) ** 0.5, LEAST_M / 2), ultimate_m, demand_m)
+    spare_m2 = ultimate_m**2 - 2 * np.trapezoid(forces_kn, places_m) / max(stiffness, MIN_M)
+    return Capacity(max(ultimate_m - max(float(spare_m2), 0) ** 0.5, MIN_M / 2), ultimate_m, demand_m)
 
 
 def structure_of(building: BuildingFile) -> str:

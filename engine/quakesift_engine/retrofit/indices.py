@@ -22,7 +22,7 @@ class Indices:
     """This is the real floor area over the model's."""
     hassan_sozen: ScoringRuleSet
     flat_rate: FlatRate
-    most_demand_over_capacity: float
+    max_demand_over_capacity: float
 
     def changes(self, measures: Sequence[Measure]) -> Row:
         """Return the survey fields that the measures change. A blank wall area counts as 0, its worst."""
@@ -48,7 +48,7 @@ class Indices:
         checks = (
             (
                 settled(self.row["sds_g"] / (col("ci_pct") + col(f"wi_{axis}_pct")))
-                <= self.most_demand_over_capacity
+                <= self.max_demand_over_capacity
             ).fill_null(False)
             & (settled(col(f"si_{axis}_pct") / col("cp_pct")) >= 1).fill_null(True)
             for axis in axes

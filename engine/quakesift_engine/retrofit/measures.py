@@ -16,7 +16,7 @@ from quakesift_engine.grid import Bay, Grid, place_name
 from quakesift_rules.risk.retrofit import RetrofitRules
 from quakesift_schemas.building_file import BuildingFile
 
-MOST_RATIOS = {"steel_ratio": 0.08, "end_steel_ratio": 0.02, "tie_ratio": 0.04}
+MAX_RATIOS = {"steel_ratio": 0.08, "end_steel_ratio": 0.02, "tie_ratio": 0.04}
 """These are the largest ratios that a building file accepts."""
 QUANTITIES = ("concrete_m3", "steel_t", "formwork_m2", "foundation_m")
 
@@ -137,11 +137,11 @@ def with_measures(building: BuildingFile, measures: Sequence[Measure], rules: Re
 def _as_old_steel(building: BuildingFile, rules: RetrofitRules, name: str, ratio: float) -> float:
     materials = building.materials
     old_mpa = (name == "tie_ratio" and materials.tie_steel_mpa) or materials.steel_mpa
-    return min(ratio * rules.steel_mpa / old_mpa, MOST_RATIOS[name])
+    return min(ratio * rules.steel_mpa / old_mpa, MAX_RATIOS[name])
 
 
 def _with_walls(building: BuildingFile, measure: Measure, rules: RetrofitRules) -> BuildingFile:
-    steel = {name: _as_old_steel(building, rules, name, getattr(rules.walls, name)) for name in MOST_RATIOS}
+    steel = {name: _as_old_steel(building, rules, name, getattr(rules.walls, name)) for name in MAX_RATIOS}
     infills = [
         infill.model_dump(by_alias=True) | {"from": bay[0], "to": bay[1]}
         for infill in building.infills

@@ -20,7 +20,7 @@ class ByConformance(Strict):
     nonconforming: HingeTable
     splice_close_ties: HingeTable
     splice_wide_ties: HingeTable
-    most_axial_ratio: PositiveFloat
+    max_axial_ratio: PositiveFloat
 
     def flexure(self, demands: Demands, ties: Ties) -> Floats:
         inputs, conform = demands.table_inputs, ties.conform(demands)
@@ -28,7 +28,7 @@ class ByConformance(Strict):
         if demands.has_short_laps:
             close, wide = self.splice_close_ties.at(**inputs), self.splice_wide_ties.at(**inputs)
             figures = np.minimum(figures, either(ties.are_close(demands), close, wide))
-        return either(conform | (demands.axial_ratio <= self.most_axial_ratio), figures, 0 * figures)
+        return either(conform | (demands.axial_ratio <= self.max_axial_ratio), figures, 0 * figures)
 
     def shear(self, demands: Demands) -> Floats:
         """Return zeros, because FEMA 356 treats column shear as force-controlled."""
@@ -40,7 +40,7 @@ class ByCondition(Strict):
 
     form: Literal["conditions"]
     shear_ratios: PositiveRange
-    least_tie_ratio_for_i: PositiveFloat
+    min_tie_ratio_for_i: PositiveFloat
     i: HingeTable
     ii: HingeTable
     iii: HingeTable
@@ -53,7 +53,7 @@ class ByCondition(Strict):
         is_ductile = (
             demands.has_seismic_hooks
             & (demands.shear_ratio <= low)
-            & (demands.tie_ratio >= self.least_tie_ratio_for_i)
+            & (demands.tie_ratio >= self.min_tie_ratio_for_i)
             & ties.are_close(demands)
         )
         others = either(demands.shear_ratio <= high, self.ii.at(**inputs), self.iii.at(**inputs))
@@ -65,11 +65,11 @@ class ByCondition(Strict):
 
 class SpliceEquations(Strict):
     a_divisor: PositiveFloat
-    most_a: PositiveFloat
+    max_a: PositiveFloat
     b: tuple[float, float, float]
-    most_b: PositiveFloat
+    max_b: PositiveFloat
     c: tuple[float, float]
-    most_c: PositiveFloat
+    max_c: PositiveFloat
 
 
 class ByEquation(Strict):
@@ -77,36 +77,36 @@ class ByEquation(Strict):
 
     form: Literal["equations"]
     tie_ratios: PositiveRange
-    most_poorly_anchored_tie_ratio: PositiveFloat
-    least_shear_ratio: PositiveFloat
-    least_axial_ratio_for_limits: PositiveFloat
+    max_poorly_anchored_tie_ratio: PositiveFloat
+    min_shear_ratio: PositiveFloat
+    min_axial_ratio_for_limits: PositiveFloat
     b_fades_over_axial_ratios: PositiveRange
     a: tuple[float, float, float, float]
     b: tuple[float, float, float, float]
     c: tuple[float, float]
     io_share_of_a: PositiveFloat
-    most_io: PositiveFloat
+    max_io: PositiveFloat
     ls_cp_shares_of_b: PositiveRange
     splice: SpliceEquations
 
     def flexure(self, demands: Demands, ties: Ties) -> Floats:
-        return self._figures(demands, demands.shear_ratio.clip(min=self.least_shear_ratio))
+        return self._figures(demands, demands.shear_ratio.clip(min=self.min_shear_ratio))
 
     def shear(self, demands: Demands) -> Floats:
         return self._figures(demands, demands.shear_ratio.clip(min=1))
 
     def _figures(self, demands: Demands, shear_ratio: Floats) -> Floats:
         a, b, c = self._backbone(demands, demands.axial_ratio.clip(min=0), shear_ratio)
-        floored = demands.axial_ratio.clip(min=self.least_axial_ratio_for_limits)
+        floored = demands.axial_ratio.clip(min=self.min_axial_ratio_for_limits)
         limits = np.outer(self._backbone(demands, floored, shear_ratio)[1], self.ls_cp_shares_of_b)
-        io = np.minimum(self.io_share_of_a * a, self.most_io) * (not demands.has_short_laps)
+        io = np.minimum(self.io_share_of_a * a, self.max_io) * (not demands.has_short_laps)
         figures = np.column_stack([a, b, c, io, limits])
         figures[:, IO] = figures[:, [IO, LS, CP]].min(axis=1)
         # The equations do not hold for fewer ties, so such a column is given no ductility.
         return either(demands.tie_ratio >= self.tie_ratios[0], figures, 0 * figures)
 
     def _backbone(self, demands: Demands, n: Floats, shear_ratio: Floats) -> tuple[Floats, Floats, Floats]:
-        most = self.tie_ratios[1] if demands.has_seismic_hooks else self.most_poorly_anchored_tie_ratio
+        most = self.tie_ratios[1] if demands.has_seismic_hooks else self.max_poorly_anchored_tie_ratio
         ties = demands.tie_ratio.clip(self.tie_ratios[0], most)
         a = (self.a[0] + self.a[1] * n + self.a[2] * ties + self.a[3] * shear_ratio).clip(min=0)
         fading = self.b_fades_over_axial_ratios
@@ -115,9 +115,9 @@ class ByEquation(Strict):
         c = (self.c[0] + self.c[1] * n).clip(min=0)
         if not demands.has_short_laps:
             return a, b, c
-        splice, ties = self.splice, ties.clip(max=self.most_poorly_anchored_tie_ratio)
+        splice, ties = self.splice, ties.clip(max=self.max_poorly_anchored_tie_ratio)
         clamping = ties * demands.tie_steel_mpa / (demands.steel_ratio * demands.steel_mpa)
-        lap_a = (clamping / splice.a_divisor).clip(max=splice.most_a)
-        lap_b = (splice.b[0] + splice.b[1] * n + splice.b[2] * ties).clip(lap_a, splice.most_b)
-        lap_c = (splice.c[0] + splice.c[1] * ties).clip(max=splice.most_c)
+        lap_a = (clamping / splice.a_divisor).clip(max=splice.max_a)
+        lap_b = (splice.b[0] + splice.b[1] * n + splice.b[2] * ties).clip(lap_a, splice.max_b)
+        lap_c = (splice.c[0] + splice.c[1] * ties).clip(max=splice.max_c)
         return np.minimum(a, lap_a), np.minimum(b, lap_b), np.minimum(c, lap_c)

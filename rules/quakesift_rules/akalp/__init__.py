@@ -29,14 +29,14 @@ class WallFrame(Strict):
 
 class Scope(Strict):
     storeys: PositiveRange
-    least_spans: PositiveFloat
-    most_storey_height_m: PositiveFloat
-    most_plan_length_m: PositiveFloat
-    most_plan_ratio: PositiveFloat
+    min_spans: PositiveFloat
+    max_storey_height_m: PositiveFloat
+    max_plan_length_m: PositiveFloat
+    max_plan_ratio: PositiveFloat
     span_m: PositiveRange
-    most_cantilever_m: PositiveFloat
-    least_concrete_mpa: PositiveFloat
-    least_steel_mpa: PositiveFloat
+    max_cantilever_m: PositiveFloat
+    min_concrete_mpa: PositiveFloat
+    min_steel_mpa: PositiveFloat
 
 
 class Bounds(Strict):
@@ -142,19 +142,18 @@ class Akalp(ScoringRuleSet):
         x, y = col("plan_length_x_m"), col("plan_length_y_m")
         return {
             f"outside {fewest:g} to {most:g} storeys": ~col("storeys").is_between(fewest, most),
-            f"fewer than {scope.least_spans:g} spans": (col("frame_count_x") <= scope.least_spans)
-            | (col("frame_count_y") <= scope.least_spans),
-            **over("storey_height_m", scope.most_storey_height_m, "m to a storey"),
-            f"a plan over {scope.most_plan_length_m:g} m long": (x > scope.most_plan_length_m)
-            | (y > scope.most_plan_length_m),
-            f"a plan ratio over {scope.most_plan_ratio:g}": greatest(x, y)
-            > scope.most_plan_ratio * least(x, y),
+            f"fewer than {scope.min_spans:g} spans": (col("frame_count_x") <= scope.min_spans)
+            | (col("frame_count_y") <= scope.min_spans),
+            **over("storey_height_m", scope.max_storey_height_m, "m to a storey"),
+            f"a plan over {scope.max_plan_length_m:g} m long": (x > scope.max_plan_length_m)
+            | (y > scope.max_plan_length_m),
+            f"a plan ratio over {scope.max_plan_ratio:g}": greatest(x, y)
+            > scope.max_plan_ratio * least(x, y),
             f"a span outside {shortest:g} to {longest:g} m": (col("shortest_span_m") < shortest)
             | (col("longest_span_m") > longest),
-            **over("cantilever_m", scope.most_cantilever_m, "m of cantilever"),
-            f"concrete under {scope.least_concrete_mpa:g} MPa": col("concrete_mpa")
-            < scope.least_concrete_mpa,
-            f"steel under {scope.least_steel_mpa:g} MPa": col("steel_mpa") < scope.least_steel_mpa,
+            **over("cantilever_m", scope.max_cantilever_m, "m of cantilever"),
+            f"concrete under {scope.min_concrete_mpa:g} MPa": col("concrete_mpa") < scope.min_concrete_mpa,
+            f"steel under {scope.min_steel_mpa:g} MPa": col("steel_mpa") < scope.min_steel_mpa,
             "slabs that are not solid": ~col("solid_slabs"),
             "a soft storey": col("soft_storey"),
             "short columns": col("short_columns"),

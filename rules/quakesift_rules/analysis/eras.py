@@ -37,9 +37,9 @@ class Typical(Strict):
     soft_storey_height_ratio: PositiveFloat
     plan_aspect: PositiveFloat
     span_m: Span
-    most_floor_area_m2: PositiveFloat
-    most_bays: Annotated[PositiveInt, Field(le=20)]
-    least_column_m: Size
+    max_floor_area_m2: PositiveFloat
+    max_bays: Annotated[PositiveInt, Field(le=20)]
+    min_column_m: Size
     beam_width_m: Size
     beam_depth_m: Size
     wall_length_m: PositiveFloat

@@ -22,7 +22,7 @@ class HistoryRules(RuleSet):
     collapse_gravity_share: Annotated[float, Field(gt=0, le=1)]
     intensities_g: Intensities
     bisections: Annotated[int, Field(ge=0, le=10)]
-    least_records: Annotated[int, Field(ge=2)]
+    min_records: Annotated[int, Field(ge=2)]
     advised_records: Annotated[int, Field(ge=2)]
     record_dispersion: PositiveRange
     modelling_dispersion: Annotated[float, Field(ge=0, le=1)]

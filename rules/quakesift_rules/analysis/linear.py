@@ -9,7 +9,7 @@ from quakesift_schemas.building_file import Site
 
 
 class LinearRules(RuleSet):
-    least_base_shear_share: Share
+    min_base_shear_share: Share
     top_force_per_storey: Share
     accidental_eccentricity: Share
     damping: Share

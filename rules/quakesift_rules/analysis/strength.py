@@ -38,7 +38,7 @@ class Shear(Strict):
     ductilities: PositiveRange
     ductility_factors: tuple[Share, Share]
     concrete_per_root_mpa: PositiveFloat
-    most_per_root_mpa: PositiveFloat
+    max_per_root_mpa: PositiveFloat
     torsion_per_root_mpa: PositiveFloat
 
     def cracking_torque_knm(self, concrete_mpa: float, sizes_m: Floats) -> Floats:
@@ -60,7 +60,7 @@ class Shear(Strict):
     def web_mpa(self, concrete_mpa: float, ties_mpa: Floats) -> Floats:
         """Return the ACI 318 shear strength of a beam over b d, or of a wall over its section."""
         root = math.sqrt(concrete_mpa)
-        return (self.concrete_per_root_mpa * root + ties_mpa).clip(max=self.most_per_root_mpa * root)
+        return (self.concrete_per_root_mpa * root + ties_mpa).clip(max=self.max_per_root_mpa * root)
 
 
 class Joints(Strict):

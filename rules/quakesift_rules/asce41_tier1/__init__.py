@@ -32,14 +32,14 @@ class Reductions(Strict):
 
 
 class Limits(Strict):
-    least_shear_mpa: PositiveFloat
+    min_shear_mpa: PositiveFloat
     shear_per_root_mpa: PositiveFloat
     axial_share: Share
     infill_mpa: Annotated[dict[str, PositiveFloat], covering(InfillMaterial)]
 
 
 class Scope(Strict):
-    most_storeys: PositiveFloat
+    max_storeys: PositiveFloat
 
 
 class Bounds(Strict):
@@ -92,7 +92,7 @@ class Asce41Tier1(ScoringRuleSet):
             ],
             band_limits=[1.0],
             band_names=BANDS,
-            scope=over("storeys", self.scope.most_storeys, "storeys"),
+            scope=over("storeys", self.scope.max_storeys, "storeys"),
         )
 
     def _stress_limits(self) -> list[Term]:
@@ -101,8 +101,8 @@ class Asce41Tier1(ScoringRuleSet):
             bounded("strength_mpa", "f'c", lambda mpa: mpa, concrete_mpa=self.bounds.concrete_mpa),
             term(
                 "shear_limit_mpa",
-                f"The larger of {limits.least_shear_mpa:g} and {limits.shear_per_root_mpa:g} sqrt(f'c)",
-                (limits.shear_per_root_mpa * col("strength_mpa").sqrt()).clip(limits.least_shear_mpa),
+                f"The larger of {limits.min_shear_mpa:g} and {limits.shear_per_root_mpa:g} sqrt(f'c)",
+                (limits.shear_per_root_mpa * col("strength_mpa").sqrt()).clip(limits.min_shear_mpa),
             ),
             term("axial_limit_mpa", f"{limits.axial_share:g} f'c", limits.axial_share * col("strength_mpa")),
             tabled(

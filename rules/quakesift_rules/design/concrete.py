@@ -48,31 +48,31 @@ class Factors(Strict):
 class Beams(Strict):
     lever_share: Share
     limit_steel_index: Share
-    least_steel_per_root_mpa: PositiveFloat
-    least_steel_mpa: NonNegativeFloat
-    most_steel_ratio: Share
+    min_steel_per_root_mpa: PositiveFloat
+    min_steel_mpa: NonNegativeFloat
+    max_steel_ratio: Share
     bottom_share_of_top: Share
-    most_tie_spacing_m: PositiveFloat
+    max_tie_spacing_m: PositiveFloat
     tie_spacing_in_bars: PositiveFloat
 
 
 class Columns(Strict):
-    most_axial_share: Share
-    least_eccentricity: tuple[NonNegativeFloat, NonNegativeFloat]
+    max_axial_share: Share
+    min_eccentricity: tuple[NonNegativeFloat, NonNegativeFloat]
     steel_ratios: PositiveRange
     over_beams: PositiveFloat
     confinement: tuple[Share, Share]
     tie_spacing_share: Share
     tie_spacing_in_bars: PositiveFloat
-    most_tie_spacing_m: PositiveFloat
+    max_tie_spacing_m: PositiveFloat
 
 
 class Shear(Strict):
     cracking_per_root_mpa: PositiveFloat
     concrete_share: Share
-    least_ties_per_root_mpa: PositiveFloat
-    most_per_root_mpa: PositiveFloat
-    most_share: Share
+    min_ties_per_root_mpa: PositiveFloat
+    max_per_root_mpa: PositiveFloat
+    max_share: Share
     joint_per_root_mpa: PositiveRange
     joint_overstrength: PositiveFloat
 
@@ -120,17 +120,17 @@ class Concrete:
         return min(moment_knm, limit_knm) / (yield_kpa * lever_m) + pressed_m2, pressed_m2
 
     @property
-    def least_beam_steel_ratio(self) -> float:
+    def min_beam_steel_ratio(self) -> float:
         beams = self.code.beams
-        return max(beams.least_steel_per_root_mpa * self.root_mpa, beams.least_steel_mpa) / self.fyd_mpa
+        return max(beams.min_steel_per_root_mpa * self.root_mpa, beams.min_steel_mpa) / self.fyd_mpa
 
     def cracking_shear_kn(self, web_m2: float) -> float:
         """Return the shear at diagonal cracking, with no help from axial compression."""
         return KPA_PER_MPA * self.code.shear.cracking_per_root_mpa * self.root_mpa * web_m2
 
-    def most_shear_kn(self, web_m2: float) -> float:
+    def max_shear_kn(self, web_m2: float) -> float:
         shear = self.code.shear
-        stress_mpa = min(shear.most_per_root_mpa * self.root_mpa, shear.most_share * self.fcd_mpa)
+        stress_mpa = min(shear.max_per_root_mpa * self.root_mpa, shear.max_share * self.fcd_mpa)
         return KPA_PER_MPA * self.code.factors.shear * stress_mpa * web_m2
 
     def tie_ratio(self, shear_kn: float, web_m2: float, *, with_concrete: bool) -> float:
@@ -139,7 +139,7 @@ class Concrete:
         concrete_kn = with_concrete * code.shear.concrete_share * self.cracking_shear_kn(web_m2)
         ties_mpa = (shear_kn / code.factors.shear - concrete_kn) / web_m2 / KPA_PER_MPA
         return (
-            max(ties_mpa, code.shear.least_ties_per_root_mpa * self.root_mpa)
+            max(ties_mpa, code.shear.min_ties_per_root_mpa * self.root_mpa)
             * code.factors.steel
             / self.tie_mpa
         )

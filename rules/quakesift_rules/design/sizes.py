@@ -10,34 +10,34 @@ from quakesift_schemas.design_brief import System
 
 class FlatRateSizes(RuleSet):
     step_m: PositiveFloat
-    least_column_m: PositiveFloat
-    most_height_over_column: PositiveFloat
-    most_column_aspect: PositiveFloat
+    min_column_m: PositiveFloat
+    max_height_over_column: PositiveFloat
+    max_column_aspect: PositiveFloat
     beam_share_of_span: Share
     beam_share_of_column: Share
     beam_width_shares: PositiveRange
     span_over_beam: PositiveRange
-    least_beam_m: PositiveFloat
-    least_wall_m: PositiveFloat
-    most_wall_slenderness: PositiveFloat
-    least_wall_length_over_thickness: PositiveFloat
+    min_beam_m: PositiveFloat
+    min_wall_m: PositiveFloat
+    max_wall_slenderness: PositiveFloat
+    min_wall_length_over_thickness: PositiveFloat
 
 
 class PreliminarySizes(RuleSet):
     step_m: PositiveFloat
-    least_column_m: PositiveFloat
+    min_column_m: PositiveFloat
     column_steel_ratio: Share
     column_tie_ratio: Share
     column_tie_spacing_m: PositiveFloat
     span_over_beam: Annotated[dict[str, PositiveFloat], covering(System)]
-    least_beam_m: tuple[PositiveFloat, PositiveFloat]
+    min_beam_m: tuple[PositiveFloat, PositiveFloat]
     beam_top_steel_ratio: Share
     beam_bottom_steel_ratio: Share
     beam_tie_ratio: Share
-    least_wall_m: PositiveFloat
-    usual_most_wall_m: PositiveFloat
-    least_walls: int
+    min_wall_m: PositiveFloat
+    usual_max_wall_m: PositiveFloat
+    min_walls: int
     wall_web_ratio: Share
     wall_end_ratios: PositiveRange
     wall_critical_share: Share
-    most_span_ratio: PositiveFloat
+    max_span_ratio: PositiveFloat

@@ -31,15 +31,15 @@ class Drift(Strict):
 
 class Strength(Strict):
     amplification: PositiveFloat
-    least_divisor: PositiveFloat
+    min_divisor: PositiveFloat
 
 
 class Scope(Strict):
-    most_storeys: PositiveFloat
-    most_height_m: PositiveFloat
-    most_variation_pct: PositiveFloat
+    max_storeys: PositiveFloat
+    max_height_m: PositiveFloat
+    max_variation_pct: PositiveFloat
     concrete_mpa: PositiveRange
-    most_steel_mpa: PositiveFloat
+    max_steel_mpa: PositiveFloat
 
 
 class Bounds(Strict):
@@ -183,9 +183,9 @@ class FlatRate(ScoringRuleSet):
             term(
                 f"required_strength_{axis}",
                 f"Eq. 8: Vr/W = (SDS/{self.strength.amplification:g})(1 - T_eff/Ts), "
-                f"at least SDS/{self.strength.least_divisor:g}",
+                f"at least SDS/{self.strength.min_divisor:g}",
                 sds
-                * ((1 - period / corner) / self.strength.amplification).clip(1 / self.strength.least_divisor),
+                * ((1 - period / corner) / self.strength.amplification).clip(1 / self.strength.min_divisor),
             ),
             term(f"strength_ratio_{axis}", "Eq. 7: Vb/Vr", strength / col(f"required_strength_{axis}")),
         ]
@@ -194,11 +194,11 @@ class FlatRate(ScoringRuleSet):
         scope = self.scope
         weakest, strongest = scope.concrete_mpa
         return {
-            **over("storeys", scope.most_storeys, "storeys"),
-            **over("height_m", scope.most_height_m, "m tall"),
-            **over("profile_variation_pct", scope.most_variation_pct, "% variation between storeys"),
-            **over("plan_variation_pct", scope.most_variation_pct, "% variation between frames"),
-            **over("steel_mpa", scope.most_steel_mpa, "MPa steel"),
+            **over("storeys", scope.max_storeys, "storeys"),
+            **over("height_m", scope.max_height_m, "m tall"),
+            **over("profile_variation_pct", scope.max_variation_pct, "% variation between storeys"),
+            **over("plan_variation_pct", scope.max_variation_pct, "% variation between frames"),
+            **over("steel_mpa", scope.max_steel_mpa, "MPa steel"),
             f"concrete outside {weakest:g} to {strongest:g} MPa": ~col("concrete_mpa").is_between(
                 weakest, strongest
             ),

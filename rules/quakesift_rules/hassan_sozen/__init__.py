@@ -13,7 +13,7 @@ BANDS = ("lower", "middle", "upper")
 
 
 class Scope(Strict):
-    most_storeys: PositiveFloat
+    max_storeys: PositiveFloat
 
 
 class Bounds(Strict):
@@ -58,5 +58,5 @@ class HassanSozen(ScoringRuleSet):
             ],
             band_limits=self.band_limits_pct,
             band_names=BANDS,
-            scope=over("storeys", self.scope.most_storeys, "storeys"),
+            scope=over("storeys", self.scope.max_storeys, "storeys"),
         )

@@ -54,7 +54,7 @@ class P25(ScoringRuleSet):
             ],
             band_limits=self.band_limits,
             band_names=BANDS,
-            scope=over("height_m", self.scope.most_height_m, "m tall"),
+            scope=over("height_m", self.scope.max_height_m, "m tall"),
         )
 
     def _alpha_terms(self) -> list[Term]:
@@ -91,7 +91,7 @@ class P25(ScoringRuleSet):
         """Return the terms that turn P1 to P7 and alpha into the score. Eqs. 2.19 and 2.21 to 2.24."""
         rule = self.final
         scores = [col(f"p{number}") for number in range(1, 8)]
-        weights = [*rule.weights, rule.least_score_weight]
+        weights = [*rule.weights, rule.min_score_weight]
         weighted = reduce(add, map(mul, [*scores, col("p_min")], weights))
         (low, high), (low_beta, high_beta) = rule.beta_limits, rule.beta
         return [

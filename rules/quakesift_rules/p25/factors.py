@@ -46,7 +46,7 @@ def factor_terms(rule: Factors, bounds: Bounds) -> list[Term]:
             "f10",
             f"Strong column, Eq. 2.14: ((I_x + I_y)/(2 I_beam))^{rule.strong_column_exponent:g}, at most 1",
             pl.when(no_columns).then(1.0).otherwise(column_to_beam**rule.strong_column_exponent),
-            worst=bounds.least_column_to_beam_inertia**rule.strong_column_exponent,
+            worst=bounds.min_column_to_beam_inertia**rule.strong_column_exponent,
             best=1.0,
             fields=["beam_inertia_m4", "column_count", "column_inertia_x_m4", "column_inertia_y_m4"],
         ),

@@ -29,7 +29,7 @@ def _effective(rule: Rigidity, fields: list[str], read: Callable[[str], pl.Expr]
 
 
 def index_terms(rule: Rigidity, bounds: Bounds) -> list[Term]:
-    least_fill, most_fill = bounds.floor_share_of_rectangle
+    min_fill, max_fill = bounds.floor_share_of_rectangle
     terms = [
         *section_areas("wall", bounds.wall_share_of_floor),
         *section_areas("infill", bounds.infill_share_of_floor),
@@ -37,8 +37,8 @@ def index_terms(rule: Rigidity, bounds: Bounds) -> list[Term]:
             "plan_area_m2",
             "Eq. 2.1: A_p = Lx Ly",
             col(PLAN[0]) * col(PLAN[1]),
-            worst=col("floor_area_m2") / least_fill,
-            best=col("floor_area_m2") / most_fill,
+            worst=col("floor_area_m2") / min_fill,
+            best=col("floor_area_m2") / max_fill,
             fields=PLAN,
         ),
     ]
@@ -106,7 +106,7 @@ def _height_parameter(rule: Rigidity, bounds: Bounds) -> Term:
         f"Eq. 2.11: h0 = {a:g} H^2 {b:+g} H {c:+g}, held at its peak above {peak_m:g} m",
         h0(col("height_m")),
         worst=h0(pl.lit(peak_m)),
-        best=h0(bounds.least_storey_height_m * col("storeys").fill_null(1)),
+        best=h0(bounds.min_storey_height_m * col("storeys").fill_null(1)),
         fields=["height_m"],
     )
 

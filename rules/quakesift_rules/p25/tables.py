@@ -74,7 +74,7 @@ class Ground(Strict):
 
 class Final(Strict):
     weights: Annotated[tuple[PositiveFloat, ...], Field(min_length=7, max_length=7)]
-    least_score_weight: PositiveFloat
+    min_score_weight: PositiveFloat
     beta_limits: PositiveRange
     beta: PositiveRange
     acceleration_constant: PositiveFloat
@@ -86,16 +86,16 @@ class Final(Strict):
 
 
 class Scope(Strict):
-    most_height_m: PositiveFloat
+    max_height_m: PositiveFloat
 
 
 class Bounds(Strict):
     wall_share_of_floor: Range
     infill_share_of_floor: Range
     floor_share_of_rectangle: PositiveRange
-    least_storey_height_m: PositiveFloat
+    min_storey_height_m: PositiveFloat
     concrete_mpa: PositiveRange
-    least_column_to_beam_inertia: PositiveFloat
+    min_column_to_beam_inertia: PositiveFloat
     importance_factor: PositiveRange
     live_load_share: PositiveRange
 

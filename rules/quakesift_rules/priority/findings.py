@@ -119,7 +119,7 @@ def _demand_over_capacity(policy: PriorityPolicy) -> Finding:
         needed.round(3),
     )
     certain_demand = pl.when(col("hazard_status") == "known").then("demand_g").otherwise(0.0)
-    best_ratio = certain_demand / col("hassan_sozen_score_best").clip(policy.order.least_pi_pct)
+    best_ratio = certain_demand / col("hassan_sozen_score_best").clip(policy.order.min_pi_pct)
     return Finding(
         "demand_over_capacity",
         "Column and wall area too small for the shaking",

@@ -24,7 +24,7 @@ BANDS = {
 class Order(Strict):
     class_limits: PositiveRange
     sds_if_unknown_g: PositiveFloat
-    least_pi_pct: PositiveFloat
+    min_pi_pct: PositiveFloat
 
 
 class Vote(Strict):

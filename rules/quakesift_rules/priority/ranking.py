@@ -23,7 +23,7 @@ def classify(
         frame = frame.hstack(result.drop("building_id").rename(f"{method}_{{}}".format))
 
     found = findings(policy)
-    capacity = col("hassan_sozen_score_worst").clip(policy.order.least_pi_pct)
+    capacity = col("hassan_sozen_score_worst").clip(policy.order.min_pi_pct)
     frame = (
         frame.lazy()
         .with_columns(demand_g=col("sds_g").fill_null(policy.order.sds_if_unknown_g))

@@ -36,7 +36,7 @@ def fit_collapse(brackets: Sequence[Bracket], rules: HistoryRules) -> CollapseFr
     from scipy.special import log_ndtr
 
     known = [(low or 0, high or math.inf) for low, high in brackets if low or high]
-    if len(known) < rules.least_records:
+    if len(known) < rules.min_records:
         return None
     with np.errstate(divide="ignore"):
         lows, highs = np.log(known).T

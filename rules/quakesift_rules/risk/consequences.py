@@ -17,7 +17,7 @@ def in_each_state(exceedance: Floats) -> Floats:
 
 
 class Consequences(RuleSet):
-    most_storeys: PositiveRange
+    max_storeys: PositiveRange
     collapse_shares: Annotated[dict[str, tuple[Share, Share, Share]], covering(Structure)]
     death_rates: ByState
     collapsed_death_rate: Share
@@ -27,7 +27,7 @@ class Consequences(RuleSet):
 
     def collapse_probability(self, exceedance: Floats, structure: str, storeys: int) -> float:
         """Return the probability of collapse as Hazus's share of complete damage, if no analysis gives it."""
-        share = self.collapse_shares[structure][sum(storeys > most for most in self.most_storeys)]
+        share = self.collapse_shares[structure][sum(storeys > most for most in self.max_storeys)]
         return float(share * exceedance[-1])
 
     def death_rate(self, exceedance: Floats, collapse: float) -> float:

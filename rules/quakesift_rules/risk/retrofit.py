@@ -26,7 +26,7 @@ class Jackets(Strict):
 
 
 class RetrofitRules(RuleSet):
-    most_demand_over_capacity: Annotated[dict[str, PositiveFloat], covering(Objective)]
+    max_demand_over_capacity: Annotated[dict[str, PositiveFloat], covering(Objective)]
     steel_mpa: PositiveFloat
     walls: Walls
     jackets: Jackets

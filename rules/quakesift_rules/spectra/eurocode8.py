@@ -24,7 +24,7 @@ class Eurocode8Spectrum(Spectrum):
 
     plateau: PositiveFloat
     damping_pct: NonNegativeFloat
-    least_damping_correction: PositiveFloat
+    min_damping_correction: PositiveFloat
     ground: dict[str, Ground]
 
     @property
@@ -33,7 +33,7 @@ class Eurocode8Spectrum(Spectrum):
 
     @property
     def amplification(self) -> float:
-        eta: float = max((10 / (5 + self.damping_pct)) ** 0.5, self.least_damping_correction)
+        eta: float = max((10 / (5 + self.damping_pct)) ** 0.5, self.min_damping_correction)
         return self.plateau * eta
 
     def sds_g(self, site_class: str) -> pl.Expr:

@@ -19,7 +19,7 @@ REGIONS = 4
 
 
 class Height(Strict):
-    most_storeys: PositiveFloat
+    max_storeys: PositiveFloat
     base: tuple[float, float, float, float]
     wall_bonus: NonNegativeFloat
     soft_storey: NonNegativeFloat
@@ -101,13 +101,13 @@ class Ryteie(ScoringRuleSet):
             ],
             band_limits=[],
             band_names=[],
-            scope=over("storeys", self.heights[-1].most_storeys, "storeys"),
+            scope=over("storeys", self.heights[-1].max_storeys, "storeys"),
         )
 
     def _by_height(self, name: str, index: int | None = None) -> pl.Expr:
         """Return the tabled value for the number of storeys. Taller buildings take the last row."""
         values = [getattr(row, name) if index is None else getattr(row, name)[index] for row in self.heights]
-        limits = [*(row.most_storeys for row in self.heights[:-1]), float_info.max]
+        limits = [*(row.max_storeys for row in self.heights[:-1]), float_info.max]
         return pl.coalesce(
             pl.when(col("storeys") <= most).then(float(value))
             for most, value in zip(limits, values, strict=True)

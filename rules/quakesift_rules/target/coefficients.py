@@ -10,7 +10,7 @@ from quakesift_rules.target.problem import Capacity, Demand
 from quakesift_rules.target.rules import TargetRules
 
 STILL_STRAIGHT = 0.98
-MOST_ITERATIONS = 30
+MAX_ITERATIONS = 30
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def fit_bilinear(capacity: Capacity, end_m: float, rules: TargetRules) -> Biline
     area = float(capacity.work_knm[before] + (end_m - roof_m[before]) * (shear_kn[before] + end_kn) / 2)
     rising_kn = np.maximum.accumulate(shear_kn)
     yield_kn = peak_kn = float(rising_kn[-1])
-    for _ in range(MOST_ITERATIONS):
+    for _ in range(MAX_ITERATIONS):
         secant_kn = rules.secant_share * yield_kn
         stiffness = secant_kn / float(np.interp(secant_kn, rising_kn, roof_m))
         plastic_m, earlier_kn = end_m - end_kn / stiffness, yield_kn
@@ -68,7 +68,7 @@ def coefficient_method(
     # ASCE 41 ends the second line at the peak at the latest; FEMA 356 follows the curve down.
     last_m = float(capacity.roof_m[capacity.peak if method == "asce41" else -1])
     target_m, tried = last_m, []
-    for _ in range(MOST_ITERATIONS):
+    for _ in range(MAX_ITERATIONS):
         tried.append(
             _once(method, capacity, fit_bilinear(capacity, min(target_m, last_m), rules), demand, rules)
         )
@@ -83,7 +83,7 @@ def _once(method: str, capacity: Capacity, fit: Bilinear, demand: Demand, rules:
     acceleration_g = float(demand.acceleration_g(period_s))
     mass_factor = rules.wall_mass_factor if capacity.has_walls else rules.frame_mass_factor
     if (
-        len(capacity.masses_t) < rules.mass_factor_least_storeys
+        len(capacity.masses_t) < rules.mass_factor_min_storeys
         or period_s > rules.mass_factor_longest_period_s
     ):
         mass_factor = 1
@@ -118,12 +118,10 @@ def fema356_factors(
     c1 = (1 + excess * max(corner_s / period_s, 1)) / (1 + excess)
     long_c2, short_c2 = own.degrading_c2 if degrades else (1, 1)
     c3 = 1 + max(-slope, 0) * math.pow(excess, 1.5) / period_s
-    return min(c1, 1 + (own.most_c1 - 1) * shortness), long_c2 + (short_c2 - long_c2) * shortness, c3
+    return min(c1, 1 + (own.max_c1 - 1) * shortness), long_c2 + (short_c2 - long_c2) * shortness, c3
 
 
-def most_strength_ratio(
-    capacity: Capacity, result: Coefficients, demand: Demand, rules: TargetRules
-) -> float:
+def max_strength_ratio(capacity: Capacity, result: Coefficients, demand: Demand, rules: TargetRules) -> float:
     """Return the limit for dynamic instability, or infinity if the curve never falls. ASCE 41 Eq. 7-32."""
     fit, own, peak = result.bilinear, rules.asce41, capacity.peak
     floor_kn = rules.secant_share * fit.yield_shear_kn

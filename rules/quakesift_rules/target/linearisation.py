@@ -33,13 +33,13 @@ def atc40_target_m(capacity: Capacity, demand: Demand, rules: TargetRules) -> fl
 def atc40_reductions(fullness: Floats, is_well_detailed: bool, rules: Atc40) -> tuple[Floats, Floats]:
     """Return the reduction factors SRA and SRV for `fullness` (ay dp - dy ap)/(ap dp). ATC-40 chapter 8."""
     kind, pct_per_fullness = rules.well_detailed if is_well_detailed else rules.poorly_detailed, 200 / np.pi
-    hysteretic_pct = (pct_per_fullness * fullness).clip(0, rules.most_hysteretic_pct)
+    hysteretic_pct = (pct_per_fullness * fullness).clip(0, rules.max_hysteretic_pct)
     beyond = kind.kappa_beyond[0] - kind.kappa_beyond[1] * hysteretic_pct / pct_per_fullness
     kappa = np.where(hysteretic_pct <= kind.kappa_holds_to_pct, kind.kappa, beyond)
     logarithm = np.log(ELASTIC_DAMPING_PCT + kappa * hysteretic_pct)
     plateau, velocity = (
         ((a - b * logarithm) / c).clip(min=least)
-        for (a, b, c), least in zip((rules.plateau, rules.velocity), kind.least_factors, strict=True)
+        for (a, b, c), least in zip((rules.plateau, rules.velocity), kind.min_factors, strict=True)
     )
     return plateau, velocity
 

@@ -27,4 +27,4 @@ def n2_target_m(capacity: Capacity, demand: Demand, rules: TargetRules) -> float
     period_s = 2 * math.pi * math.sqrt(moved_t * yield_m / peak_kn)
     ratio = max(float(demand.acceleration_g(period_s)) * GRAVITY_M_S2 * moved_t * factor / peak_kn, 1)
     amplification = (1 + (ratio - 1) * max(demand.corner_s / period_s, 1)) / ratio
-    return factor * float(demand.displacement_m(period_s)) * min(amplification, rules.n2_most_amplification)
+    return factor * float(demand.displacement_m(period_s)) * min(amplification, rules.n2_max_amplification)

@@ -25,7 +25,7 @@ class Asce41(Strict):
 
 class Fema356(Strict):
     short_period_s: PositiveFloat
-    most_c1: PositiveFloat
+    max_c1: PositiveFloat
     degrading_c2: PositiveRange
 
 
@@ -33,11 +33,11 @@ class Behaviour(Strict):
     kappa: Share
     kappa_holds_to_pct: PositiveFloat
     kappa_beyond: Pair
-    least_factors: tuple[Share, Share]
+    min_factors: tuple[Share, Share]
 
 
 class Atc40(Strict):
-    most_hysteretic_pct: PositiveFloat
+    max_hysteretic_pct: PositiveFloat
     plateau: tuple[float, float, float]
     velocity: tuple[float, float, float]
     well_detailed: Behaviour
@@ -53,13 +53,13 @@ class Fema440(Strict):
 
 class TargetRules(RuleSet):
     push_to: PositiveFloat
-    most_eta: PositiveFloat
+    max_eta: PositiveFloat
     secant_share: Share
     frame_mass_factor: Share
     wall_mass_factor: Share
-    mass_factor_least_storeys: int
+    mass_factor_min_storeys: int
     mass_factor_longest_period_s: PositiveFloat
-    n2_most_amplification: PositiveFloat
+    n2_max_amplification: PositiveFloat
     asce41: Asce41
     fema356: Fema356
     atc40: Atc40
