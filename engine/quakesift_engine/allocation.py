@@ -69,7 +69,7 @@ class Candidates:
             if choices is None and is_core.all():
                 return None
             if choices is not None:
-                benefit = float(_picked(self._benefits, choices).sum())
+                benefit = float(_chosen_values(self._benefits, choices).sum())
                 # Changing a building loses at least its margin, so a margin wider than the gap settles it.
                 is_open = margins <= bound - benefit
                 if is_proved := not (is_open & ~is_core).any():
@@ -83,22 +83,22 @@ class Candidates:
             size *= CORE_GROWTH
 
     def _spend(self, choices: Integers, groups: int) -> Floats:
-        return np.bincount(self.groups, _picked(self._costs, choices), groups).astype(float)
+        return np.bincount(self.groups, _chosen_values(self._costs, choices), groups).astype(float)
 
     def _prices(self, budget: float, min_spend: Floats) -> tuple[float, Floats]:
         """Return the budget's shadow price, in benefit per unit cost, and each group's, which may be less."""
-        count, most = len(min_spend), float(np.abs(np.nan_to_num(self.benefits)).max()) * 2 + 1e-12
+        count, max_price = len(min_spend), float(np.abs(np.nan_to_num(self.benefits)).max()) * 2 + 1e-12
 
         def spend(prices: Floats) -> Floats:
             return self._spend(
                 (self._benefits - prices[self.groups, None] * self._costs).argmax(axis=1), count
             )
 
-        low, high = np.full(count, -most), np.full(count, most)
+        low, high = np.full(count, -max_price), np.full(count, max_price)
         for _ in range(HALVINGS * bool(min_spend.any())):
             is_enough = spend(middle := (low + high) / 2) >= min_spend
             low, high = np.where(is_enough, middle, low), np.where(is_enough, high, middle)
-        ceilings, cheap, dear = np.where(min_spend > 0, low, most), 0.0, most
+        ceilings, cheap, dear = np.where(min_spend > 0, low, max_price), 0.0, max_price
         for _ in range(HALVINGS):
             trial = (cheap + dear) / 2
             is_over = np.maximum(spend(np.full(count, trial)), min_spend).sum() > budget
@@ -128,9 +128,9 @@ class Candidates:
         ones, gap = np.ones(len(core)), 0 if len(self.costs) <= EXACT_UP_TO else WANTED_GAP / 5
         # The solver's tolerance can let a sum of large costs pass a limit, so retry with tighter limits.
         for margin in (0, 1, *(costs.max() * share for share in (1e-5, 1e-3))):
-            least = np.concatenate([ones, min_spend - settled + margin * (min_spend > 0), [0]])
-            most = np.concatenate([ones, np.full(len(settled), np.inf), [budget - settled.sum() - margin]])
-            if (solution := _most_of(scale * benefits, matrix, least, most, gap)) is None:
+            lower = np.concatenate([ones, min_spend - settled + margin * (min_spend > 0), [0]])
+            upper = np.concatenate([ones, np.full(len(settled), np.inf), [budget - settled.sum() - margin]])
+            if (solution := _maximise(scale * benefits, matrix, lower, upper, gap)) is None:
                 break
             taken, bound = solution
             choices[core[rows[taken]]] = options[taken]
@@ -145,22 +145,22 @@ class Candidates:
             np.full(len(self.costs), NOTHING),
             np.nan_to_num(self.costs, nan=np.inf).argmin(axis=1),
         )
-        costs = _picked(self.costs, cheapest).tolist()
+        costs = _chosen_values(self.costs, cheapest).tolist()
         for building in np.argsort(~self.must_do, kind="stable").tolist():
             if costs[building] <= budget:
                 choices[building], budget = cheapest[building], budget - costs[building]
         return choices
 
     def benefit_of(self, choices: Integers) -> float:
-        return float(_picked(self.benefits, choices)[choices != NOTHING].sum())
+        return float(_chosen_values(self.benefits, choices)[choices != NOTHING].sum())
 
 
-def _picked(values: Floats, choices: Integers) -> Floats:
+def _chosen_values(values: Floats, choices: Integers) -> Floats:
     return values[np.arange(len(choices)), choices]
 
 
-def _most_of(
-    values: Floats, matrix: Any, least: Floats, most: Floats, gap: float
+def _maximise(
+    values: Floats, matrix: Any, lower: Floats, upper: Floats, gap: float
 ) -> tuple[NDArray[np.bool_], float] | None:
     """Return the best set of columns whose row sums lie within the limits, and a bound on its value.
 
@@ -179,9 +179,9 @@ def _most_of(
     solver.changeColsCost(count, columns, -values)
     solver.changeColsIntegrality(count, columns, np.ones(count, np.uint8))
     solver.addRows(
-        len(least),
-        least,
-        most,
+        len(lower),
+        lower,
+        upper,
         matrix.nnz,
         matrix.indptr[:-1].astype(np.int32),
         matrix.indices.astype(np.int32),

@@ -122,4 +122,6 @@ class Grid:
         for change in beams.members:
             for bay in change.bays if change.is_in(storey) else ():
                 changed[bay].append(change)
-        return dict.fromkeys(self.bays, section()) | {bay: section(*own) for bay, own in changed.items()}
+        return dict.fromkeys(self.bays, section()) | {
+            bay: section(*changes) for bay, changes in changed.items()
+        }

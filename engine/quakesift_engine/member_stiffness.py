@@ -10,7 +10,7 @@ from quakesift_rules.analysis.stiffness import StiffnessRules
 
 SHEAR_AREA_SHARE = 5 / 6
 GAUSS_POINTS, GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)
-LEFT_TO_A_FLANGE = 1e-7
+FLANGE_STIFFNESS_SHARE = 1e-7
 """A flange keeps this share of its axial and in-plane stiffness, as its wall has the rest."""
 
 
@@ -31,8 +31,8 @@ def rigidities(frame: Frame, factors: Floats, rules: StiffnessRules) -> Rigiditi
     for wall, outline in frame.outlines.items():
         inertias_m4[wall, frame.axes[wall]], shear_areas_m2[wall, frame.axes[wall]] = _flanged(*outline)
     flanges = frame.flanges
-    areas_m2[flanges] *= LEFT_TO_A_FLANGE
-    inertias_m4[flanges, frame.axes[frame.hosts[flanges]]] *= LEFT_TO_A_FLANGE
+    areas_m2[flanges] *= FLANGE_STIFFNESS_SHARE
+    inertias_m4[flanges, frame.axes[frame.hosts[flanges]]] *= FLANGE_STIFFNESS_SHARE
     shear_kpa = rules.shear_modulus_share * frame.moduli_kpa
     # This is the usual series approximation for the torsion constant of a solid rectangle.
     torsion_m4 = wide * thin**3 * (1 / 3 - 0.21 * thin / wide * (1 - (thin / wide) ** 4 / 12))

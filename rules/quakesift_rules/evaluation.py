@@ -69,7 +69,9 @@ def evaluate(calculation: Calculation, buildings: pl.DataFrame) -> Evaluation:
     is_open = best.select(pl.any_horizontal(*flags)).to_series()
     names = ["building_id", *(term.name for term in calculation.terms)]
     return Evaluation(
-        _judged(calculation, results), worst.select(*names, is_open=is_open), best.select(names)
+        _with_bands_and_status(calculation, results),
+        worst.select(*names, is_open=is_open),
+        best.select(names),
     )
 
 
@@ -128,7 +130,7 @@ def _score_with_one_at_worst(calculation: Calculation, best: pl.DataFrame, varie
     return frame.select(pl.when(_open(varied)).then(settled(col("score"))).alias(f"trial:{varied.name}"))
 
 
-def _judged(calculation: Calculation, results: pl.DataFrame) -> pl.DataFrame:
+def _with_bands_and_status(calculation: Calculation, results: pl.DataFrame) -> pl.DataFrame:
     finite = (col("score_worst").is_finite() & col("score_best").is_finite()).fill_null(False)
     figures = ["score", *calculation.headlines]
     return (

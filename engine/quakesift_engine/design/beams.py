@@ -47,7 +47,7 @@ def design_beams(actions: Actions, concrete: Concrete, solver: SectionSolver, sh
     strengths_knm, bars_m2 = np.zeros_like(moments_knm), np.zeros_like(moments_knm)
     rows: list[tuple[float, ...]] = []
     for storey in range(1, len(frame.storey_heights_m) + 1):
-        if not len(own := np.flatnonzero((frame.kinds == "beam") & (frame.storeys == storey))):
+        if not len(beams := np.flatnonzero((frame.kinds == "beam") & (frame.storeys == storey))):
             rows.append((rules.max_steel_ratio,) * 3 + (rules.max_tie_spacing_m,))
             continue
         sheet.section = f"Beams of storey {storey}"
@@ -58,16 +58,16 @@ def design_beams(actions: Actions, concrete: Concrete, solver: SectionSolver, sh
                     concrete.beam_steel_m2(moment, widths_m[m], depths_m[m], solver.cover_m)
                     for moment in moments_knm[m]
                 ]
-                for m in own
+                for m in beams
             ]
         )
-        ratios, least = (needs / webs_m2[own, None, None]).max(axis=0), concrete.min_beam_steel_ratio
+        ratios, least = (needs / webs_m2[beams, None, None]).max(axis=0), concrete.min_beam_steel_ratio
         top = rounded_up(max(ratios[0, 0], ratios[1, 1], least), RATIO_STEP)
         bottom = rounded_up(
             max(ratios[1, 0], ratios[0, 1], least, rules.bottom_share_of_top * top), RATIO_STEP
         )
         for side, (name, face, ratio) in enumerate([("Hogging", "Top", top), ("Sagging", "Bottom", bottom)]):
-            sheet.show(f"{name} moment", moments_knm[own, side].max(), "kNm", clauses["combinations"])
+            sheet.show(f"{name} moment", moments_knm[beams, side].max(), "kNm", clauses["combinations"])
             sheet.show(
                 f"{face} steel for it", MM2_PER_M2 * needs[:, side, 0].max(), "mm2", clauses["beam_steel"]
             )
@@ -78,32 +78,35 @@ def design_beams(actions: Actions, concrete: Concrete, solver: SectionSolver, sh
         sheet.at_most(
             "Larger steel ratio", max(top, bottom), rules.max_steel_ratio, "", clauses["beam_steel"]
         )
-        bars_m2[own] = np.outer(webs_m2[own], [top, bottom])
-        for width_m, depth_m in np.unique(frame.sizes_m[own], axis=0):
-            alike = own[(frame.sizes_m[own] == (width_m, depth_m)).all(axis=1)]
+        bars_m2[beams] = np.outer(webs_m2[beams], [top, bottom])
+        for width_m, depth_m in np.unique(frame.sizes_m[beams], axis=0):
+            alike = beams[(frame.sizes_m[beams] == (width_m, depth_m)).all(axis=1)]
             strengths_knm[alike] = [
                 solver.beam_knm(depth_m, width_m, *pair) for pair in [(top, bottom), (bottom, top)]
             ]
 
-        swaying_kn = code.factors.overstrength * hinge_shear_kn(strengths_knm[own], frame.lengths_m[own])
-        shears_kn = np.maximum(swaying_kn + gravity_kn[own], analysed_kn[own])
+        swaying_kn = code.factors.overstrength * hinge_shear_kn(strengths_knm[beams], frame.lengths_m[beams])
+        shears_kn = np.maximum(swaying_kn + gravity_kn[beams], analysed_kn[beams])
         # Where the earthquake makes half of the shear, the hinge's concrete is not counted.
         ties = max(
             concrete.tie_ratio(shear_kn, webs_m2[m], with_concrete=bool(sway_kn < gravity_kn[m]))
-            for m, shear_kn, sway_kn in zip(own, shears_kn, swaying_kn, strict=True)
+            for m, shear_kn, sway_kn in zip(beams, shears_kn, swaying_kn, strict=True)
         )
-        worst = int((shears_kn / webs_m2[own]).argmax())
-        depth_m = depths_m[own].min()
+        worst = int((shears_kn / webs_m2[beams]).argmax())
+        depth_m = depths_m[beams].min()
         spacing_m = min(
             END_ZONE_SHARE * depth_m, rules.tie_spacing_in_bars * code.bar_m, rules.max_tie_spacing_m
         )
         sheet.show(
-            "Cracking shear Vcr", concrete.cracking_shear_kn(webs_m2[own[worst]]), "kN", clauses["beam_shear"]
+            "Cracking shear Vcr",
+            concrete.cracking_shear_kn(webs_m2[beams[worst]]),
+            "kN",
+            clauses["beam_shear"],
         )
         sheet.at_most(
             "Capacity shear Ve",
             shears_kn[worst],
-            concrete.max_shear_kn(webs_m2[own[worst]]),
+            concrete.max_shear_kn(webs_m2[beams[worst]]),
             "kN",
             clauses["beam_shear"],
         )

@@ -40,21 +40,21 @@ class ColumnDesign:
     def __init__(self, actions: Actions, concrete: Concrete, solver: SectionSolver, beams: BeamSteel) -> None:
         self._actions, self._concrete, self._solver, self._beams = actions, concrete, solver, beams
         self._frame = frame = actions.frame
-        self._own = own = np.flatnonzero(
+        self._columns = columns = np.flatnonzero(
             (frame.kinds == "column") & (frame.hosts == np.arange(len(frame.members)))
         )
         self._storeys, self._nodes, self._sizes_m = (
-            frame.storeys[own],
-            frame.member_nodes[own],
-            frame.sizes_m[own],
+            frame.storeys[columns],
+            frame.member_nodes[columns],
+            frame.sizes_m[columns],
         )
         self._planes = 1 if frame.is_plane else 2
-        self._axial_kn = -actions.forces[:, own, AXIAL]
+        self._axial_kn = -actions.forces[:, columns, AXIAL]
         self._beams_knm = at_joints(frame, beams.strengths_knm)
         self._curve = cache(self._interaction)
 
     def _interaction(self, sizes_m: tuple[float, float], ratio: float, plane: int) -> tuple[Floats, Floats]:
-        member = self._frame.members[self._own[0]]._replace(sizes_m=sizes_m, steel=Steel(ratio))
+        member = self._frame.members[self._columns[0]]._replace(sizes_m=sizes_m, steel=Steel(ratio))
         return self._solver.sweep(self._solver.layers(member, plane))
 
     def _strengths_knm(self, ratios: Floats, axial_kn: Floats) -> Floats:
@@ -71,7 +71,7 @@ class ColumnDesign:
         code = self._concrete.code
         share, (fixed_m, per_depth) = code.factors.column, code.columns.min_eccentricity
         min_knm = self._axial_kn.clip(min=0)[..., None] * (fixed_m + per_depth * self._sizes_m)
-        moments_knm = np.abs(self._actions.forces[:, self._own][..., ENDS]).max(axis=3)
+        moments_knm = np.abs(self._actions.forces[:, self._columns][..., ENDS]).max(axis=3)
         strengths_knm = share * self._strengths_knm(ratios, self._axial_kn / share)
         usage: Floats = np.maximum(
             (moments_knm / strengths_knm).sum(axis=2), (min_knm / strengths_knm).max(axis=2)
@@ -103,20 +103,21 @@ class ColumnDesign:
     def _capacity_shears_kn(self, ratios: Floats) -> Floats:
         """Return shears by column and plane. An end takes its share of the beams' moments, up to its own."""
         frame, overstrength = self._frame, self._concrete.code.factors.overstrength
-        own_knm = self._strengths_knm(ratios, self._axial_kn[self._actions.has_earthquake]).max(axis=0)
-        stiffness = (self._sizes_m.prod(axis=1) / frame.lengths_m[self._own])[:, None] * self._sizes_m**2
+        column_knm = self._strengths_knm(ratios, self._axial_kn[self._actions.has_earthquake]).max(axis=0)
+        stiffness = (self._sizes_m.prod(axis=1) / frame.lengths_m[self._columns])[:, None] * self._sizes_m**2
         totals = np.zeros_like(self._beams_knm)
         for end in (0, 1):
             np.add.at(totals, self._nodes[:, end], stiffness)
         foot_knm, head_knm = (
-            np.minimum(self._beams_knm[nodes] * stiffness / totals[nodes], own_knm) for nodes in self._nodes.T
+            np.minimum(self._beams_knm[nodes] * stiffness / totals[nodes], column_knm)
+            for nodes in self._nodes.T
         )
-        is_held = (self._storeys == 1) & ~frame.has_pinned_foot[self._own]
-        foot_knm[is_held] = own_knm[is_held]
+        is_held = (self._storeys == 1) & ~frame.has_pinned_foot[self._columns]
+        foot_knm[is_held] = column_knm[is_held]
         capacity_kn = overstrength * hinge_shear_kn(
             np.stack([foot_knm, head_knm], -1), self._clear_m[:, None]
         )
-        analysed_kn = np.abs(self._actions.forces[:, self._own, -3:-1]).max(axis=0)
+        analysed_kn = np.abs(self._actions.forces[:, self._columns, -3:-1]).max(axis=0)
         shears: Floats = np.maximum(capacity_kn, analysed_kn)[:, : self._planes]
         return shears
 
@@ -134,7 +135,7 @@ class ColumnDesign:
             self._frame.storey_heights_m[self._storeys - 1]
             - self._beam_sizes_m(1).max(axis=(1, 2))[self._nodes[:, 1]]
         )
-        return np.asarray(np.minimum(under_beams, self._frame.lengths_m[self._own]))
+        return np.asarray(np.minimum(under_beams, self._frame.lengths_m[self._columns]))
 
     def _joints_kn(self) -> tuple[Floats, Floats]:
         """Return the joint's shear and strength at each column's head, by plane. TBDY 2018 section 7.5.2."""
@@ -165,7 +166,7 @@ class ColumnDesign:
             [RATIO_STEP] * count,
             [rules.max_tie_spacing_m] * count,
         )
-        if len(self._own):
+        if len(self._columns):
             steel = self._steel_ratios()
             ratios, usage, over_beams = steel.tolist(), self._usage(steel), self._over_beams(steel)
             shears_kn, joints_kn = self._capacity_shears_kn(steel), self._joints_kn()
@@ -173,9 +174,13 @@ class ColumnDesign:
                 :, : self._planes
             ]
         for storey in np.unique(self._storeys).tolist():
-            sheet.section, own = f"Columns of storey {storey}", np.flatnonzero(self._storeys == storey)
-            stresses_mpa = self._axial_kn[:, own].max(axis=0) / self._sizes_m[own].prod(axis=1) / KPA_PER_MPA
-            sheet.show("Largest axial load Nd", self._axial_kn[:, own].max(), "kN", clauses["combinations"])
+            sheet.section, columns = f"Columns of storey {storey}", np.flatnonzero(self._storeys == storey)
+            stresses_mpa = (
+                self._axial_kn[:, columns].max(axis=0) / self._sizes_m[columns].prod(axis=1) / KPA_PER_MPA
+            )
+            sheet.show(
+                "Largest axial load Nd", self._axial_kn[:, columns].max(), "kN", clauses["combinations"]
+            )
             sheet.at_most(
                 "Nd/(Ac fck)",
                 stresses_mpa.max() / concrete.materials.concrete_mpa,
@@ -186,12 +191,12 @@ class ColumnDesign:
             sheet.at_least(
                 "Steel ratio", ratios[storey - 1], rules.steel_ratios[0], "", clauses["column_steel"]
             )
-            sheet.at_most("Moment over strength", usage[own].max(), 1, "", clauses["column_steel"])
-            if np.isfinite(least := over_beams[own].min()):
+            sheet.at_most("Moment over strength", usage[columns].max(), 1, "", clauses["column_steel"])
+            if np.isfinite(least := over_beams[columns].min()):
                 sheet.at_least(
                     "Columns' over beams' strength", least, rules.over_beams, "", clauses["strong_column"]
                 )
-            shear_kn, web_m2 = _most_used(shears_kn, webs_m2, own)
+            shear_kn, web_m2 = _governing_pair(shears_kn, webs_m2, columns)
             sheet.show(
                 "Cracking shear Vcr", concrete.cracking_shear_kn(web_m2), "kN", clauses["column_shear"]
             )
@@ -199,8 +204,10 @@ class ColumnDesign:
                 "Capacity shear Ve", shear_kn, concrete.max_shear_kn(web_m2), "kN", clauses["column_shear"]
             )
             for_shear = concrete.tie_ratio(shear_kn, web_m2, with_concrete=False)
-            confining = max(concrete.confining_ratio((x, y), cover_m) for x, y in self._sizes_m[own].tolist())
-            side_m = self._sizes_m[own].min()
+            confining = max(
+                concrete.confining_ratio((x, y), cover_m) for x, y in self._sizes_m[columns].tolist()
+            )
+            side_m = self._sizes_m[columns].min()
             spacing_m = min(
                 rules.tie_spacing_share * side_m,
                 rules.tie_spacing_in_bars * concrete.code.bar_m,
@@ -217,10 +224,10 @@ class ColumnDesign:
                 "m",
                 clauses["column_ties"],
             )
-            sheet.at_most("Joint shear", *_most_used(*joints_kn, own), "kN", clauses["joint"])
+            sheet.at_most("Joint shear", *_governing_pair(*joints_kn, columns), "kN", clauses["joint"])
         return {"steel_ratio": ratios, "tie_ratio": ties, "tie_spacing_m": spacings_m}
 
 
-def _most_used(demands: Floats, capacities: Floats, own: Integers) -> tuple[float, float]:
-    worst = (demands[own] / capacities[own]).argmax()
-    return float(demands[own].flat[worst]), float(capacities[own].flat[worst])
+def _governing_pair(demands: Floats, capacities: Floats, columns: Integers) -> tuple[float, float]:
+    worst = (demands[columns] / capacities[columns]).argmax()
+    return float(demands[columns].flat[worst]), float(capacities[columns].flat[worst])

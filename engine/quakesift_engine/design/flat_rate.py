@@ -81,8 +81,10 @@ class FlatRateDesign:
     def _terms(self, building: BuildingFile, **more: float) -> Row:
         row, grid = bare_row(building) | more, Grid(building)
         for axis, name in enumerate("xy"):
-            own = [wall for wall in building.walls if plan.wall_axis(wall) == axis and wall.is_in(1)]
-            walls = [(w.thickness_m * plan.wall_length_m(grid, w), plan.wall_length_m(grid, w)) for w in own]
+            on_axis = [wall for wall in building.walls if plan.wall_axis(wall) == axis and wall.is_in(1)]
+            walls = [
+                (w.thickness_m * plan.wall_length_m(grid, w), plan.wall_length_m(grid, w)) for w in on_axis
+            ]
             row[f"wall_area_{name}_m2"] = sum(area_m2 for area_m2, _ in walls)
             row[f"wall_length_{name}_m"] = one_wall_length_m(self.rule, row["height_m"], walls)
         return row | worst_terms(self.rule, [row]).row(0, named=True)
@@ -214,8 +216,8 @@ class FlatRateDesign:
             for axis, name in enumerate("xy")
         }
         found |= {
-            f"base_shear_ratio_{name}": float(own.base_shear_kn / weight_kn)
-            for name, own in zip("xy", collapses, strict=True)
+            f"base_shear_ratio_{name}": float(collapse.base_shear_kn / weight_kn)
+            for name, collapse in zip("xy", collapses, strict=True)
         }
         terms = self._terms(gross, **found)
         for name in "xy":

@@ -28,12 +28,12 @@ def check_sizes(building: BuildingFile, sizes: FlatRateSizes, terms: Row, sheet:
     columns = np.array(
         [
             (h, *sorted(c.sizes_m))
-            for h, own in zip(building.storey_heights_m, grid.columns.values(), strict=True)
-            for c in own.values()
+            for h, storey in zip(building.storey_heights_m, grid.columns.values(), strict=True)
+            for c in storey.values()
         ]
     )
     beams = np.array(
-        [(grid.span_m(bay), *beam.sizes_m) for own in grid.beams.values() for bay, beam in own.items()]
+        [(grid.span_m(bay), *beam.sizes_m) for storey in grid.beams.values() for bay, beam in storey.items()]
     )
     sheet.at_least("Least column side", columns[:, 1].min(), sizes.min_column_m, "m", clause)
     sheet.at_most(

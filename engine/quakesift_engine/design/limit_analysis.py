@@ -66,9 +66,9 @@ def _beam_work_knm(model: NonlinearModel, axis: int) -> Floats:
         offsets_m * model.elastic.spread_kn[beams, None] / 2,
     )
     strengths_knm, work = hinges[beams, Y_START][:, [NEGATIVE, POSITIVE]], np.zeros((2, len(frame.nodes)))
-    for own, by_end, sign in zip(work, (strengths_knm, strengths_knm[:, ::-1]), (1, -1), strict=True):
+    for by_node, by_end, sign in zip(work, (strengths_knm, strengths_knm[:, ::-1]), (1, -1), strict=True):
         np.add.at(
-            own,
+            by_node,
             frame.member_nodes[beams],
             by_end + arms * by_end.sum(axis=1, keepdims=True) + sign * lifts_knm,
         )

@@ -104,6 +104,6 @@ def _both_directions(cases: list[list[Floats]]) -> list[Floats]:
         return cases[0]
     return [
         np.asarray(main + sign * OTHER_DIRECTION_SHARE * other)
-        for own, others in (cases, cases[::-1])
-        for main, other, sign in product(own, others, (1, -1))
+        for mains, others in (cases, cases[::-1])
+        for main, other, sign in product(mains, others, (1, -1))
     ]

@@ -204,20 +204,20 @@ class PreliminaryDesign:
         lower = [storey for storey in building.storeys if tops_m[storey - 1] < critical_m]
         upper = [storey for storey in building.storeys if storey not in lower]
         for axis, name in enumerate("xy"):
-            own = [line for line in lines if axis_of(line[:2]) == axis]
-            length_m = sum(line[2] for line in own)
+            on_axis = [line for line in lines if axis_of(line[:2]) == axis]
+            length_m = sum(line[2] for line in on_axis)
             thicknesses_m[name] = thickness_m = rounded_up(
                 max(needed_m2 / length_m, sizes.min_wall_m), sizes.step_m
             )
-            sheet.show(f"Along {name}", f"{len(own)}, {thickness_m:g} m thick, {length_m:g} m in all")
-            sheet.at_least(f"Walls along {name}", len(own), sizes.min_walls, "", SECTION_4)
+            sheet.show(f"Along {name}", f"{len(on_axis)}, {thickness_m:g} m thick, {length_m:g} m in all")
+            sheet.at_least(f"Walls along {name}", len(on_axis), sizes.min_walls, "", SECTION_4)
             for clause, need_m2 in needs_m2.items():
                 sheet.at_least(
                     f"Wall area along {name}", thickness_m * length_m, max(need_m2, 0), "m2", clause
                 )
             walls += [
                 plan.wall_table(line[:2], thickness_m, storeys=storeys, end_steel_ratio=ratio)
-                for line in own
+                for line in on_axis
                 for storeys, ratio in zip((upper, lower), sizes.wall_end_ratios, strict=True)
                 if storeys
             ]

@@ -126,7 +126,7 @@ def proportion(brief: Brief, rules: StiffnessRules) -> Design:
         sheet.show(
             f"Storey {storey}", "{:.4f}, {:.4f}".format(*sizes_m[:, storey - 1]), "m", f"Table 1{closed}"
         )
-    (period_s, ratio, own), (_, built_ratio, _) = (
+    (period_s, ratio, mode_shape), (_, built_ratio, _) = (
         frames.first_mode(sizes_m),
         frames.first_mode(sizes_m.round(BUILT_DECIMALS)),
     )
@@ -135,13 +135,17 @@ def proportion(brief: Brief, rules: StiffnessRules) -> Design:
     sheet.at_least("Mass ratio", ratio, wanted - TOLERANCE, "", "Eq. 1")
     if option != 1:
         sheet.at_most(
-            "Largest difference from the target shape", np.abs(own - shape).max(), TOLERANCE, "", "Eq. 3"
+            "Largest difference from the target shape",
+            np.abs(mode_shape - shape).max(),
+            TOLERANCE,
+            "",
+            "Eq. 3",
         )
     sheet.show("Mass ratio with sizes rounded to 10 mm", built_ratio)
     sheet.results = {
         "alpha": alpha,
         "target_shape": shape.tolist(),
-        "shape": own.tolist(),
+        "shape": mode_shape.tolist(),
         "mass_ratio": ratio,
         "period_s": period_s,
     }

@@ -138,19 +138,19 @@ class Plan:
         free = {axis: self._outermost(points, axis) for axis in axes}
         while axes and sum(map(len, placed.values())) < total - 0.5:
             axis = min(axes, key=lambda a: len(placed[a]) / wanted[a])
-            spare = [p for p in free[axis] if not any(p in own for own in placed.values())]
+            spare = [p for p in free[axis] if not any(p in wall_points for wall_points in placed.values())]
             point = next((p for p in spare if p != self._facing(p)), spare[0])
             placed[axis] += self._paired([point])
-        for axis, own in placed.items():
-            if not own:
+        for axis, wall_points in placed.items():
+            if not wall_points:
                 raise InputError("Its plan is too small for its columns and its walls both ways.")
-            each_m2 = areas_m2[axis] / len(own)
+            each_m2 = areas_m2[axis] / len(wall_points)
             length_m = max(min(lengths_m[axis], each_m2 / MIN_WALL_M), 1.01 * math.sqrt(each_m2))
             sizes_m = length_m, each_m2 / length_m
-            self._wall_sizes_m |= dict.fromkeys(own, sizes_m[::-1] if axis else sizes_m)
+            self._wall_sizes_m |= dict.fromkeys(wall_points, sizes_m[::-1] if axis else sizes_m)
             self._row.assume(
                 f"walls along {'xy'[axis]}",
-                f"{len(own)} of {length_m:.2f} x {sizes_m[1]:.2f} m, full height",
+                f"{len(wall_points)} of {length_m:.2f} x {sizes_m[1]:.2f} m, full height",
                 LAYOUT,
             )
 

@@ -28,8 +28,8 @@ class Curve:
     points: list[Point]
 
     @classmethod
-    def from_plain(cls, plain: dict[str, Any]) -> Self:
-        return replace(cls(**plain), points=[Point(**point) for point in plain["points"]])
+    def from_dict(cls, document: dict[str, Any]) -> Self:
+        return replace(cls(**document), points=[Point(**point) for point in document["points"]])
 
     @property
     def bracket(self) -> Bracket:
@@ -68,10 +68,10 @@ def studies(curves: Sequence[Curve], rules: HistoryRules) -> list[Study]:
     return [_study([curve for curve in curves if curve.direction == each], rules) for each in directions]
 
 
-def governing(own: Sequence[Study]) -> Study:
+def governing(candidates: Sequence[Study]) -> Study:
     """Return a study with no fit if there is one, else the likeliest to collapse, else the weakest."""
     return max(
-        own,
+        candidates,
         key=lambda study: (
             study.fragility is None,
             study.collapse_probability or 0,

@@ -42,10 +42,12 @@ class Hinges:
     def __init__(self, shaking: Shaking) -> None:
         self._model = model = shaking.model
         frame, count = model.frame, len(model.frame.members)
-        own, joints_kn = np.split(shaking.gauges.largest, [3 * count])
-        own = own.reshape(count, 3, 2)
-        shears_kn = own[:, 1:].max(axis=2) / frame.lengths_m[:, None] + model.elastic.spread_kn[:, None] / 2
-        self._limits = model.figures(own[:, 0, NEGATIVE], shears_kn)[..., [IO, LS, CP]]
+        member_peaks, joints_kn = np.split(shaking.gauges.largest, [3 * count])
+        member_peaks = member_peaks.reshape(count, 3, 2)
+        shears_kn = (
+            member_peaks[:, 1:].max(axis=2) / frame.lengths_m[:, None] + model.elastic.spread_kn[:, None] / 2
+        )
+        self._limits = model.figures(member_peaks[:, 0, NEGATIVE], shears_kn)[..., [IO, LS, CP]]
         self._peaks = peaks = shaking.memory.peaks[:count].copy()
         is_crushed = frame.is_vertical & (peaks[:, AXIAL, NEGATIVE] > MIN_PLASTIC)
         peaks[frame.is_vertical, AXIAL] = peaks[:, AXIAL, POSITIVE] = peaks[:, TWIST] = 0
@@ -76,9 +78,9 @@ class Hinges:
         groups = {name: self._members[self._model.frame.kinds == kind] for kind, name in KIND_NAMES.items()}
         groups["infills"] = groups["infills"].reshape(-1, 2).max(axis=1)
         return {
-            name: dict(zip(STATES, np.bincount(own, minlength=len(STATES)).tolist(), strict=True))
-            for name, own in groups.items()
-            if len(own)
+            name: dict(zip(STATES, np.bincount(states, minlength=len(STATES)).tolist(), strict=True))
+            for name, states in groups.items()
+            if len(states)
         }
 
     def shear_failures(self) -> dict[str, int]:

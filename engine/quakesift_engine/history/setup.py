@@ -39,10 +39,10 @@ def memory(model: NonlinearModel, forces: Floats, rules: HistoryRules) -> Memory
     flexibility = np.ones((len(members.behaviour), HINGES))
     bends = np.isin(members.behaviour, (COLUMN, BEAM))
     for start, end, slip in PLANES:
-        own, cross = members.stiffness[bends, start, start], members.stiffness[bends, start, end]
-        flexibility[bends, start] = flexibility[bends, end] = bending = 1 / (3 * (own - cross))
+        diagonal, cross = members.stiffness[bends, start, start], members.stiffness[bends, start, end]
+        flexibility[bends, start] = flexibility[bends, end] = bending = 1 / (3 * (diagonal - cross))
         flexibility[bends, slip] = np.maximum(
-            (1 / (own + cross) - bending) / 2, MIN_SHEAR_FLEXIBILITY * bending
+            (1 / (diagonal + cross) - bending) / 2, MIN_SHEAR_FLEXIBILITY * bending
         )
     return Memory(
         flexibility=flexibility,
@@ -57,8 +57,8 @@ def memory(model: NonlinearModel, forces: Floats, rules: HistoryRules) -> Memory
 
 def gauges(model: NonlinearModel) -> Gauges:
     """Return gauges for each member's axial force and two end-moment sums, then for each joint's shear."""
-    own = [[1, 0, 0, 0, 0, 0], [0, 1, 1, 0, 0, 0], [0, 0, 0, 1, 1, 0]]
-    members = sparse.kron(sparse.eye_array(len(model.frame.members)), own, "csr")
+    member_rows = [[1, 0, 0, 0, 0, 0], [0, 1, 1, 0, 0, 0], [0, 0, 0, 1, 1, 0]]
+    members = sparse.kron(sparse.eye_array(len(model.frame.members)), member_rows, "csr")
     rows = sparse.vstack([members, model.joints.shear], "csr")
     rows.eliminate_zeros()
     places = np.column_stack(np.divmod(rows.indices.astype(np.int64), 6))

@@ -25,7 +25,7 @@ STOP_REASONS = {
     "gravity_failure": "It does not stand under its own weight. If the building stands, the model is wrong.",
     "no_convergence": "The solver failed. That says nothing about the building.",
 }
-OF_THE_KERNEL = {
+KERNEL_STOP_REASONS = {
     dynamics.COMPLETED: "completed",
     dynamics.DRIFT_LIMIT: "drift_limit",
     dynamics.GRAVITY_LOST: "gravity_lost",
@@ -36,7 +36,7 @@ COLLAPSES = ("drift_limit", "gravity_lost", "rotation_limit")
 
 LONGEST_STEP_S, STEPS_IN_A_PERIOD, MAX_HALVINGS = 0.005, 100, 2
 FREE_PERIODS = 8
-LOOSER = 10
+TOLERANCE_FACTOR = 10
 """A time history's force tolerance is this many times a pushover's."""
 MAX_FLOOR_STEPS = 5_000_000
 STEPS_AT_ONCE = 500
@@ -102,7 +102,9 @@ class Shaking:
     def _run(self) -> tuple[str, int]:
         stepper, step_s, (of_mass, of_stiffness) = self.stepper, self.step_s, self.damping
         solver, problem = stepper.solver, stepper.problem
-        problem = problem._replace(tolerance_kn=LOOSER * problem.tolerance_kn, loads=problem.loads.copy())
+        problem = problem._replace(
+            tolerance_kn=TOLERANCE_FACTOR * problem.tolerance_kn, loads=problem.loads.copy()
+        )
         floors = problem.floor_freedoms
         problem.springs[floors] = self.masses * (2 / step_s + of_mass) / (step_s / 2 + of_stiffness)
         problem.loads[:] += problem.springs * solver.movement
@@ -122,7 +124,7 @@ class Shaking:
         while outcome == dynamics.COMPLETED and done < steps:
             outcome, done = dynamics.shake(*parts, done, min(done + STEPS_AT_ONCE, steps))
         is_at_rest = done == 0 and outcome != dynamics.NO_CONVERGENCE
-        return "gravity_failure" if is_at_rest else OF_THE_KERNEL[outcome], done
+        return "gravity_failure" if is_at_rest else KERNEL_STOP_REASONS[outcome], done
 
 
 def shake(model: NonlinearModel, loading: Loading, rules: HistoryRules) -> Shaking:

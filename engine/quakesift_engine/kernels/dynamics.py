@@ -76,7 +76,7 @@ class Motion(NamedTuple):
 
 
 @kernel
-def _remember(members: Members, state: State, memory: Memory, limits: Limits) -> int:
+def _commit_step(members: Members, state: State, memory: Memory, limits: Limits) -> int:
     """Commit a step and set each yielded hinge's loop for the next. Return any limit that was passed."""
     outcome = COMPLETED
     for m in range(len(members.behaviour)):
@@ -159,7 +159,7 @@ def shake(
     weight = 0.5 + motion.stiffness_damping / step_s
     if first == 0:
         _read_gauges(gauges, state.forces)
-        outcome = _remember(members, state, memory, limits)
+        outcome = _commit_step(members, state, memory, limits)
         if outcome != COMPLETED:
             return outcome, 0
     for step in range(first, last):
@@ -186,7 +186,7 @@ def shake(
                 motion.velocities[then] = 2 * moved / step_s - motion.velocities[now]
                 motion.restoring[then] -= problem.springs[at] * moved + solver.unbalanced[at]
         _read_gauges(gauges, state.forces)
-        outcome = _remember(members, state, memory, limits)
+        outcome = _commit_step(members, state, memory, limits)
         if _drifts_too_far(limits, motion.movements[step + 1]):
             outcome = DRIFT_LIMIT
         if outcome != COMPLETED:

@@ -19,7 +19,7 @@ from quakesift_engine.kernels.skyline import Indices, Skyline, add_member, facto
 
 BALANCED, RAN_AWAY, STALLED = range(3)
 STRENGTH_TOLERANCE = 0.005
-NEARLY = 300
+SETTLING_FACTOR = 300
 """While strengths still change, this many times the tolerance is near enough to update them."""
 FREE_PASSES = 8
 """After this many passes, strengths may only fall within the step, so that they cannot oscillate."""
@@ -183,7 +183,7 @@ def take_step(
         if not math.isfinite(error_kn):
             break
         is_balanced = error_kn <= problem.tolerance_kn and is_admissible
-        if is_balanced or (is_settling and error_kn <= NEARLY * problem.tolerance_kn):
+        if is_balanced or (is_settling and error_kn <= SETTLING_FACTOR * problem.tolerance_kn):
             is_settling = update_strengths(members, state, passes < FREE_PASSES) > STRENGTH_TOLERANCE
             if is_balanced and not is_settling:
                 return BALANCED, shear_kn, error_kn, iteration

@@ -152,7 +152,7 @@ def _moment_strength(members: Members, m: int, plane: int, axial_kn: float) -> f
 
 
 @kernel
-def _wear(members: Members, state: State, m: int) -> None:
+def _degrade(members: Members, state: State, m: int) -> None:
     """Degrade a member's hinges. A beam's two faces fail separately; other hinges weaken both ways."""
     retained, behaviour = state.retained[m], members.behaviour[m]
     for hinge in range(HINGES):
@@ -181,16 +181,16 @@ def update_strengths(members: Members, state: State, may_rise: bool) -> float:
     """
     largest = 0.0
     for m in range(len(members.behaviour)):
-        interacts, is_worn = members.section[m] >= 0, state.is_inelastic[m]
-        for hinge in range(0 if is_worn else HINGES):
-            is_worn |= state.retained[m, hinge, 0] + state.retained[m, hinge, 1] < 2
-        if is_worn:
-            _wear(members, state, m)
+        interacts, is_degraded = members.section[m] >= 0, state.is_inelastic[m]
+        for hinge in range(0 if is_degraded else HINGES):
+            is_degraded |= state.retained[m, hinge, 0] + state.retained[m, hinge, 1] < 2
+        if is_degraded:
+            _degrade(members, state, m)
         moments = 0.0, 0.0
         if interacts:
             axial_kn = state.forces[m, AXIAL]
             moments = _moment_strength(members, m, 0, axial_kn), _moment_strength(members, m, 1, axial_kn)
-        elif not is_worn:
+        elif not is_degraded:
             continue
         for hinge in range(HINGES):
             strength, limits = members.strength[m, hinge], state.limits[m, hinge]

@@ -80,14 +80,19 @@ def draw_loop(
 
     The last three arguments are by sign: peak rotation, strength there, and unloading flexibility.
     """
-    own = int(now[0] >= 0)
-    other, sign = 1 - own, 2.0 * own - 1
-    force, rotation, target, back = sign * now[0], sign * now[1], max(strengths[own], reached), unloading[own]
+    side = int(now[0] >= 0)
+    other, sign = 1 - side, 2.0 * side - 1
+    force, rotation, target, back = (
+        sign * now[0],
+        sign * now[1],
+        max(strengths[side], reached),
+        unloading[side],
+    )
     at_zero, at_reached = -back * force, back * (reached - force)
     away = max((peaks[other] + rotation + at_zero) / strengths[other], unloading[other])
     onward = back
     if target - reached > AT_A_KNOT * target:
-        onward = max((peaks[own] - rotation - at_reached) / (target - reached), back)
+        onward = max((peaks[side] - rotation - at_reached) / (target - reached), back)
     knots = -strengths[other], 0.0, reached, target
     slopes = 0.0, away, back, onward, 0.0
     offsets = (
@@ -98,11 +103,11 @@ def draw_loop(
         at_reached + onward * (target - reached),
     )
     for i in range(BRANCHES):
-        at = i if own else BRANCHES - 1 - i
+        at = i if side else BRANCHES - 1 - i
         loops.slopes[m, hinge, at], loops.offsets[m, hinge, at] = slopes[i], sign * offsets[i]
     for i in range(BRANCHES - 1):
-        loops.knots[m, hinge, i if own else BRANCHES - 2 - i] = sign * knots[i]
-    loops.branch[m, hinge] = UNLOADING + (2 * own - 1) * (force >= reached)
+        loops.knots[m, hinge, i if side else BRANCHES - 2 - i] = sign * knots[i]
+    loops.branch[m, hinge] = UNLOADING + (2 * side - 1) * (force >= reached)
     loops.force[m, hinge] = now[0]
 
 
@@ -113,15 +118,15 @@ def _soften_plane(
     """Set the plane's stiffness on its current branches. Return the rotations that it multiplies."""
     slopes, offsets, branch, softened = loops.slopes[m], loops.offsets[m], loops.branch[m], loops.softened
     slip, scale = Z_SHEAR + at // Y_START, 1 / (elastic[at, at] ** 2 - elastic[at, at + 1] ** 2)
-    own, cross, shear = elastic[at, at] * scale, -elastic[at, at + 1] * scale, slopes[slip, branch[slip]]
-    start, end = own + slopes[at, branch[at]], own + slopes[at + 1, branch[at + 1]]
+    direct, cross, shear = elastic[at, at] * scale, -elastic[at, at + 1] * scale, slopes[slip, branch[slip]]
+    start, end = direct + slopes[at, branch[at]], direct + slopes[at + 1, branch[at + 1]]
     inverse = 1 / (start * end - cross * cross + shear * (start + end - 2 * cross))
     softened[at, at], softened[at + 1, at + 1] = (end + shear) * inverse, (start + shear) * inverse
     softened[at, at + 1] = softened[at + 1, at] = -(cross + shear) * inverse
     slipped = offsets[slip, branch[slip]]
     return (
-        own * moments[0] + cross * moments[1] - offsets[at, branch[at]] - slipped,
-        cross * moments[0] + own * moments[1] - offsets[at + 1, branch[at + 1]] - slipped,
+        direct * moments[0] + cross * moments[1] - offsets[at, branch[at]] - slipped,
+        cross * moments[0] + direct * moments[1] - offsets[at + 1, branch[at + 1]] - slipped,
     )
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from quakesift_engine.history.shaking import LOOSER, Shaking
+from quakesift_engine.history.shaking import TOLERANCE_FACTOR, Shaking
 from quakesift_engine.kernels.members import retained_share
 from quakesift_engine.kernels.plasticity import AXIAL, TWIST, Y_END, Y_SHEAR, Y_START, Z_END, Z_SHEAR, Z_START
 from quakesift_engine.member_stiffness import rigidities
@@ -18,7 +18,7 @@ from quakesift_engine.pushover.push import load_pattern
 from quakesift_engine.pushover.stepper import tolerance_kn
 from quakesift_schemas.constants import GRAVITY_M_S2
 
-FAR = 10.0
+UNREACHED_DEFORMATION = 10.0
 """No analysis reaches a plastic deformation this large."""
 POINTS = (
     {"Mz": (Z_START, -1), "My": (Y_START, -1)},
@@ -47,7 +47,7 @@ def history_script(shaking: Shaking) -> str:
         "rayleigh": shaking.damping,
         "collapse_slips_m": shaking.limits.slips_m,
         "unloading_exponent": shaking.rules.unloading_exponent,
-        "tolerance_kn": LOOSER * tolerance_kn(shaking.model.frame),
+        "tolerance_kn": TOLERANCE_FACTOR * tolerance_kn(shaking.model.frame),
     }
     return _script(shaking.model, "history", loading)
 
@@ -104,7 +104,13 @@ def _side(
     """Return a hinge's strength and backbone corners. A shear hinge is converted to force and slip."""
     backbone = model.members.backbone[member, hinge, sign]
     a, b, _, width = backbone
-    corners = sorted({0.0, FAR, *(float(corner) for corner in (a, a + width, b, b + width) if corner < FAR)})
+    corners = sorted(
+        {
+            0.0,
+            UNREACHED_DEFORMATION,
+            *(float(corner) for corner in (a, a + width, b, b + width) if corner < UNREACHED_DEFORMATION),
+        }
+    )
     length_m = model.frame.lengths_m[member] if hinge >= Z_SHEAR else 1
     shares = [(corner * length_m, retained_share(backbone, corner)) for corner in corners]
     return model.members.strength[member, hinge, sign] / length_m, shares

@@ -136,16 +136,16 @@ def _coefficients(
     rules = push.model.standards.target
     asce41 = coefficient_method("asce41", capacity, demand, rules)
     shown = coefficient_method("fema356", capacity, demand, rules) if method == "fema356" else asce41
-    most = max_strength_ratio(capacity, asce41, demand, rules)
+    max_ratio = max_strength_ratio(capacity, asce41, demand, rules)
     doubt = (
-        f"Its strength ratio, {asce41.strength_ratio:.1f}, is above the {most:.1f} at which it may become "
+        f"Its strength ratio, {asce41.strength_ratio:.1f}, is above the {max_ratio:.1f} at which it may become "
         "dynamically unstable, so the target may be too small."
     )
     coefficients = asdict(shown) | {
-        "most_strength_ratio": most if math.isfinite(most) else None,
+        "most_strength_ratio": max_ratio if math.isfinite(max_ratio) else None,
         "modal_mass_t": math.prod(capacity.oscillator(capacity.shape)),
     }
-    return coefficients, [doubt] if asce41.strength_ratio > most else []
+    return coefficients, [doubt] if asce41.strength_ratio > max_ratio else []
 
 
 def _state(push: Push, damage: Damage, step: Step, at: int) -> dict[str, Any]:
@@ -175,10 +175,10 @@ def _state(push: Push, damage: Damage, step: Step, at: int) -> dict[str, Any]:
         ).tolist(),
         "member_shares": {
             name: dict(
-                zip(STATES, (np.bincount(own, minlength=len(STATES)) / len(own)).tolist(), strict=True)
+                zip(STATES, (np.bincount(group, minlength=len(STATES)) / len(group)).tolist(), strict=True)
             )
-            for name, own in groups.items()
-            if len(own)
+            for name, group in groups.items()
+            if len(group)
         },
         "shear": _shear_checks(push, damage, at),
         "hinges": [
@@ -197,13 +197,13 @@ def _shear_checks(push: Push, damage: Damage, at: int) -> dict[str, ShearCheck]:
     }
     groups["joints"] = np.array(push.model.joints.columns, int), 1 / damage.joint_usage[at].clip(min=1e-9)
     checks = {}
-    for name, (members, own) in groups.items():
+    for name, (members, margins) in groups.items():
         if len(members):
-            worst = frame.members[members[own.argmin()]]
+            worst = frame.members[members[margins.argmin()]]
             where = f"{'above ' * (name == 'joints')}{worst.name}, storey {worst.storey}"
             # A shear hinge holds its member at a ratio of 1.
             limit = 1 + AT_STRENGTH * (push.model.is_degrading and name != "joints")
-            checks[name] = ShearCheck(float(own.min()), where, int((own < limit).sum()), len(own))
+            checks[name] = ShearCheck(float(margins.min()), where, int((margins < limit).sum()), len(margins))
     return checks
 
 
@@ -216,10 +216,10 @@ def _mechanism(push: Push, damage: Damage) -> Mechanism:
     sways = hinged[:, SHEAR] | (hinged[:, END] & (hinged[:, START] | frame.has_pinned_foot))
     slips = np.abs(np.diff(push.steps[-1].floors[:, push.axis], prepend=0)) / frame.storey_heights_m
     storey = int(slips.argmax()) + 1
-    if (own := resists & (frame.storeys == storey)).any():
-        weights_kn = push.model.strengths.lateral_kn[own, push.axis]
-        if np.average(sways[own], weights=weights_kn) >= STOREY_MECHANISM_SHARE:
-            is_shear = np.average(hinged[own, SHEAR], weights=weights_kn) >= 0.5
+    if (in_storey := resists & (frame.storeys == storey)).any():
+        weights_kn = push.model.strengths.lateral_kn[in_storey, push.axis]
+        if np.average(sways[in_storey], weights=weights_kn) >= STOREY_MECHANISM_SHARE:
+            is_shear = np.average(hinged[in_storey, SHEAR], weights=weights_kn) >= 0.5
             return Mechanism("shear" if is_shear else "storey", storey)
     # A beam mechanism needs hinges at the columns' feet, and may have them under the roof.
     hinged[frame.storeys == 1, START] = hinged[frame.storeys == frame.storeys.max(), END] = False

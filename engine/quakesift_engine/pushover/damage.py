@@ -88,8 +88,8 @@ class Damage:
             reached = np.maximum.accumulate(counts * (1 + passed)).astype(np.int8)
             by_place = np.zeros((*self.plastic.shape[:2], len(PLACES)), np.int8)
             for hinge in np.unique(hinges):
-                own, place = hinges == hinge, by_place[..., PLACE_OF_HINGE[hinge]]
-                place[:, members[own]] = np.maximum(place[:, members[own]], reached[:, own])
+                is_hinge, place = hinges == hinge, by_place[..., PLACE_OF_HINGE[hinge]]
+                place[:, members[is_hinge]] = np.maximum(place[:, members[is_hinge]], reached[:, is_hinge])
             ranges.append(by_place)
         return ranges[0], ranges[1]
 

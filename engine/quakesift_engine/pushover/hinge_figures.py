@@ -11,14 +11,14 @@ from quakesift_rules.acceptance.tables import CP, IO, LS, A, B, C
 from quakesift_rules.analysis.standards import Standards
 from quakesift_schemas.constants import KPA_PER_MPA
 
-NEVER = np.array([np.inf, np.inf, 1, np.inf, np.inf, np.inf])
+NO_LIMITS = np.array([np.inf, np.inf, 1, np.inf, np.inf, np.inf])
 
 
 def hinge_figures(
     model: ElasticModel, strengths: Strengths, standards: Standards, compression_kn: Floats, shear_kn: Floats
 ) -> Floats:
     """Return a, b, c, IO, LS and CP, by member, hinge and sign of the plastic deformation."""
-    frame, figures = model.frame, np.tile(NEVER, (len(compression_kn), HINGES, 2, 1))
+    frame, figures = model.frame, np.tile(NO_LIMITS, (len(compression_kn), HINGES, 2, 1))
     materials, detailing, steel = model.building.materials, model.building.detailing, strengths.steel
     balanced = standards.strength.flexure.balanced_steel_ratio(materials.concrete_mpa, materials.steel_mpa)
     flexural_kn = strengths.flexural_shear_kn

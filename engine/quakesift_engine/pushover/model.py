@@ -10,7 +10,7 @@ from quakesift_engine.frame import Floats
 from quakesift_engine.kernels.members import BEAM, COLUMN, LEANING, STRUT, Members
 from quakesift_engine.kernels.plasticity import AXIAL
 from quakesift_engine.modes import Modes, natural_modes
-from quakesift_engine.pushover.hinge_figures import NEVER, hinge_figures, shortening_per_drift_m
+from quakesift_engine.pushover.hinge_figures import NO_LIMITS, hinge_figures, shortening_per_drift_m
 from quakesift_engine.pushover.joints import Joints
 from quakesift_engine.pushover.strengths import Strengths
 from quakesift_rules.acceptance.tables import C
@@ -57,7 +57,7 @@ class NonlinearModel:
         backbone = self.gravity_figures[..., : C + 2].copy()
         backbone[..., -1] = scale * self.standards.acceptance.strength_falls_over_rad
         if not self.is_degrading:
-            backbone[..., :-1] = NEVER[: C + 1]
+            backbone[..., :-1] = NO_LIMITS[: C + 1]
 
         def with_storeys(values: np.ndarray, filler: float) -> np.ndarray:
             rows = np.full((len(elastic.leaning_stiffness), *values.shape[1:]), filler, values.dtype)

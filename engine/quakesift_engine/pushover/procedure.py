@@ -36,7 +36,9 @@ class Pushover:
         for push in self.pushes:
             for doubt in push.doubts:
                 directions[doubt][push.direction] = None
-        return [f"Along {', '.join(own)}: {doubt[0].lower()}{doubt[1:]}" for doubt, own in directions.items()]
+        return [
+            f"Along {', '.join(ways)}: {doubt[0].lower()}{doubt[1:]}" for doubt, ways in directions.items()
+        ]
 
 
 def run_pushover(model: NonlinearModel, procedure: Procedure, direction: Direction | None = None) -> Pushover:

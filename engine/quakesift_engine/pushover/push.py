@@ -30,7 +30,7 @@ NUMERICAL = ("no_convergence", "step_limit")
 LOST_SHARE, PAST_PEAK_SHARE, MAX_DRIFT = 0.2, 0.5, 0.1
 FIRST_STEP_DRIFT, FIRST_STEP_WEIGHT_SHARE, STEP_GROWTH, MAX_STEP_DRIFT = 1e-4, 0.02, 0.04, 0.003
 MAX_STEPS, MAX_HALVINGS = 2_000, 5
-FLAT = 1e-5
+PLATEAU_SLOPE = 1e-5
 """The curve is on a plateau when its slope is below this share of the elastic stiffness."""
 
 
@@ -123,7 +123,7 @@ class Push:
 
     def _is_past_peak(self, peak_kn: float, step_m: float) -> bool:
         before_kn, now_kn = (step.base_shear_kn for step in self.steps[-2:])
-        is_flat = now_kn - before_kn <= FLAT * step_m / (self.shares @ self._elastic_m_kn)
+        is_flat = now_kn - before_kn <= PLATEAU_SLOPE * step_m / (self.shares @ self._elastic_m_kn)
         return now_kn < PAST_PEAK_SHARE * peak_kn or (not self.model.is_degrading and bool(is_flat))
 
     def _period_s(self) -> float:

@@ -87,13 +87,13 @@ def jacket_ladder(building: BuildingFile, rules: RetrofitRules) -> list[Measure]
                 old, (x, y) = column.sizes_m, (size + 2 * thickness_m for size in column.sizes_m)
                 area_m2 = x * y - math.prod(old)
                 steel_m2 = jackets.steel_ratio * area_m2 + 2 * jackets.tie_ratio * x * y
-                own = (
+                of_column = (
                     area_m2 * height_m,
                     STEEL_T_M3 * steel_m2 * height_m,
                     2 * (x + y) * height_m,
                     max(x, y) * (storey == 1),
                 )
-                amounts.update(dict(zip(QUANTITIES, own, strict=True)))
+                amounts.update(dict(zip(QUANTITIES, of_column, strict=True)))
                 if storey == 1:
                     inertias_m4 = (
                         (y * x**3 - old[1] * old[0] ** 3) / 12,

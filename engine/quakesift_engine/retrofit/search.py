@@ -48,9 +48,9 @@ class Search:
             "walls": {"x": along_x, "y": along_y},
             "jackets": {"xy": jacket_ladder(self.building, self.rules)},
         }
-        return [self._least(name, own) for name, own in ladders.items()]
+        return [self._smallest_option(name, by_axes) for name, by_axes in ladders.items()]
 
-    def _least(self, name: str, ladders: dict[str, list[Measure]]) -> Option:
+    def _smallest_option(self, name: str, ladders: dict[str, list[Measure]]) -> Option:
         """Return the smallest option that passes. `ladders` are keyed by the axes that they serve.
 
         The search bisects, so it assumes that a larger retrofit never performs worse.
@@ -74,7 +74,7 @@ class Search:
         """Return the lowest passing rung of each ladder, and a failed push if even the top rung fails."""
         low = dict.fromkeys(rungs, 0)
         failures = self._failures(rungs, low, list(rungs))
-        high = {axes: (len(own) - 1) * (axes in failures) for axes, own in rungs.items()}
+        high = {axes: (len(ladder) - 1) * (axes in failures) for axes, ladder in rungs.items()}
         if high != low:
             failures = self._failures(rungs, high, list(failures))
         if failures:

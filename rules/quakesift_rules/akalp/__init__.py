@@ -71,8 +71,8 @@ class Akalp(ScoringRuleSet):
                     lambda g, q: col("sds_g") * (g + share * q) * floors,
                     **loads,
                 ),
-                *_with_least("frame_ratio", "as a frame", self._frame_ratios()),
-                *_with_least("wall_frame_ratio", "as a wall-frame", self._wall_frame_ratios()),
+                *_with_minimum("frame_ratio", "as a frame", self._frame_ratios()),
+                *_with_minimum("wall_frame_ratio", "as a wall-frame", self._wall_frame_ratios()),
                 # A token wall must not turn an adequate frame into a failed wall-frame.
                 term(
                     "score",
@@ -167,5 +167,5 @@ def _ratio(name: str, provided_text: str, provided: pl.Expr, coefficient: float,
     return term(name, meaning, provided / (coefficient * col(f"{load}_load_kn")))
 
 
-def _with_least(name: str, system: str, ratios: list[Term]) -> list[Term]:
+def _with_minimum(name: str, system: str, ratios: list[Term]) -> list[Term]:
     return [*ratios, term(name, f"The least ratio {system}", least(*(col(ratio.name) for ratio in ratios)))]

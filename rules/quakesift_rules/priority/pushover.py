@@ -16,7 +16,7 @@ RESULT_COLUMNS = (
 
 def with_pushover(policy: PriorityPolicy, screened: pl.DataFrame, results: pl.DataFrame) -> pl.DataFrame:
     """Revise the classes. Any result may raise one; only a clean pass on a complete file may lower one."""
-    rule, is_own = policy.pushover, col("pushover_model") == "building_file"
+    rule, has_building_file = policy.pushover, col("pushover_model") == "building_file"
     results = results.select(RESULT_COLUMNS).rename(
         lambda name: name if name == "building_id" else f"pushover_{name}"
     )
@@ -27,7 +27,7 @@ def with_pushover(policy: PriorityPolicy, screened: pl.DataFrame, results: pl.Da
         return name.replace_strict(LEVEL, default=None, return_dtype=pl.Float64)
 
     is_clean = (
-        is_own
+        has_building_file
         & (col("pushover_assumed_values") + col("pushover_shear_failures") == 0)
         & col("pushover_doubts").is_null()
     )
@@ -48,7 +48,7 @@ def with_pushover(policy: PriorityPolicy, screened: pl.DataFrame, results: pl.Da
     )
     sentence = pl.format(
         "In a pushover analysis, {} {} under the shaking expected here{}.",
-        pl.when(is_own)
+        pl.when(has_building_file)
         .then(pl.lit("its own model"))
         .otherwise(pl.lit("an assumed model with its surveyed areas")),
         verdict,

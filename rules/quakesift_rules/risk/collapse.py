@@ -11,7 +11,7 @@ from quakesift_rules.analysis.history import HistoryRules
 
 Bracket = tuple[float | None, float | None]
 """A bracket is the highest intensity sustained below the first collapse, then that collapse's, or None."""
-REACH = 3.0
+MAX_LOG_EXTRAPOLATION = 3.0
 """The fitted median may lie this far, in natural logarithms, outside the intensities that were tried."""
 
 
@@ -51,7 +51,7 @@ def fit_collapse(brackets: Sequence[Bracket], rules: HistoryRules) -> CollapseFr
     if np.isinf(lows).all():
         return fragility(np.median(highs), usual, "at_most")
 
-    def surprise(log_median: float, spread: float) -> float:
+    def negative_log_likelihood(log_median: float, spread: float) -> float:
         low, high = (lows - log_median) / spread, (highs - log_median) / spread
         # The upper tail is mirrored onto the lower, where the logarithm keeps its digits.
         far, near = np.where(low > 0, (-high, -low), (low, high))
@@ -61,8 +61,12 @@ def fit_collapse(brackets: Sequence[Bracket], rules: HistoryRules) -> CollapseFr
     tried = tried[np.isfinite(tried)]
 
     def best_median(spread: float) -> float:
-        bounds = tried.min() - REACH, tried.max() + REACH
-        return float(minimize_scalar(surprise, args=(spread,), bounds=bounds, options={"xatol": 1e-8}).x)
+        bounds = tried.min() - MAX_LOG_EXTRAPOLATION, tried.max() + MAX_LOG_EXTRAPOLATION
+        return float(
+            minimize_scalar(negative_log_likelihood, args=(spread,), bounds=bounds, options={"xatol": 1e-8}).x
+        )
 
-    spread = minimize_scalar(lambda s: surprise(best_median(s), s), bounds=rules.record_dispersion).x
+    spread = minimize_scalar(
+        lambda s: negative_log_likelihood(best_median(s), s), bounds=rules.record_dispersion
+    ).x
     return fragility(best_median(spread), spread)

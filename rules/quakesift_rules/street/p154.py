@@ -14,7 +14,7 @@ from quakesift_schemas.records import StructuralSystem
 
 BANDS = ("needs_evaluation", "above_cutoff")
 REGIONS, COLUMNS = 5, 10
-BASIC, SEVERE, MODERATE, PLAN, PRE_CODE, BENCHMARK, ROCK, SOFT_LOW, SOFT_TALL, LEAST = range(COLUMNS)
+BASIC, SEVERE, MODERATE, PLAN, PRE_CODE, BENCHMARK, ROCK, SOFT_LOW, SOFT_TALL, MIN_SCORE = range(COLUMNS)
 Row = Annotated[tuple[float, ...], Field(min_length=COLUMNS, max_length=COLUMNS)]
 Breaks = Annotated[
     tuple[PositiveFloat, ...], Field(min_length=REGIONS - 1, max_length=REGIONS - 1), AfterValidator(rising)
@@ -129,7 +129,7 @@ class P154(ScoringRuleSet):
 
     def _score(self, region: pl.Expr) -> pl.Expr:
         total = pl.sum_horizontal(self._parts(region).values(), ignore_nulls=False)
-        return total.clip(lower_bound=self._tabled(region, LEAST))
+        return total.clip(lower_bound=self._tabled(region, MIN_SCORE))
 
     def _region(self) -> Term:
         rule = self.seismicity

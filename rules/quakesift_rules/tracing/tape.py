@@ -106,8 +106,8 @@ def _literal(literal: Any) -> Any:
             return tuple(pl.read_ipc_stream(bytes(data)).to_series())
         case {"Scalar": {"Null": _}}:
             return None
-        case {"Scalar": plain} | {"Dyn": plain}:
-            [(kind, value)] = plain.items()
+        case {"Scalar": scalar} | {"Dyn": scalar}:
+            [(kind, value)] = scalar.items()
             if kind in PLAIN_LITERALS and value is not None:  # the tree shows infinity and NaN alike, as null
                 return value
     raise ValueError(f"unknown literal {str(literal)[:100]}")
