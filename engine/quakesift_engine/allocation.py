@@ -141,10 +141,8 @@ class Candidates:
 
     def down_the_list(self, budget: float) -> Integers:
         """Give the must-do buildings, then the others in order, their cheapest option if it fits."""
-        choices, cheapest = (
-            np.full(len(self.costs), NOTHING),
-            np.nan_to_num(self.costs, nan=np.inf).argmin(axis=1),
-        )
+        choices = np.full(len(self.costs), NOTHING)
+        cheapest = np.nan_to_num(self.costs, nan=np.inf).argmin(axis=1)
         costs = _chosen_values(self.costs, cheapest).tolist()
         for building in np.argsort(~self.must_do, kind="stable").tolist():
             if costs[building] <= budget:

@@ -42,11 +42,9 @@ class SectionSolver:
     def layers(self, member: Member, plane: int) -> Layers:
         """Return the layers of a column or wall. A wall's flanges count only in its own plane."""
         depth_m, width_m = member.sizes_m[plane], member.sizes_m[1 - plane]
-        area_m2, ratio, ends = (
-            depth_m * width_m,
-            member.steel.steel_ratio or 0,
-            member.steel.end_steel_ratio or 0,
-        )
+        area_m2 = depth_m * width_m
+        ratio = member.steel.steel_ratio or 0
+        ends = member.steel.end_steel_ratio or 0
         if member.kind == "column" or depth_m < width_m:
             return self._rectangle(depth_m, width_m, area_m2 * (ratio + 2 * ends) * COLUMN_LAYERS)
         end_m = depth_m * (0.5 - self.block.wall_end_share)

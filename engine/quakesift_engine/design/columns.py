@@ -43,11 +43,9 @@ class ColumnDesign:
         self._columns = columns = np.flatnonzero(
             (frame.kinds == "column") & (frame.hosts == np.arange(len(frame.members)))
         )
-        self._storeys, self._nodes, self._sizes_m = (
-            frame.storeys[columns],
-            frame.member_nodes[columns],
-            frame.sizes_m[columns],
-        )
+        self._storeys = frame.storeys[columns]
+        self._nodes = frame.member_nodes[columns]
+        self._sizes_m = frame.sizes_m[columns]
         self._planes = 1 if frame.is_plane else 2
         self._axial_kn = -actions.forces[:, columns, AXIAL]
         self._beams_knm = at_joints(frame, beams.strengths_knm)
@@ -161,11 +159,9 @@ class ColumnDesign:
         concrete, cover_m = self._concrete, self._solver.cover_m
         rules, clauses = concrete.code.columns, concrete.code.clauses
         count = len(self._frame.storey_heights_m)
-        ratios, ties, spacings_m = (
-            [rules.steel_ratios[0]] * count,
-            [RATIO_STEP] * count,
-            [rules.max_tie_spacing_m] * count,
-        )
+        ratios = [rules.steel_ratios[0]] * count
+        ties = [RATIO_STEP] * count
+        spacings_m = [rules.max_tie_spacing_m] * count
         if len(self._columns):
             steel = self._steel_ratios()
             ratios, usage, over_beams = steel.tolist(), self._usage(steel), self._over_beams(steel)

@@ -207,10 +207,8 @@ class FlatRateDesign:
 
     def _drift_and_strength(self, gross: BuildingFile, sheet: Sheet) -> list[float]:
         model = NonlinearModel(gross, self.standards)
-        weight_kn, collapses = (
-            GRAVITY_M_S2 * model.frame.floor_masses_t.sum(),
-            [weakest_mechanism(model, axis) for axis in (0, 1)],
-        )
+        weight_kn = GRAVITY_M_S2 * model.frame.floor_masses_t.sum()
+        collapses = [weakest_mechanism(model, axis) for axis in (0, 1)]
         found = {
             f"period_{name}_s": float(model.modes.periods_s[model.modes.dominant(axis)])
             for axis, name in enumerate("xy")

@@ -61,10 +61,8 @@ def _beam_work_knm(model: NonlinearModel, axis: int) -> Floats:
     positions_m = np.array([node.position_m[axis] for node in frame.nodes])
     # A hinge away from the node, as at a wall's edge, is lifted as the node turns, so it rotates further.
     offsets_m = frame.ends_m[beams, :, axis] - positions_m[frame.member_nodes[beams]]
-    arms, lifts_knm = (
-        np.abs(offsets_m) / frame.lengths_m[beams, None],
-        offsets_m * model.elastic.spread_kn[beams, None] / 2,
-    )
+    arms = np.abs(offsets_m) / frame.lengths_m[beams, None]
+    lifts_knm = offsets_m * model.elastic.spread_kn[beams, None] / 2
     strengths_knm, work = hinges[beams, Y_START][:, [NEGATIVE, POSITIVE]], np.zeros((2, len(frame.nodes)))
     for by_node, by_end, sign in zip(work, (strengths_knm, strengths_knm[:, ::-1]), (1, -1), strict=True):
         np.add.at(

@@ -30,13 +30,11 @@ class PreliminaryDesign:
     def __init__(
         self, brief: Brief, rule: Akalp, sizes: PreliminarySizes, code: ConcreteCode, standards: Standards
     ) -> None:
-        self._brief, self._rule, self._sizes, self._code, self._standards = (
-            brief,
-            rule,
-            sizes,
-            code,
-            standards,
-        )
+        self._brief = brief
+        self._rule = rule
+        self._sizes = sizes
+        self._code = code
+        self._standards = standards
         building, options = brief.building, brief.options
         self._floor_m2, self._grid = plan.floor_area_m2(building), Grid(building)
         if building.loads is None or options.adds_self_weight or options.keep:
@@ -186,10 +184,8 @@ class PreliminaryDesign:
             "Eq. 7": terms.walls_per_floor * self._seismic_kn / len(building.storeys),
             "Eq. 8": terms.columns_and_walls * self._seismic_kn - columns_m2,
         }
-        needed_m2, lines = (
-            max(needs_m2.values()),
-            [(w.start, w.end, plan.wall_length_m(grid, w)) for w in building.walls],
-        )
+        needed_m2 = max(needs_m2.values())
+        lines = [(w.start, w.end, plan.wall_length_m(grid, w)) for w in building.walls]
         for pairs in () if lines else plan.wall_places(grid):
             length_m = 0.0
             for pair in pairs:

@@ -126,10 +126,8 @@ def proportion(brief: Brief, rules: StiffnessRules) -> Design:
         sheet.show(
             f"Storey {storey}", "{:.4f}, {:.4f}".format(*sizes_m[:, storey - 1]), "m", f"Table 1{closed}"
         )
-    (period_s, ratio, mode_shape), (_, built_ratio, _) = (
-        frames.first_mode(sizes_m),
-        frames.first_mode(sizes_m.round(BUILT_DECIMALS)),
-    )
+    period_s, ratio, mode_shape = frames.first_mode(sizes_m)
+    _, built_ratio, _ = frames.first_mode(sizes_m.round(BUILT_DECIMALS))
     sheet.section = "The frame's own first mode"
     sheet.show("Period", period_s, "s")
     sheet.at_least("Mass ratio", ratio, wanted - TOLERANCE, "", "Eq. 1")

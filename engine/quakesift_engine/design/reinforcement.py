@@ -47,10 +47,8 @@ def reinforced(
 
 
 def show_quantities(building: BuildingFile, standards: Standards, sheet: Sheet) -> None:
-    sheet.section, amounts = (
-        "Quantities, without slabs, foundations or laps",
-        quantities(building, standards.stiffness),
-    )
+    sheet.section = "Quantities, without slabs, foundations or laps"
+    amounts = quantities(building, standards.stiffness)
     for name, unit, key in [("Concrete", "m3", "concrete_m3"), ("Steel", "t", "steel_t")]:
         for part, amount in amounts[key].items():
             if amount:

@@ -75,10 +75,8 @@ def return_beam(forces: Floats, limits: Floats, plastic: Floats, tangent: Floats
             corner = -1 if moved == free else far if moved == far_low or moved == far_high else near  # noqa: SIM109
 
     da, db, determinant = trial[0] - start, trial[1] - end, at_start * at_end - cross * cross
-    flow_start, flow_end = (
-        (at_end * da - cross * db) / determinant,
-        (at_start * db - cross * da) / determinant,
-    )
+    flow_start = (at_end * da - cross * db) / determinant
+    flow_end = (at_start * db - cross * da) / determinant
     turns_start, turns_end = side == Y_START or corner == Y_START, side == Y_END or corner == Y_END
     slip = 0.0
     if side == Y_SHEAR or corner == Y_SHEAR:

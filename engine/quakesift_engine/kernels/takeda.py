@@ -82,12 +82,10 @@ def draw_loop(
     """
     side = int(now[0] >= 0)
     other, sign = 1 - side, 2.0 * side - 1
-    force, rotation, target, back = (
-        sign * now[0],
-        sign * now[1],
-        max(strengths[side], reached),
-        unloading[side],
-    )
+    force = sign * now[0]
+    rotation = sign * now[1]
+    target = max(strengths[side], reached)
+    back = unloading[side]
     at_zero, at_reached = -back * force, back * (reached - force)
     away = max((peaks[other] + rotation + at_zero) / strengths[other], unloading[other])
     onward = back
@@ -136,11 +134,9 @@ def _change_branch(loops: Loops, m: int, forces: Floats) -> bool:
     knots, branch, force = loops.knots[m], loops.branch[m], loops.force[m]
     least, first, way = math.inf, 0, 0
     for hinge in range(Z_START, HINGES):
-        wanted, on, slack = (
-            hinge_force(forces, hinge),
-            branch[hinge],
-            AT_A_KNOT * (knots[hinge, 3] - knots[hinge, 0]),
-        )
+        wanted = hinge_force(forces, hinge)
+        on = branch[hinge]
+        slack = AT_A_KNOT * (knots[hinge, 3] - knots[hinge, 0])
         if on < BRANCHES - 1 and wanted > knots[hinge, on] + slack:
             knot, step = knots[hinge, on], 1
         elif on > 0 and wanted < knots[hinge, on - 1] - slack:

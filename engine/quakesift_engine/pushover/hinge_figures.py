@@ -72,10 +72,8 @@ def _set_infills(figures: Floats, model: ElasticModel, strengths: Strengths, sta
         [column_at[end[:2], frame.members[s].storey] for end in frame.members[s].ends_m] for s in struts
     ]
     frame_kn = strengths.lateral_kn[np.array(beside), frame.axes[struts, None]].sum(axis=1)
-    strength_kn, per_drift_m = (
-        strengths.hinges[struts, AXIAL, NEGATIVE],
-        shortening_per_drift_m(model)[struts],
-    )
+    strength_kn = strengths.hinges[struts, AXIAL, NEGATIVE]
+    per_drift_m = shortening_per_drift_m(model)[struts]
     infill_kn = strength_kn * per_drift_m / frame.storey_heights_m[frame.storeys[struts] - 1]
     aspects = np.array([panel.length_m / panel.height_m for panel in panels.values()])
     failure, limit = (

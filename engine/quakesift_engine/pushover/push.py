@@ -67,10 +67,8 @@ class Push:
         """Push the building until it stops, and return the key of the reason in `STOP_REASONS`."""
         if reason := self.start():
             return reason
-        heights_m, weight_kn = (
-            self.model.frame.storey_heights_m,
-            GRAVITY_M_S2 * self.model.frame.floor_masses_t.sum(),
-        )
+        heights_m = self.model.frame.storey_heights_m
+        weight_kn = GRAVITY_M_S2 * self.model.frame.floor_masses_t.sum()
         first_m = min(
             FIRST_STEP_DRIFT * heights_m.sum(),
             FIRST_STEP_WEIGHT_SHARE * weight_kn * self.shares @ self._elastic_m_kn,

@@ -30,10 +30,8 @@ def capacity_of(push: PushResult, rule: Fragility) -> Capacity:
     if (keeps_cp_m := push.level_displacements_m["CP"]) is not None:
         ultimate_m = min(ultimate_m, keeps_cp_m)
     # With no target, the demand never met the curve: it lies past its end.
-    ultimate_m, demand_m = (
-        max(float(ultimate_m), MIN_M),
-        push.target_displacement_m or 2 * float(roof_m[-1]),
-    )
+    ultimate_m = max(float(ultimate_m), MIN_M)
+    demand_m = push.target_displacement_m or 2 * float(roof_m[-1])
     places_m = np.append(roof_m[roof_m < ultimate_m], ultimate_m)
     forces_kn = np.interp(places_m, roof_m, shear_kn)
     secant_kn, rising = rule.secant_share * forces_kn.max(), slice(int(forces_kn.argmax()) + 1)

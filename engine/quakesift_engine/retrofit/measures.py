@@ -160,10 +160,8 @@ def _with_jackets(building: BuildingFile, measure: Measure, rules: RetrofitRules
             if column.is_wall:
                 continue
             x, y = (size + 2 * measure.thickness_m for size in column.sizes_m)
-            old_share, new_ratio = (
-                math.prod(column.sizes_m) / (x * y),
-                _as_old_steel(building, rules, "steel_ratio", jackets.steel_ratio),
-            )
+            old_share = math.prod(column.sizes_m) / (x * y)
+            new_ratio = _as_old_steel(building, rules, "steel_ratio", jackets.steel_ratio)
             steel = {
                 "steel_ratio": old_share * (column.steel.steel_ratio or 0) + (1 - old_share) * new_ratio,
                 "tie_ratio": _as_old_steel(building, rules, "tie_ratio", jackets.tie_ratio),

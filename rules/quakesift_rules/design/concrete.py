@@ -146,10 +146,8 @@ class Concrete:
 
     def confining_ratio(self, sizes_m: tuple[float, float], cover_m: float) -> float:
         """Return the confinement ratio Ash/(s b) that the code requires, over the whole width."""
-        cores_m, (by_shell, least) = (
-            [size - 2 * cover_m + self.code.bar_m for size in sizes_m],
-            self.code.columns.confinement,
-        )
+        cores_m = [size - 2 * cover_m + self.code.bar_m for size in sizes_m]
+        by_shell, least = self.code.columns.confinement
         share = max(by_shell * (math.prod(sizes_m) / math.prod(cores_m) - 1), least)
         return share * self.materials.concrete_mpa / self.tie_mpa * max(cores_m) / max(sizes_m)
 

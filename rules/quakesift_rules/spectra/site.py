@@ -16,11 +16,9 @@ DEMAND_COLUMNS = ("building_id", *DESIGN_FIELDS, *MAPPED_FIELDS, "site_class", "
 
 def site_demand(buildings: pl.DataFrame, layers: pl.DataFrame, spectrum: Spectrum) -> pl.DataFrame:
     """Return each site's demand. `layers` has mapped and design values, with `hazard_layer` or a `gap`."""
-    fields, short, long = (
-        (*MAPPED_FIELDS, *DESIGN_FIELDS),
-        spectrum.mapped_fields[0],
-        spectrum.mapped_fields[-1],
-    )
+    fields = (*MAPPED_FIELDS, *DESIGN_FIELDS)
+    short = spectrum.mapped_fields[0]
+    long = spectrum.mapped_fields[-1]
     drivers = {"sds": (short, spectrum.sds_g), "sd1": (long, spectrum.sd1_g)}
     layer_class = col("site_class_source") if "site_class_source" in buildings else pl.lit("survey")
 

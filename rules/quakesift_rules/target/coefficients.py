@@ -132,10 +132,8 @@ def max_strength_ratio(capacity: Capacity, result: Coefficients, demand: Demand,
     end_m, end_kn = float(capacity.roof_m[last]), float(capacity.shear_kn[last])
     if len(fallen):
         points = [last, last - 1]
-        end_m, end_kn = (
-            float(np.interp(floor_kn, capacity.shear_kn[points], capacity.roof_m[points])),
-            floor_kn,
-        )
+        end_m = float(np.interp(floor_kn, capacity.shear_kn[points], capacity.roof_m[points]))
+        end_kn = floor_kn
     falling = fit.slope_ratio(end_kn - fit.end_shear_kn, end_m - fit.end_m)
     lost_kn = np.interp([end_m, fit.end_m], capacity.roof_m, capacity.leaning_kn)
     leaning = max(fit.slope_ratio(float(lost_kn[1] - lost_kn[0]), end_m - fit.end_m), falling)
