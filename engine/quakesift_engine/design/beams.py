@@ -9,7 +9,7 @@ from quakesift_engine.design.sheet import Sheet, rounded_down, rounded_up
 from quakesift_engine.frame import Floats
 from quakesift_engine.kernels.plasticity import Y_END, Y_START
 from quakesift_engine.sections import SectionSolver
-from quakesift_rules.design.concrete import Concrete, hinge_shear_kn
+from quakesift_rules.design.concrete import Concrete, ConcreteCode, hinge_shear_kn
 
 RATIO_STEP, SPACING_STEP_M, MM2_PER_M2 = 1e-4, 0.005, 1e6
 MAX_FILED_RATIO = 0.04
@@ -37,9 +37,16 @@ def moment_envelope_knm(actions: Actions) -> tuple[Floats, Floats]:
     return (-np.minimum(start, end)).max(axis=0).clip(min=0), sagging.max(axis=0).clip(min=0)
 
 
+def end_zone_spacing_m(code: ConcreteCode, depth_m: float) -> float:
+    """Return the tie spacing at the ends of a beam with this effective depth."""
+    limits_m = code.beams.tie_spacing_in_bars * code.bar_m, code.beams.max_tie_spacing_m
+    return rounded_down(min(END_ZONE_SHARE * depth_m, *limits_m), SPACING_STEP_M)
+
+
 def design_beams(actions: Actions, concrete: Concrete, solver: SectionSolver, sheet: Sheet) -> BeamSteel:
     frame, code = actions.frame, concrete.code
     rules, clauses = code.beams, code.clauses
+    steel_clause, shear_clause = clauses["beam_steel"], clauses["beam_shear"]
     moments_knm = np.column_stack(moment_envelope_knm(actions))
     widths_m, depths_m = frame.sizes_m[:, 0], solver.effective_depth_m(frame.sizes_m[:, 1])
     webs_m2, gravity_kn = widths_m * depths_m, actions.spread_kn[actions.has_earthquake].max(axis=0) / 2
@@ -68,16 +75,10 @@ def design_beams(actions: Actions, concrete: Concrete, solver: SectionSolver, sh
         )
         for side, (name, face, ratio) in enumerate([("Hogging", "Top", top), ("Sagging", "Bottom", bottom)]):
             sheet.show(f"{name} moment", moments_knm[beams, side].max(), "kNm", clauses["combinations"])
-            sheet.show(
-                f"{face} steel for it", MM2_PER_M2 * needs[:, side, 0].max(), "mm2", clauses["beam_steel"]
-            )
-            sheet.at_least(f"{face} steel ratio", ratio, least, "", clauses["beam_steel"])
-        sheet.at_least(
-            "Bottom over top steel", bottom / top, rules.bottom_share_of_top, "", clauses["beam_steel"]
-        )
-        sheet.at_most(
-            "Larger steel ratio", max(top, bottom), rules.max_steel_ratio, "", clauses["beam_steel"]
-        )
+            sheet.show(f"{face} steel for it", MM2_PER_M2 * needs[:, side, 0].max(), "mm2", steel_clause)
+            sheet.at_least(f"{face} steel ratio", ratio, least, "", steel_clause)
+        sheet.at_least("Bottom over top steel", bottom / top, rules.bottom_share_of_top, "", steel_clause)
+        sheet.at_most("Larger steel ratio", max(top, bottom), rules.max_steel_ratio, "", steel_clause)
         bars_m2[beams] = np.outer(webs_m2[beams], [top, bottom])
         for width_m, depth_m in np.unique(frame.sizes_m[beams], axis=0):
             alike = beams[(frame.sizes_m[beams] == (width_m, depth_m)).all(axis=1)]
@@ -93,36 +94,16 @@ def design_beams(actions: Actions, concrete: Concrete, solver: SectionSolver, sh
             for m, shear_kn, sway_kn in zip(beams, shears_kn, swaying_kn, strict=True)
         )
         worst = int((shears_kn / webs_m2[beams]).argmax())
-        depth_m = depths_m[beams].min()
-        spacing_m = min(
-            END_ZONE_SHARE * depth_m, rules.tie_spacing_in_bars * code.bar_m, rules.max_tie_spacing_m
-        )
-        sheet.show(
-            "Cracking shear Vcr",
-            concrete.cracking_shear_kn(webs_m2[beams[worst]]),
-            "kN",
-            clauses["beam_shear"],
-        )
+        web_m2, depth_m = webs_m2[beams[worst]], depths_m[beams].min()
+        spacing_m = end_zone_spacing_m(code, depth_m)
+        span_spacing_m = rounded_down(MID_ZONE_SHARE * depth_m, SPACING_STEP_M)
+        sheet.show("Cracking shear Vcr", concrete.cracking_shear_kn(web_m2), "kN", shear_clause)
         sheet.at_most(
-            "Capacity shear Ve",
-            shears_kn[worst],
-            concrete.max_shear_kn(webs_m2[beams[worst]]),
-            "kN",
-            clauses["beam_shear"],
+            "Capacity shear Ve", shears_kn[worst], concrete.max_shear_kn(web_m2), "kN", shear_clause
         )
-        sheet.show("Ties, Asw/(b s)", ties := rounded_up(ties, RATIO_STEP), "", clauses["beam_shear"])
-        sheet.show(
-            "Tie spacing at the ends",
-            spacing_m := rounded_down(spacing_m, SPACING_STEP_M),
-            "m",
-            clauses["beam_ties"],
-        )
-        sheet.show(
-            "Tie spacing in the span",
-            rounded_down(MID_ZONE_SHARE * depth_m, SPACING_STEP_M),
-            "m",
-            clauses["beam_ties"],
-        )
+        sheet.show("Ties, Asw/(b s)", ties := rounded_up(ties, RATIO_STEP), "", shear_clause)
+        sheet.show("Tie spacing at the ends", spacing_m, "m", clauses["beam_ties"])
+        sheet.show("Tie spacing in the span", span_spacing_m, "m", clauses["beam_ties"])
         rows.append((*(min(ratio, MAX_FILED_RATIO) for ratio in (top, bottom, ties)), spacing_m))
     names = ("top_steel_ratio", "bottom_steel_ratio", "tie_ratio", "tie_spacing_m")
     return BeamSteel(

@@ -158,6 +158,7 @@ class ColumnDesign:
         """Design the columns, and return their steel by the keys of the building file's `[columns]`."""
         concrete, cover_m = self._concrete, self._solver.cover_m
         rules, clauses = concrete.code.columns, concrete.code.clauses
+        steel_clause, shear_clause = clauses["column_steel"], clauses["column_shear"]
         count = len(self._frame.storey_heights_m)
         ratios = [rules.steel_ratios[0]] * count
         ties = [RATIO_STEP] * count
@@ -171,39 +172,23 @@ class ColumnDesign:
             ]
         for storey in np.unique(self._storeys).tolist():
             sheet.section, columns = f"Columns of storey {storey}", np.flatnonzero(self._storeys == storey)
-            stresses_mpa = (
-                self._axial_kn[:, columns].max(axis=0) / self._sizes_m[columns].prod(axis=1) / KPA_PER_MPA
-            )
-            sheet.show(
-                "Largest axial load Nd", self._axial_kn[:, columns].max(), "kN", clauses["combinations"]
-            )
-            sheet.at_most(
-                "Nd/(Ac fck)",
-                stresses_mpa.max() / concrete.materials.concrete_mpa,
-                rules.max_axial_share,
-                "",
-                clauses["axial"],
-            )
-            sheet.at_least(
-                "Steel ratio", ratios[storey - 1], rules.steel_ratios[0], "", clauses["column_steel"]
-            )
-            sheet.at_most("Moment over strength", usage[columns].max(), 1, "", clauses["column_steel"])
+            axial_kn, sizes_m = self._axial_kn[:, columns], self._sizes_m[columns]
+            stresses_mpa = axial_kn.max(axis=0) / sizes_m.prod(axis=1) / KPA_PER_MPA
+            axial_ratio = stresses_mpa.max() / concrete.materials.concrete_mpa
+            sheet.show("Largest axial load Nd", axial_kn.max(), "kN", clauses["combinations"])
+            sheet.at_most("Nd/(Ac fck)", axial_ratio, rules.max_axial_share, "", clauses["axial"])
+            sheet.at_least("Steel ratio", ratios[storey - 1], rules.steel_ratios[0], "", steel_clause)
+            sheet.at_most("Moment over strength", usage[columns].max(), 1, "", steel_clause)
             if np.isfinite(least := over_beams[columns].min()):
                 sheet.at_least(
                     "Columns' over beams' strength", least, rules.over_beams, "", clauses["strong_column"]
                 )
             shear_kn, web_m2 = _governing_pair(shears_kn, webs_m2, columns)
-            sheet.show(
-                "Cracking shear Vcr", concrete.cracking_shear_kn(web_m2), "kN", clauses["column_shear"]
-            )
-            sheet.at_most(
-                "Capacity shear Ve", shear_kn, concrete.max_shear_kn(web_m2), "kN", clauses["column_shear"]
-            )
+            sheet.show("Cracking shear Vcr", concrete.cracking_shear_kn(web_m2), "kN", shear_clause)
+            sheet.at_most("Capacity shear Ve", shear_kn, concrete.max_shear_kn(web_m2), "kN", shear_clause)
             for_shear = concrete.tie_ratio(shear_kn, web_m2, with_concrete=False)
-            confining = max(
-                concrete.confining_ratio((x, y), cover_m) for x, y in self._sizes_m[columns].tolist()
-            )
-            side_m = self._sizes_m[columns].min()
+            confining = max(concrete.confining_ratio((x, y), cover_m) for x, y in sizes_m.tolist())
+            side_m = sizes_m.min()
             spacing_m = min(
                 rules.tie_spacing_share * side_m,
                 rules.tie_spacing_in_bars * concrete.code.bar_m,
@@ -211,15 +196,11 @@ class ColumnDesign:
             )
             ties[storey - 1] = min(rounded_up(max(for_shear, confining), RATIO_STEP), MAX_FILED_RATIO)
             spacings_m[storey - 1] = rounded_down(spacing_m, SPACING_STEP_M)
-            sheet.show("Ties for shear, Asw/(b s)", for_shear, "", clauses["column_shear"])
+            sheet.show("Ties for shear, Asw/(b s)", for_shear, "", shear_clause)
             sheet.show("Ties at the ends, for confinement too", ties[storey - 1], "", clauses["column_ties"])
             sheet.show("Tie spacing at the ends", spacings_m[storey - 1], "m", clauses["column_ties"])
-            sheet.show(
-                "Tie spacing between",
-                min(MID_ZONE_SHARE * side_m, MAX_MID_SPACING_M),
-                "m",
-                clauses["column_ties"],
-            )
+            mid_spacing_m = min(MID_ZONE_SHARE * side_m, MAX_MID_SPACING_M)
+            sheet.show("Tie spacing between", mid_spacing_m, "m", clauses["column_ties"])
             sheet.at_most("Joint shear", *_governing_pair(*joints_kn, columns), "kN", clauses["joint"])
         return {"steel_ratio": ratios, "tie_ratio": ties, "tie_spacing_m": spacings_m}
 

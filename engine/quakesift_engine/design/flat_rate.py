@@ -101,14 +101,8 @@ class FlatRateDesign:
         actions = combined(merged(building, modelling=modelling), loads, self.code, self.standards.stiffness)
         building = reinforced(building, actions, self.code, self.standards, detailing)
         if building.walls:
-            building = revised(
-                building,
-                wall_steel={
-                    "steel_ratio": MIN_WEB_RATIO,
-                    "end_steel_ratio": 0,
-                    "tie_ratio": MIN_WEB_RATIO,
-                },
-            )
+            steel = {"steel_ratio": MIN_WEB_RATIO, "end_steel_ratio": 0, "tie_ratio": MIN_WEB_RATIO}
+            building = revised(building, wall_steel=steel)
         strengths_kn = self._drift_and_strength(merged(building, modelling=modelling), sheet)
         sheet.section = "Step 4: detailing"
         sheet.show("Main steel", "for gravity and the code's least", clause=self.code.clauses["combinations"])
@@ -170,14 +164,9 @@ class FlatRateDesign:
             each.dead * loads.dead_kn.sum() + each.live * loads.live_kn.sum()
             for each in self.code.combinations
         )
-        share = max(
-            plan.tributary_m2(building, point) for point in Grid(building).points
-        ) / plan.floor_area_m2(building)
-        return float(
-            share
-            * total_kn
-            / (self.code.columns.max_axial_share * KPA_PER_MPA * building.materials.concrete_mpa)
-        )
+        tributary_m2 = max(plan.tributary_m2(building, point) for point in Grid(building).points)
+        allowed_kpa = self.code.columns.max_axial_share * KPA_PER_MPA * building.materials.concrete_mpa
+        return float(tributary_m2 / plan.floor_area_m2(building) * total_kn / allowed_kpa)
 
     def _with_wall_sizes(
         self, building: BuildingFile, needed_m2: float, steps: int, sheet: Sheet
@@ -247,19 +236,11 @@ class FlatRateDesign:
         concrete, grid, ratios = Concrete(self.code, building.materials), Grid(building), [MIN_WEB_RATIO]
         sheet.section = "Walls"
         for axis, name in enumerate("xy"):
-            web_m2 = sum(
-                w.thickness_m * plan.wall_length_m(grid, w)
-                for w in building.walls
-                if plan.wall_axis(w) == axis
-            )
+            web_m2 = plan.wall_area_m2(grid, (w for w in building.walls if plan.wall_axis(w) == axis))
             shear_kn = self.code.factors.overstrength * strengths_kn[axis]
             sheet.at_most(f"Shear along {name}", shear_kn, concrete.max_shear_kn(web_m2), "kN", "ACI 21.7.4")
-            ratios.append(
-                min(
-                    rounded_up(concrete.tie_ratio(shear_kn, web_m2, with_concrete=True), RATIO_STEP),
-                    MAX_FILED_RATIO,
-                )
-            )
+            ratio = rounded_up(concrete.tie_ratio(shear_kn, web_m2, with_concrete=True), RATIO_STEP)
+            ratios.append(min(ratio, MAX_FILED_RATIO))
         sheet.at_least("Horizontal steel ratio", max(ratios), MIN_WEB_RATIO, "", "ACI 21.7.2")
         sheet.show("Boundary elements", "the end columns, confined throughout", clause="Step 4")
         return merged(building, wall_steel={"tie_ratio": max(ratios)})

@@ -65,9 +65,6 @@ def _beam_work_knm(model: NonlinearModel, axis: int) -> Floats:
     lifts_knm = offsets_m * model.elastic.spread_kn[beams, None] / 2
     strengths_knm, work = hinges[beams, Y_START][:, [NEGATIVE, POSITIVE]], np.zeros((2, len(frame.nodes)))
     for by_node, by_end, sign in zip(work, (strengths_knm, strengths_knm[:, ::-1]), (1, -1), strict=True):
-        np.add.at(
-            by_node,
-            frame.member_nodes[beams],
-            by_end + arms * by_end.sum(axis=1, keepdims=True) + sign * lifts_knm,
-        )
+        at_ends_knm = by_end + arms * by_end.sum(axis=1, keepdims=True) + sign * lifts_knm
+        np.add.at(by_node, frame.member_nodes[beams], at_ends_knm)
     return work

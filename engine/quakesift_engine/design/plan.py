@@ -34,6 +34,10 @@ def wall_length_m(grid: Grid, wall: Wall) -> float:
     return sum(map(grid.span_m, wall.bays))
 
 
+def wall_area_m2(grid: Grid, walls: Iterable[Wall]) -> float:
+    return sum(wall.thickness_m * wall_length_m(grid, wall) for wall in walls)
+
+
 def wall_table(bay: Bay, thickness_m: float, **steel: Any) -> dict[str, Any]:
     return {"from": bay[0], "to": bay[1], "thickness_m": thickness_m, **steel}
 

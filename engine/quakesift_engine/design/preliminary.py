@@ -5,9 +5,9 @@ from typing import Any
 
 from quakesift_engine.design import plan
 from quakesift_engine.design.actions import floor_loads
-from quakesift_engine.design.beams import END_ZONE_SHARE, RATIO_STEP, SPACING_STEP_M
+from quakesift_engine.design.beams import RATIO_STEP, end_zone_spacing_m
 from quakesift_engine.design.reinforcement import seismic_detailing, show_quantities
-from quakesift_engine.design.sheet import Design, Sheet, revised, rounded_down, rounded_up, shaking_g
+from quakesift_engine.design.sheet import Design, Sheet, revised, rounded_up, shaking_g
 from quakesift_engine.grid import Grid, axis_of, place_name
 from quakesift_rules.akalp import Akalp
 from quakesift_rules.analysis.standards import Standards
@@ -53,11 +53,8 @@ class PreliminaryDesign:
         building, has_walls = self._loads.carried_by(self._brief.building), self._system == "wall-frame"
         self._check_scope(building)
         sides_m = self._column_sides_m(building)
-        walls = (
-            self._walls(building, sum(side_m**2 for side_m in sides_m.values()))
-            if has_walls
-            else {"walls": ()}
-        )
+        columns_m2 = sum(side_m**2 for side_m in sides_m.values())
+        walls = self._walls(building, columns_m2) if has_walls else {"walls": ()}
         building = revised(
             building,
             infills=(),
@@ -84,13 +81,8 @@ class PreliminaryDesign:
         )
         sheet.at_least("Shortest span", min(map(min, spans)), scope.span_m[0], "m", SECTION_2)
         sheet.at_most("Longest span", max(map(max, spans)), scope.span_m[1], "m", SECTION_2)
-        sheet.at_most(
-            "Ratio of neighbouring spans",
-            max(map(plan.largest_step, spans)),
-            self._sizes.max_span_ratio,
-            "",
-            SECTION_2,
-        )
+        span_ratio = max(map(plan.largest_step, spans))
+        sheet.at_most("Ratio of neighbouring spans", span_ratio, self._sizes.max_span_ratio, "", SECTION_2)
         sheet.at_least("Concrete", building.materials.concrete_mpa, scope.min_concrete_mpa, "MPa", SECTION_2)
         sheet.at_least("Steel", building.materials.steel_mpa, scope.min_steel_mpa, "MPa", SECTION_2)
 
@@ -152,18 +144,13 @@ class PreliminaryDesign:
         needed_m = max(span_m / sizes.span_over_beam[self._system], min_m)
         depth_m, sheet.section = rounded_up(needed_m, sizes.step_m), "Beams"
         effective_m = depth_m - seismic_detailing(building, code)["cover_m"]
-        spacing_m = min(
-            END_ZONE_SHARE * effective_m,
-            code.beams.tie_spacing_in_bars * code.bar_m,
-            code.beams.max_tie_spacing_m,
-        )
         table = {
             "width_m": width_m,
             "depth_m": depth_m,
             "top_steel_ratio": sizes.beam_top_steel_ratio,
             "bottom_steel_ratio": sizes.beam_bottom_steel_ratio,
             "tie_ratio": sizes.beam_tie_ratio,
-            "tie_spacing_m": rounded_down(spacing_m, SPACING_STEP_M),
+            "tie_spacing_m": end_zone_spacing_m(code, effective_m),
         }
         sheet.at_least("Depth", depth_m, needed_m, "m", SECTION_4)
         for name, key in [
@@ -218,12 +205,8 @@ class PreliminaryDesign:
                 if storeys
             ]
         sheet.show("Web steel ratio, each way", sizes.wall_web_ratio, "", SECTION_4)
-        sheet.show(
-            f"Steel at each end, to storey {lower[-1]} and above it",
-            "{1:g} and {0:g}".format(*sizes.wall_end_ratios),
-            "",
-            SECTION_4,
-        )
+        end_ratios = "{1:g} and {0:g}".format(*sizes.wall_end_ratios)
+        sheet.show(f"Steel at each end, to storey {lower[-1]} and above it", end_ratios, "", SECTION_4)
         sheet.results["wall_thicknesses_m"] = thicknesses_m
         steel = {
             "steel_ratio": sizes.wall_web_ratio,

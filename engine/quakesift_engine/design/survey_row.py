@@ -29,9 +29,8 @@ def one_wall_length_m(rule: FlatRate, height_m: float, walls: list[tuple[float, 
         orient="row",
     )
     height = pl.lit(height_m)
-    efficiency = (pl.col("area") * rule.wall_efficiency(height, pl.col("length"))).sum() / pl.col(
-        "area"
-    ).sum()
+    area = pl.col("area")
+    efficiency = (area * rule.wall_efficiency(height, pl.col("length"))).sum() / area.sum()
     return frame.select(rule.wall_length_m(height, efficiency)).item() if frame.height else None
 
 
