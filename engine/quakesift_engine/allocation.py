@@ -75,11 +75,8 @@ class Candidates:
                 if is_proved := not (is_open & ~is_core).any():
                     bound = min(bound, benefit + slack)
                 if is_proved or bound - benefit <= WANTED_GAP * abs(bound):
-                    return Allocation(
-                        np.where(choices == self.costs.shape[1], NOTHING, choices),
-                        benefit,
-                        max(bound, benefit),
-                    )
+                    choices = np.where(choices == self.costs.shape[1], NOTHING, choices)
+                    return Allocation(choices, benefit, max(bound, benefit))
             size *= CORE_GROWTH
 
     def _spend(self, choices: Integers, groups: int) -> Floats:
@@ -117,14 +114,8 @@ class Candidates:
         by_group = sparse.csr_array(
             (costs, (self.groups[core[rows]], columns)), shape=(len(min_spend), len(rows))
         )
-        matrix = sparse.vstack(
-            [
-                sparse.csr_array((np.ones(len(rows)), (rows, columns))),
-                by_group,
-                sparse.csr_array(costs[None]),
-            ],
-            "csr",
-        )
+        by_building = sparse.csr_array((np.ones(len(rows)), (rows, columns)))
+        matrix = sparse.vstack([by_building, by_group, sparse.csr_array(costs[None])], "csr")
         ones, gap = np.ones(len(core)), 0 if len(self.costs) <= EXACT_UP_TO else WANTED_GAP / 5
         # The solver's tolerance can let a sum of large costs pass a limit, so retry with tighter limits.
         for margin in (0, 1, *(costs.max() * share for share in (1e-5, 1e-3))):
@@ -165,26 +156,16 @@ def _maximise(
     This calls HiGHS directly, because SciPy's copy prints to standard output.
     """
     solver, count = highspy.Highs(), len(values)
-    for name, value in {
-        "output_flag": False,
-        "mip_rel_gap": float(gap),
-        "time_limit": float(MAX_SECONDS),
-        "threads": 1,
-    }.items():
-        solver.setOptionValue(name, value)
+    solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("mip_rel_gap", float(gap))
+    solver.setOptionValue("time_limit", float(MAX_SECONDS))
+    solver.setOptionValue("threads", 1)
     columns = np.arange(count, dtype=np.int32)
     solver.addVars(count, np.zeros(count), np.ones(count))
     solver.changeColsCost(count, columns, -values)
     solver.changeColsIntegrality(count, columns, np.ones(count, np.uint8))
-    solver.addRows(
-        len(lower),
-        lower,
-        upper,
-        matrix.nnz,
-        matrix.indptr[:-1].astype(np.int32),
-        matrix.indices.astype(np.int32),
-        matrix.data,
-    )
+    starts, indices = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+    solver.addRows(len(lower), lower, upper, matrix.nnz, starts, indices, matrix.data)
     solver.run()
     outcome = solver.getInfo()
     if outcome.primal_solution_status != highspy.kSolutionStatusFeasible:

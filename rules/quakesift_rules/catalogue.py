@@ -204,12 +204,12 @@ def load_rule(reference: str, folder: Path = Path()) -> RuleFile:
             )
         return built_in()[reference]
     path = folder / reference
-    custom = parse_rule(read_document(path), str(path))
-    if built_in().get(custom.rule.identity, custom).rule != custom.rule:
+    file = parse_rule(read_document(path), str(path))
+    if built_in().get(file.rule.identity, file).rule != file.rule:
         raise InputError(
-            f"{path}: it differs from the built-in {custom.rule.identity}. Give it its own name or version."
+            f"{path}: it differs from the built-in {file.rule.identity}. Give it its own name or version."
         )
-    return custom
+    return file
 
 
 def select_rules(choices: Mapping[str, str] | None = None, folder: Path = Path()) -> Rules:

@@ -13,21 +13,9 @@ from quakesift_schemas.errors import InputError
 
 FIELDS = (
     *("building_id", "storeys", "height_m", "total_floor_area_m2", "floor_area_m2", "year_built"),
-    *(
-        "storey_height_m",
-        "plan_length_x_m",
-        "plan_length_y_m",
-        "frame_count_x",
-        "frame_count_y",
-        "column_count",
-    ),
-    *(
-        "column_area_m2",
-        "upper_column_area_m2",
-        "column_inertia_x_m4",
-        "column_inertia_y_m4",
-        "beam_inertia_m4",
-    ),
+    *("storey_height_m", "plan_length_x_m", "plan_length_y_m", "frame_count_x", "frame_count_y"),
+    *("column_count", "column_area_m2", "upper_column_area_m2"),
+    *("column_inertia_x_m4", "column_inertia_y_m4", "beam_inertia_m4"),
     *("wall_area_x_m2", "wall_area_y_m2", "wall_length_x_m", "wall_length_y_m"),
     *("infill_area_x_m2", "infill_area_y_m2", "upper_infill_area_x_m2", "upper_infill_area_y_m2"),
     *("soft_storey", "short_columns", "short_column_share", "short_column_height_ratio", "torsion"),

@@ -105,17 +105,10 @@ class Plan:
             half_m, area_m2 = sum(sides_m) / 2, math.prod(sides_m)
             span_m = area_m2 / (math.sqrt(half_m**2 + area_m2 * (max(points, 4) - 1)) - half_m)
         counted = record["frame_count_y"], record["frame_count_x"]
-        bays = [
-            max(
-                1,
-                min(
-                    frames - 1 if frames and self._part == 1 else round(side_m / span_m),
-                    typical.max_bays,
-                    int(side_m / MIN_SPAN_M),
-                ),
-            )
-            for side_m, frames in zip(sides_m, counted, strict=True)
-        ]
+        bays = []
+        for side_m, frames in zip(sides_m, counted, strict=True):
+            wanted = frames - 1 if frames and self._part == 1 else round(side_m / span_m)
+            bays.append(max(1, min(wanted, typical.max_bays, int(side_m / MIN_SPAN_M))))
         while (bays[0] + 1) * (bays[1] + 1) > max_points and max(bays) > 1:
             bays[bays.index(max(bays))] -= 1
         return bays[0], bays[1]

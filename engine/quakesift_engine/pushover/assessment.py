@@ -54,12 +54,8 @@ def assess(push: Push, stop_reason: str, demand: Demand | None, method: TargetMe
         eta=push.eta,
         curve=_curve(push, steps),
         hinge_counts={
-            "acceptance": dict(
-                zip(ACCEPTANCE_RANGES, damage.hinge_counts(damage.acceptance).T.tolist(), strict=True)
-            ),
-            "backbone": dict(
-                zip(BACKBONE_RANGES, damage.hinge_counts(damage.backbone).T.tolist(), strict=True)
-            ),
+            "acceptance": damage.hinge_counts(damage.acceptance, ACCEPTANCE_RANGES),
+            "backbone": damage.hinge_counts(damage.backbone, BACKBONE_RANGES),
         },
         level_displacements_m=dict(kept_m.items()),
         mechanism=_mechanism(push, damage),
@@ -138,8 +134,8 @@ def _coefficients(
     shown = coefficient_method("fema356", capacity, demand, rules) if method == "fema356" else asce41
     max_ratio = max_strength_ratio(capacity, asce41, demand, rules)
     doubt = (
-        f"Its strength ratio, {asce41.strength_ratio:.1f}, is above the {max_ratio:.1f} at which it may become "
-        "dynamically unstable, so the target may be too small."
+        f"Its strength ratio, {asce41.strength_ratio:.1f}, is above the {max_ratio:.1f} at which it may "
+        "become dynamically unstable, so the target may be too small."
     )
     coefficients = asdict(shown) | {
         "most_strength_ratio": max_ratio if math.isfinite(max_ratio) else None,

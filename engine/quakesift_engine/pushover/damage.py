@@ -93,10 +93,10 @@ class Damage:
             ranges.append(by_place)
         return ranges[0], ranges[1]
 
-    def hinge_counts(self, ranges: Integers) -> Integers:
-        """Count the end and shear hinges of all beams, columns and walls, by step and range."""
+    def hinge_counts(self, ranges: Integers, names: Sequence[str]) -> dict[str, list[int]]:
+        """Count the end and shear hinges of all beams, columns and walls, by range and step."""
         solid = ranges[:, self._model.frame.kinds != "strut", : 2 + self._model.is_degrading]
-        return np.column_stack([(solid == index).sum(axis=(1, 2)) for index in range(len(ACCEPTANCE_RANGES))])
+        return {name: (solid == index).sum(axis=(1, 2)).tolist() for index, name in enumerate(names)}
 
     def shear_capacity_over_demand(self) -> Floats:
         """Return each member's lowest ratio up to step `at`. Columns include k of ASCE 41-17 Eq. 10-3."""

@@ -100,13 +100,6 @@ class Stepper:
             return outcome
         state.plastic_before[:], state.retained_before[:] = state.plastic, state.retained
         floors = solver.movement[self._floors] - self._origin
-        self.steps.append(
-            Step(
-                shear_kn,
-                unbalanced_kn,
-                floors,
-                state.forces[self._real].copy(),
-                state.plastic[self._real].copy(),
-            )
-        )
+        forces, plastic = state.forces[self._real].copy(), state.plastic[self._real].copy()
+        self.steps.append(Step(shear_kn, unbalanced_kn, floors, forces, plastic))
         return outcome

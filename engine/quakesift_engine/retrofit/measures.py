@@ -5,7 +5,7 @@ bars are converted to the area of old steel that has the same strength.
 """
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -81,42 +81,23 @@ def jacket_ladder(building: BuildingFile, rules: RetrofitRules) -> list[Measure]
     grid, jackets, count = Grid(building), rules.jackets, len(building.storeys)
 
     def rung(thickness_m: float, top: int) -> Measure:
-        amounts, added = Counter[str](), Counter[str]()
+        amounts, added = defaultdict[str, float](float), defaultdict[str, float](float)
         for storey, height_m in enumerate(building.storey_heights_m[:top], start=1):
             for column in (each for each in grid.columns[storey].values() if not each.is_wall):
                 old, (x, y) = column.sizes_m, (size + 2 * thickness_m for size in column.sizes_m)
                 area_m2 = x * y - math.prod(old)
                 steel_m2 = jackets.steel_ratio * area_m2 + 2 * jackets.tie_ratio * x * y
-                of_column = (
-                    area_m2 * height_m,
-                    STEEL_T_M3 * steel_m2 * height_m,
-                    2 * (x + y) * height_m,
-                    max(x, y) * (storey == 1),
-                )
-                amounts.update(dict(zip(QUANTITIES, of_column, strict=True)))
+                amounts["concrete_m3"] += area_m2 * height_m
+                amounts["steel_t"] += STEEL_T_M3 * steel_m2 * height_m
+                amounts["formwork_m2"] += 2 * (x + y) * height_m
+                amounts["foundation_m"] += max(x, y) * (storey == 1)
                 if storey == 1:
-                    inertias_m4 = (
-                        (y * x**3 - old[1] * old[0] ** 3) / 12,
-                        (x * y**3 - old[0] * old[1] ** 3) / 12,
-                    )
-                    added.update(
-                        dict(
-                            zip(
-                                ("column_area_m2", "column_inertia_x_m4", "column_inertia_y_m4"),
-                                (area_m2, *inertias_m4),
-                                strict=True,
-                            )
-                        )
-                    )
+                    added["column_area_m2"] += area_m2
+                    added["column_inertia_x_m4"] += (y * x**3 - old[1] * old[0] ** 3) / 12
+                    added["column_inertia_y_m4"] += (x * y**3 - old[0] * old[1] ** 3) / 12
         storeys = "storey 1" if top == 1 else f"storeys 1 to {top}"
-        return Measure(
-            f"{thickness_m:g} m jackets on every column of {storeys}",
-            thickness_m,
-            (),
-            top,
-            dict(amounts),
-            dict(added),
-        )
+        words = f"{thickness_m:g} m jackets on every column of {storeys}"
+        return Measure(words, thickness_m, storeys=top, quantities=dict(amounts), added=dict(added))
 
     rungs = (
         rung(thickness_m, top)

@@ -174,15 +174,8 @@ def _method_band(method: str, vote: Vote) -> Finding:
     # pga_g is blank only if there is no hazard at all, so ask for the field that gives every method one.
     blank = result("key_missing_field")
     blank = pl.coalesce(pl.when(blank == "pga_g").then(_hazard_blank()), blank)
-    return Finding(
-        method,
-        label,
-        pl.when(counts_worst).then(worst).otherwise(best),
-        sentence,
-        best,
-        worst,
-        blank,
-    )
+    level = pl.when(counts_worst).then(worst).otherwise(best)
+    return Finding(method, label, level, sentence, best, worst, blank)
 
 
 def _study(applies: pl.Expr) -> pl.Expr:
@@ -192,29 +185,17 @@ def _study(applies: pl.Expr) -> pl.Expr:
 def _gap(name: str, label: str, applies: pl.Expr, sentence: pl.Expr, blank: pl.Expr | None) -> Finding:
     """Return a finding that keeps a ranked building out of the low class. With no `blank` it is certain."""
     level = _study(applies & col("demand_over_capacity").is_not_null())
-    return Finding(
-        name,
-        label,
-        level,
-        sentence,
-        level if blank is None else pl.lit(None, pl.Float64),
-        level,
-        pl.lit(None, pl.String) if blank is None else blank,
-    )
+    if blank is None:
+        return Finding(name, label, level, sentence, level, level, pl.lit(None, pl.String))
+    return Finding(name, label, level, sentence, pl.lit(None, pl.Float64), level, blank)
 
 
 def _defect_present(defect: str) -> Finding:
     level = _study(col(defect))
-    sentence = pl.lit(f"The survey reports {DEFECT_WORDS[defect]}, which area indices do not capture.")
-    return Finding(
-        defect,
-        f"The survey reports {DEFECT_WORDS[defect]}",
-        level,
-        sentence,
-        level,
-        _study(col(defect).fill_null(True)),
-        pl.lit(defect),
-    )
+    label = f"The survey reports {DEFECT_WORDS[defect]}"
+    sentence = pl.lit(f"{label}, which area indices do not capture.")
+    worst_level = _study(col(defect).fill_null(True))
+    return Finding(defect, label, level, sentence, level, worst_level, pl.lit(defect))
 
 
 def _defect_unsurveyed(defect: str, policy: PriorityPolicy) -> Finding:
