@@ -1,7 +1,7 @@
-"""Chooses at most one option for each building, for the most benefit within a budget.
+"""This module chooses at most one option for each building, to maximise the benefit within a budget.
 
-A price on money settles most buildings at once, and bounds the answer. HiGHS then decides those near the
-margin, and more of them until the answer is close to the bound. A small problem goes to it whole.
+A shadow price on the budget decides most buildings and bounds the answer. HiGHS then decides a core near the
+margin, which grows until the answer is close to the bound. A small problem goes to HiGHS whole.
 """
 
 from dataclasses import dataclass
@@ -16,22 +16,22 @@ from scipy import sparse
 from quakesift_engine.frame import Floats, Integers
 
 FIRST_CORE, CORE_GROWTH, WANTED_GAP, EXACT_UP_TO = 300, 4, 5e-4, 40
-HALVINGS, MOST_SECONDS, OBJECTIVE_SCALE = 60, 30, 1e4
+HALVINGS, MAX_SECONDS, OBJECTIVE_SCALE = 60, 30, 1e4
 NOTHING = -1
 
 
 @dataclass(frozen=True)
 class Allocation:
     choices: Integers
-    """By building: its option, or `NOTHING`."""
+    """This holds each building's option, or `NOTHING`."""
     benefit: float
     bound: float
-    """No choice within the constraints gives more."""
+    """No choice within the constraints gives more benefit than this."""
 
 
 @dataclass(frozen=True)
 class Candidates:
-    """Costs and benefits go by building and option. A cost is whole, or NaN for no such option."""
+    """Costs and benefits are indexed by building and option. A cost is whole, or NaN for no such option."""
 
     costs: Floats
     benefits: Floats
@@ -40,7 +40,7 @@ class Candidates:
 
     @cached_property
     def _costs(self) -> Floats:
-        """With a last column for doing nothing."""
+        """Return the costs with a last column for doing nothing."""
         return np.column_stack([np.nan_to_num(self.costs), np.zeros(len(self.costs))])
 
     @cached_property
@@ -48,13 +48,13 @@ class Candidates:
         usable = np.where(np.isnan(self.costs), -np.inf, self.benefits)
         return np.column_stack([usable, np.where(self.must_do, -np.inf, 0)])
 
-    def allocate(self, budget: float, least_spend: Floats) -> Allocation | None:
-        """`least_spend` is by group. None if the constraints cannot all be met."""
+    def allocate(self, budget: float, min_spend: Floats) -> Allocation | None:
+        """Return the best choices with each group's `min_spend`, or None if the constraints conflict."""
         if not len(self.costs):
-            return None if least_spend.any() else Allocation(np.zeros(0, np.int64), 0, 0)
-        price, prices = self._prices(budget, least_spend)
+            return None if min_spend.any() else Allocation(np.zeros(0, np.int64), 0, 0)
+        price, prices = self._prices(budget, min_spend)
         worth = self._benefits - prices[self.groups, None] * self._costs
-        bound = float(worth.max(axis=1).sum() + price * budget - (price - prices) @ least_spend)
+        bound = float(worth.max(axis=1).sum() + price * budget - (price - prices) @ min_spend)
         second, first = np.sort(worth, axis=1)[:, -2:].T
         margins, size = first - second, FIRST_CORE
         # Each group has a margin of its own, so the core takes from each in turn.
@@ -65,130 +65,107 @@ class Candidates:
         is_open = ~is_core
         while True:
             is_core[np.lexsort([turns, ~is_open])[: min(size, is_open.sum())]] = True
-            choices, slack = self._solved(worth.argmax(axis=1), np.flatnonzero(is_core), budget, least_spend)
+            choices, slack = self._solved(worth.argmax(axis=1), np.flatnonzero(is_core), budget, min_spend)
             if choices is None and is_core.all():
                 return None
             if choices is not None:
-                benefit = float(_picked(self._benefits, choices).sum())
-                # To change a building costs at least its margin, so one with a wider margin than the gap is
-                # settled.
+                benefit = float(_chosen_values(self._benefits, choices).sum())
+                # Changing a building loses at least its margin, so a margin wider than the gap settles it.
                 is_open = margins <= bound - benefit
                 if is_proved := not (is_open & ~is_core).any():
                     bound = min(bound, benefit + slack)
                 if is_proved or bound - benefit <= WANTED_GAP * abs(bound):
-                    return Allocation(
-                        np.where(choices == self.costs.shape[1], NOTHING, choices),
-                        benefit,
-                        max(bound, benefit),
-                    )
+                    choices = np.where(choices == self.costs.shape[1], NOTHING, choices)
+                    return Allocation(choices, benefit, max(bound, benefit))
             size *= CORE_GROWTH
 
     def _spend(self, choices: Integers, groups: int) -> Floats:
-        return np.bincount(self.groups, _picked(self._costs, choices), groups).astype(float)
+        return np.bincount(self.groups, _chosen_values(self._costs, choices), groups).astype(float)
 
-    def _prices(self, budget: float, least_spend: Floats) -> tuple[float, Floats]:
-        """The benefit that a unit of money must buy: in general, and in each group, where it may be less."""
-        count, most = len(least_spend), float(np.abs(np.nan_to_num(self.benefits)).max()) * 2 + 1e-12
+    def _prices(self, budget: float, min_spend: Floats) -> tuple[float, Floats]:
+        """Return the budget's shadow price, in benefit per unit cost, and each group's, which may be less."""
+        count, max_price = len(min_spend), float(np.abs(np.nan_to_num(self.benefits)).max()) * 2 + 1e-12
 
         def spend(prices: Floats) -> Floats:
             return self._spend(
                 (self._benefits - prices[self.groups, None] * self._costs).argmax(axis=1), count
             )
 
-        low, high = np.full(count, -most), np.full(count, most)
-        for _ in range(HALVINGS * bool(least_spend.any())):
-            is_enough = spend(middle := (low + high) / 2) >= least_spend
+        low, high = np.full(count, -max_price), np.full(count, max_price)
+        for _ in range(HALVINGS * bool(min_spend.any())):
+            is_enough = spend(middle := (low + high) / 2) >= min_spend
             low, high = np.where(is_enough, middle, low), np.where(is_enough, high, middle)
-        ceilings, cheap, dear = np.where(least_spend > 0, low, most), 0.0, most
+        ceilings, cheap, dear = np.where(min_spend > 0, low, max_price), 0.0, max_price
         for _ in range(HALVINGS):
             trial = (cheap + dear) / 2
-            is_over = np.maximum(spend(np.full(count, trial)), least_spend).sum() > budget
+            is_over = np.maximum(spend(np.full(count, trial)), min_spend).sum() > budget
             cheap, dear = (trial, dear) if is_over else (cheap, trial)
         return dear, np.minimum(dear, ceilings)
 
     def _solved(
-        self, choices: Integers, core: Integers, budget: float, least_spend: Floats
+        self, choices: Integers, core: Integers, budget: float, min_spend: Floats
     ) -> tuple[Integers | None, float]:
-        """The choices with those of the core made anew, and how much more HiGHS has not ruled out."""
+        """Solve the core with HiGHS. Return all choices, and the extra benefit that it has not ruled out."""
         choices[core] = self.costs.shape[1]
-        settled = self._spend(choices, len(least_spend))
+        settled = self._spend(choices, len(min_spend))
         rows, options = np.nonzero(np.isfinite(self._benefits[core]))
         costs, benefits = self._costs[core[rows], options], self._benefits[core[rows], options]
         scale, columns = OBJECTIVE_SCALE / max(np.abs(benefits).max(), 1e-12), np.arange(len(rows))
         by_group = sparse.csr_array(
-            (costs, (self.groups[core[rows]], columns)), shape=(len(least_spend), len(rows))
+            (costs, (self.groups[core[rows]], columns)), shape=(len(min_spend), len(rows))
         )
-        matrix = sparse.vstack(
-            [
-                sparse.csr_array((np.ones(len(rows)), (rows, columns))),
-                by_group,
-                sparse.csr_array(costs[None]),
-            ],
-            "csr",
-        )
+        by_building = sparse.csr_array((np.ones(len(rows)), (rows, columns)))
+        matrix = sparse.vstack([by_building, by_group, sparse.csr_array(costs[None])], "csr")
         ones, gap = np.ones(len(core)), 0 if len(self.costs) <= EXACT_UP_TO else WANTED_GAP / 5
-        # The solver's tolerance can let a sum of large costs slip past a limit. It then tries again,
-        # further inside.
+        # The solver's tolerance can let a sum of large costs pass a limit, so retry with tighter limits.
         for margin in (0, 1, *(costs.max() * share for share in (1e-5, 1e-3))):
-            least = np.concatenate([ones, least_spend - settled + margin * (least_spend > 0), [0]])
-            most = np.concatenate([ones, np.full(len(settled), np.inf), [budget - settled.sum() - margin]])
-            if (solution := _most_of(scale * benefits, matrix, least, most, gap)) is None:
+            lower = np.concatenate([ones, min_spend - settled + margin * (min_spend > 0), [0]])
+            upper = np.concatenate([ones, np.full(len(settled), np.inf), [budget - settled.sum() - margin]])
+            if (solution := _maximise(scale * benefits, matrix, lower, upper, gap)) is None:
                 break
             taken, bound = solution
             choices[core[rows[taken]]] = options[taken]
-            spend = self._spend(choices, len(least_spend))
-            if spend.sum() <= budget and (spend >= least_spend).all():
+            spend = self._spend(choices, len(min_spend))
+            if spend.sum() <= budget and (spend >= min_spend).all():
                 return choices, float(bound / scale - benefits[taken].sum())
         return None, np.inf
 
     def down_the_list(self, budget: float) -> Integers:
-        """The must-do buildings, then the others in order, each with its cheapest option if that fits."""
-        choices, cheapest = (
-            np.full(len(self.costs), NOTHING),
-            np.nan_to_num(self.costs, nan=np.inf).argmin(axis=1),
-        )
-        costs = _picked(self.costs, cheapest).tolist()
+        """Give the must-do buildings, then the others in order, their cheapest option if it fits."""
+        choices = np.full(len(self.costs), NOTHING)
+        cheapest = np.nan_to_num(self.costs, nan=np.inf).argmin(axis=1)
+        costs = _chosen_values(self.costs, cheapest).tolist()
         for building in np.argsort(~self.must_do, kind="stable").tolist():
             if costs[building] <= budget:
                 choices[building], budget = cheapest[building], budget - costs[building]
         return choices
 
     def benefit_of(self, choices: Integers) -> float:
-        return float(_picked(self.benefits, choices)[choices != NOTHING].sum())
+        return float(_chosen_values(self.benefits, choices)[choices != NOTHING].sum())
 
 
-def _picked(values: Floats, choices: Integers) -> Floats:
+def _chosen_values(values: Floats, choices: Integers) -> Floats:
     return values[np.arange(len(choices)), choices]
 
 
-def _most_of(
-    values: Floats, matrix: Any, least: Floats, most: Floats, gap: float
+def _maximise(
+    values: Floats, matrix: Any, lower: Floats, upper: Floats, gap: float
 ) -> tuple[NDArray[np.bool_], float] | None:
-    """The best set of columns whose sums by row lie within the limits, and a bound on its value.
+    """Return the best set of columns whose row sums lie within the limits, and a bound on its value.
 
-    Not through SciPy, whose copy of HiGHS prints to standard output.
+    This calls HiGHS directly, because SciPy's copy prints to standard output.
     """
     solver, count = highspy.Highs(), len(values)
-    for name, value in {
-        "output_flag": False,
-        "mip_rel_gap": float(gap),
-        "time_limit": float(MOST_SECONDS),
-        "threads": 1,
-    }.items():
-        solver.setOptionValue(name, value)
+    solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("mip_rel_gap", float(gap))
+    solver.setOptionValue("time_limit", float(MAX_SECONDS))
+    solver.setOptionValue("threads", 1)
     columns = np.arange(count, dtype=np.int32)
     solver.addVars(count, np.zeros(count), np.ones(count))
     solver.changeColsCost(count, columns, -values)
     solver.changeColsIntegrality(count, columns, np.ones(count, np.uint8))
-    solver.addRows(
-        len(least),
-        least,
-        most,
-        matrix.nnz,
-        matrix.indptr[:-1].astype(np.int32),
-        matrix.indices.astype(np.int32),
-        matrix.data,
-    )
+    starts, indices = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+    solver.addRows(len(lower), lower, upper, matrix.nnz, starts, indices, matrix.data)
     solver.run()
     outcome = solver.getInfo()
     if outcome.primal_solution_status != highspy.kSolutionStatusFeasible:

@@ -1,4 +1,4 @@
-"""Column steel and ties, and the joints. All the columns of a storey get those of the one that needs most."""
+"""This module designs columns and checks joints. The most demanding column of a storey sets its steel."""
 
 from functools import cache
 
@@ -6,8 +6,8 @@ import numpy as np
 
 from quakesift_engine.design.actions import Actions
 from quakesift_engine.design.beams import (
+    MAX_FILED_RATIO,
     MID_ZONE_SHARE,
-    MOST_FILED_RATIO,
     RATIO_STEP,
     SPACING_STEP_M,
     BeamSteel,
@@ -19,14 +19,14 @@ from quakesift_engine.sections import SectionSolver
 from quakesift_rules.design.concrete import Concrete, hinge_shear_kn
 from quakesift_schemas.constants import KPA_PER_MPA
 
-STEEL_STEP, MOST_MID_SPACING_M = 0.001, 0.2
+STEEL_STEP, MAX_MID_SPACING_M = 0.001, 0.2
 CONFINING_WIDTH_SHARE = 0.75
 ENDS = [[Z_START, Z_END], [Y_START, Y_END]]
-"""By plane: the first resists load along x."""
+"""Each row holds one plane's end moments. The first plane resists load along x."""
 
 
 def at_joints(frame: Frame, by_sense: Floats) -> Floats:
-    """By node and axis: one beam's hogging value and the other's sagging one, in the worse sense of sway."""
+    """Return one beam's hogging plus the other's sagging value, by node and axis, in the worse sway."""
     beams, sums = np.flatnonzero(frame.kinds == "beam"), np.zeros((len(frame.nodes), 2, 2))
     for end, values in enumerate([by_sense[beams], by_sense[beams, ::-1]]):
         np.add.at(sums, (frame.member_nodes[beams, end], frame.axes[beams]), values)
@@ -35,30 +35,28 @@ def at_joints(frame: Frame, by_sense: Floats) -> Floats:
 
 
 class ColumnDesign:
-    """Arrays go by column, of those that are not part of a wall."""
+    """Arrays have one entry for each column that is not part of a wall."""
 
     def __init__(self, actions: Actions, concrete: Concrete, solver: SectionSolver, beams: BeamSteel) -> None:
         self._actions, self._concrete, self._solver, self._beams = actions, concrete, solver, beams
         self._frame = frame = actions.frame
-        self._own = own = np.flatnonzero(
+        self._columns = columns = np.flatnonzero(
             (frame.kinds == "column") & (frame.hosts == np.arange(len(frame.members)))
         )
-        self._storeys, self._nodes, self._sizes_m = (
-            frame.storeys[own],
-            frame.member_nodes[own],
-            frame.sizes_m[own],
-        )
+        self._storeys = frame.storeys[columns]
+        self._nodes = frame.member_nodes[columns]
+        self._sizes_m = frame.sizes_m[columns]
         self._planes = 1 if frame.is_plane else 2
-        self._axial_kn = -actions.forces[:, own, AXIAL]
+        self._axial_kn = -actions.forces[:, columns, AXIAL]
         self._beams_knm = at_joints(frame, beams.strengths_knm)
         self._curve = cache(self._interaction)
 
     def _interaction(self, sizes_m: tuple[float, float], ratio: float, plane: int) -> tuple[Floats, Floats]:
-        member = self._frame.members[self._own[0]]._replace(sizes_m=sizes_m, steel=Steel(ratio))
+        member = self._frame.members[self._columns[0]]._replace(sizes_m=sizes_m, steel=Steel(ratio))
         return self._solver.sweep(self._solver.layers(member, plane))
 
     def _strengths_knm(self, ratios: Floats, axial_kn: Floats) -> Floats:
-        """By combination, column and plane."""
+        """Return the moment strengths by combination, column and plane."""
         strengths = np.empty((*axial_kn.shape, 2))
         for column, (sizes_m, storey) in enumerate(zip(self._sizes_m.tolist(), self._storeys, strict=True)):
             for plane in (0, 1):
@@ -67,19 +65,19 @@ class ColumnDesign:
         return strengths.clip(min=1e-6)
 
     def _usage(self, ratios: Floats) -> Floats:
-        """Moment over strength, the two planes added, which errs on the safe side."""
+        """Return each column's moment over strength. Adding the two planes errs on the safe side."""
         code = self._concrete.code
-        share, (fixed_m, per_depth) = code.factors.column, code.columns.least_eccentricity
-        least_knm = self._axial_kn.clip(min=0)[..., None] * (fixed_m + per_depth * self._sizes_m)
-        moments_knm = np.abs(self._actions.forces[:, self._own][..., ENDS]).max(axis=3)
+        share, (fixed_m, per_depth) = code.factors.column, code.columns.min_eccentricity
+        min_knm = self._axial_kn.clip(min=0)[..., None] * (fixed_m + per_depth * self._sizes_m)
+        moments_knm = np.abs(self._actions.forces[:, self._columns][..., ENDS]).max(axis=3)
         strengths_knm = share * self._strengths_knm(ratios, self._axial_kn / share)
         usage: Floats = np.maximum(
-            (moments_knm / strengths_knm).sum(axis=2), (least_knm / strengths_knm).max(axis=2)
+            (moments_knm / strengths_knm).sum(axis=2), (min_knm / strengths_knm).max(axis=2)
         )
         return np.asarray(usage.max(axis=0))
 
     def _over_beams(self, ratios: Floats) -> Floats:
-        """At each column's head. A joint with no column above it is exempt."""
+        """Return the strong-column ratio at each column's head. A joint with no column above is exempt."""
         strengths_knm = self._strengths_knm(ratios, self._axial_kn[self._actions.has_earthquake]).min(axis=0)
         columns_knm = np.zeros_like(self._beams_knm)
         for end in (0, 1):
@@ -101,27 +99,28 @@ class ColumnDesign:
             ratios = (ratios + STEEL_STEP * short).round(6)
 
     def _capacity_shears_kn(self, ratios: Floats) -> Floats:
-        """By column and plane. An end takes its share of the beams' moments, or its own if that is less."""
+        """Return shears by column and plane. An end takes its share of the beams' moments, up to its own."""
         frame, overstrength = self._frame, self._concrete.code.factors.overstrength
-        own_knm = self._strengths_knm(ratios, self._axial_kn[self._actions.has_earthquake]).max(axis=0)
-        stiffness = (self._sizes_m.prod(axis=1) / frame.lengths_m[self._own])[:, None] * self._sizes_m**2
+        column_knm = self._strengths_knm(ratios, self._axial_kn[self._actions.has_earthquake]).max(axis=0)
+        stiffness = (self._sizes_m.prod(axis=1) / frame.lengths_m[self._columns])[:, None] * self._sizes_m**2
         totals = np.zeros_like(self._beams_knm)
         for end in (0, 1):
             np.add.at(totals, self._nodes[:, end], stiffness)
         foot_knm, head_knm = (
-            np.minimum(self._beams_knm[nodes] * stiffness / totals[nodes], own_knm) for nodes in self._nodes.T
+            np.minimum(self._beams_knm[nodes] * stiffness / totals[nodes], column_knm)
+            for nodes in self._nodes.T
         )
-        is_held = (self._storeys == 1) & ~frame.has_pinned_foot[self._own]
-        foot_knm[is_held] = own_knm[is_held]
+        is_held = (self._storeys == 1) & ~frame.has_pinned_foot[self._columns]
+        foot_knm[is_held] = column_knm[is_held]
         capacity_kn = overstrength * hinge_shear_kn(
             np.stack([foot_knm, head_knm], -1), self._clear_m[:, None]
         )
-        analysed_kn = np.abs(self._actions.forces[:, self._own, -3:-1]).max(axis=0)
+        analysed_kn = np.abs(self._actions.forces[:, self._columns, -3:-1]).max(axis=0)
         shears: Floats = np.maximum(capacity_kn, analysed_kn)[:, : self._planes]
         return shears
 
     def _beam_sizes_m(self, size: int) -> Floats:
-        """By node, axis and side; 0 where there is no beam."""
+        """Return the beams' widths (0) or depths (1) by node, axis and side, with 0 for no beam."""
         frame = self._frame
         beams, sizes = np.flatnonzero(frame.kinds == "beam"), np.zeros((len(frame.nodes), 2, 2))
         for end in (0, 1):
@@ -134,10 +133,10 @@ class ColumnDesign:
             self._frame.storey_heights_m[self._storeys - 1]
             - self._beam_sizes_m(1).max(axis=(1, 2))[self._nodes[:, 1]]
         )
-        return np.asarray(np.minimum(under_beams, self._frame.lengths_m[self._own]))
+        return np.asarray(np.minimum(under_beams, self._frame.lengths_m[self._columns]))
 
     def _joints_kn(self) -> tuple[Floats, Floats]:
-        """Shear and strength at each column's head, by plane."""
+        """Return the joint's shear and strength at each column's head, by plane. TBDY 2018 section 7.5.2."""
         concrete, heads, across_m = self._concrete, self._nodes[:, 1], self._sizes_m[:, ::-1]
         shear, widths_m = concrete.code.shear, self._beam_sizes_m(0)[heads]
         pull_kn = (
@@ -156,16 +155,15 @@ class ColumnDesign:
         return pull_kn[:, : self._planes], strength_kn[:, : self._planes]
 
     def design(self, sheet: Sheet) -> dict[str, list[float]]:
-        """Keys of the building file's `[columns]`."""
+        """Design the columns, and return their steel by the keys of the building file's `[columns]`."""
         concrete, cover_m = self._concrete, self._solver.cover_m
         rules, clauses = concrete.code.columns, concrete.code.clauses
+        steel_clause, shear_clause = clauses["column_steel"], clauses["column_shear"]
         count = len(self._frame.storey_heights_m)
-        ratios, ties, spacings_m = (
-            [rules.steel_ratios[0]] * count,
-            [RATIO_STEP] * count,
-            [rules.most_tie_spacing_m] * count,
-        )
-        if len(self._own):
+        ratios = [rules.steel_ratios[0]] * count
+        ties = [RATIO_STEP] * count
+        spacings_m = [rules.max_tie_spacing_m] * count
+        if len(self._columns):
             steel = self._steel_ratios()
             ratios, usage, over_beams = steel.tolist(), self._usage(steel), self._over_beams(steel)
             shears_kn, joints_kn = self._capacity_shears_kn(steel), self._joints_kn()
@@ -173,54 +171,40 @@ class ColumnDesign:
                 :, : self._planes
             ]
         for storey in np.unique(self._storeys).tolist():
-            sheet.section, own = f"Columns of storey {storey}", np.flatnonzero(self._storeys == storey)
-            stresses_mpa = self._axial_kn[:, own].max(axis=0) / self._sizes_m[own].prod(axis=1) / KPA_PER_MPA
-            sheet.show("Largest axial load Nd", self._axial_kn[:, own].max(), "kN", clauses["combinations"])
-            sheet.at_most(
-                "Nd/(Ac fck)",
-                stresses_mpa.max() / concrete.materials.concrete_mpa,
-                rules.most_axial_share,
-                "",
-                clauses["axial"],
-            )
-            sheet.at_least(
-                "Steel ratio", ratios[storey - 1], rules.steel_ratios[0], "", clauses["column_steel"]
-            )
-            sheet.at_most("Moment over strength", usage[own].max(), 1, "", clauses["column_steel"])
-            if np.isfinite(least := over_beams[own].min()):
+            sheet.section, columns = f"Columns of storey {storey}", np.flatnonzero(self._storeys == storey)
+            axial_kn, sizes_m = self._axial_kn[:, columns], self._sizes_m[columns]
+            stresses_mpa = axial_kn.max(axis=0) / sizes_m.prod(axis=1) / KPA_PER_MPA
+            axial_ratio = stresses_mpa.max() / concrete.materials.concrete_mpa
+            sheet.show("Largest axial load Nd", axial_kn.max(), "kN", clauses["combinations"])
+            sheet.at_most("Nd/(Ac fck)", axial_ratio, rules.max_axial_share, "", clauses["axial"])
+            sheet.at_least("Steel ratio", ratios[storey - 1], rules.steel_ratios[0], "", steel_clause)
+            sheet.at_most("Moment over strength", usage[columns].max(), 1, "", steel_clause)
+            if np.isfinite(least := over_beams[columns].min()):
                 sheet.at_least(
                     "Columns' over beams' strength", least, rules.over_beams, "", clauses["strong_column"]
                 )
-            shear_kn, web_m2 = _most_used(shears_kn, webs_m2, own)
-            sheet.show(
-                "Cracking shear Vcr", concrete.cracking_shear_kn(web_m2), "kN", clauses["column_shear"]
-            )
-            sheet.at_most(
-                "Capacity shear Ve", shear_kn, concrete.most_shear_kn(web_m2), "kN", clauses["column_shear"]
-            )
+            shear_kn, web_m2 = _governing_pair(shears_kn, webs_m2, columns)
+            sheet.show("Cracking shear Vcr", concrete.cracking_shear_kn(web_m2), "kN", shear_clause)
+            sheet.at_most("Capacity shear Ve", shear_kn, concrete.max_shear_kn(web_m2), "kN", shear_clause)
             for_shear = concrete.tie_ratio(shear_kn, web_m2, with_concrete=False)
-            confining = max(concrete.confining_ratio((x, y), cover_m) for x, y in self._sizes_m[own].tolist())
-            side_m = self._sizes_m[own].min()
+            confining = max(concrete.confining_ratio((x, y), cover_m) for x, y in sizes_m.tolist())
+            side_m = sizes_m.min()
             spacing_m = min(
                 rules.tie_spacing_share * side_m,
                 rules.tie_spacing_in_bars * concrete.code.bar_m,
-                rules.most_tie_spacing_m,
+                rules.max_tie_spacing_m,
             )
-            ties[storey - 1] = min(rounded_up(max(for_shear, confining), RATIO_STEP), MOST_FILED_RATIO)
+            ties[storey - 1] = min(rounded_up(max(for_shear, confining), RATIO_STEP), MAX_FILED_RATIO)
             spacings_m[storey - 1] = rounded_down(spacing_m, SPACING_STEP_M)
-            sheet.show("Ties for shear, Asw/(b s)", for_shear, "", clauses["column_shear"])
+            sheet.show("Ties for shear, Asw/(b s)", for_shear, "", shear_clause)
             sheet.show("Ties at the ends, for confinement too", ties[storey - 1], "", clauses["column_ties"])
             sheet.show("Tie spacing at the ends", spacings_m[storey - 1], "m", clauses["column_ties"])
-            sheet.show(
-                "Tie spacing between",
-                min(MID_ZONE_SHARE * side_m, MOST_MID_SPACING_M),
-                "m",
-                clauses["column_ties"],
-            )
-            sheet.at_most("Joint shear", *_most_used(*joints_kn, own), "kN", clauses["joint"])
+            mid_spacing_m = min(MID_ZONE_SHARE * side_m, MAX_MID_SPACING_M)
+            sheet.show("Tie spacing between", mid_spacing_m, "m", clauses["column_ties"])
+            sheet.at_most("Joint shear", *_governing_pair(*joints_kn, columns), "kN", clauses["joint"])
         return {"steel_ratio": ratios, "tie_ratio": ties, "tie_spacing_m": spacings_m}
 
 
-def _most_used(demands: Floats, capacities: Floats, own: Integers) -> tuple[float, float]:
-    worst = (demands[own] / capacities[own]).argmax()
-    return float(demands[own].flat[worst]), float(capacities[own].flat[worst])
+def _governing_pair(demands: Floats, capacities: Floats, columns: Integers) -> tuple[float, float]:
+    worst = (demands[columns] / capacities[columns]).argmax()
+    return float(demands[columns].flat[worst]), float(capacities[columns].flat[worst])

@@ -1,4 +1,4 @@
-"""The plan of a building: its areas, and where whole-bay walls can stand."""
+"""This module measures a building's plan, and finds the bays where walls can stand."""
 
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
@@ -9,7 +9,7 @@ from quakesift_schemas.building_file import BuildingFile, Point, Wall
 from quakesift_schemas.errors import InputError
 
 Pair = tuple[Bay, Bay]
-MOST_PAIRS = 6
+MAX_PAIRS = 6
 
 
 def floor_area_m2(building: BuildingFile) -> float:
@@ -34,12 +34,16 @@ def wall_length_m(grid: Grid, wall: Wall) -> float:
     return sum(map(grid.span_m, wall.bays))
 
 
+def wall_area_m2(grid: Grid, walls: Iterable[Wall]) -> float:
+    return sum(wall.thickness_m * wall_length_m(grid, wall) for wall in walls)
+
+
 def wall_table(bay: Bay, thickness_m: float, **steel: Any) -> dict[str, Any]:
     return {"from": bay[0], "to": bay[1], "thickness_m": thickness_m, **steel}
 
 
 def wall_places(grid: Grid, taken: Iterable[Point] = ()) -> tuple[list[Pair], list[Pair]]:
-    """For each axis, pairs of bays that face across the centre, the outermost first.
+    """Return, for each axis, pairs of bays that face each other across the centre, outermost first.
 
     The model cannot join walls, so no two share a grid point. The axes take turns, from the first two pairs
     that leave room for each other.
@@ -64,7 +68,7 @@ def wall_places(grid: Grid, taken: Iterable[Point] = ()) -> tuple[list[Pair], li
     along = candidates(0), candidates(1)
     first = next(((x, y) for x in along[0] for y in along[1] if is_free(x, y)), (None, None))
     chosen: tuple[list[Pair], list[Pair]] = [], []
-    for turn in range(MOST_PAIRS):
+    for turn in range(MAX_PAIRS):
         for axis in (0, 1):
             pair = (turn == 0 and first[axis]) or next((each for each in along[axis] if is_free(each)), None)
             if pair:
@@ -79,5 +83,5 @@ def require_walls_both_ways(walls: Sequence[Wall]) -> None:
 
 
 def largest_step(values: Sequence[float]) -> float:
-    """The largest ratio of two neighbours."""
+    """Return the largest ratio between two neighbouring values."""
     return max((max(pair) / min(pair) for pair in pairwise(values)), default=1.0)

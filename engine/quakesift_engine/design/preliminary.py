@@ -1,13 +1,13 @@
-"""The preliminary design of Akalp et al., which needs no analysis. Equation numbers are the paper's."""
+"""Akalp et al.'s preliminary design needs no analysis. Equation numbers are the paper's."""
 
 import math
 from typing import Any
 
 from quakesift_engine.design import plan
 from quakesift_engine.design.actions import floor_loads
-from quakesift_engine.design.beams import END_ZONE_SHARE, RATIO_STEP, SPACING_STEP_M
+from quakesift_engine.design.beams import RATIO_STEP, end_zone_spacing_m
 from quakesift_engine.design.reinforcement import seismic_detailing, show_quantities
-from quakesift_engine.design.sheet import Design, Sheet, revised, rounded_down, rounded_up, shaking_g
+from quakesift_engine.design.sheet import Design, Sheet, revised, rounded_up, shaking_g
 from quakesift_engine.grid import Grid, axis_of, place_name
 from quakesift_rules.akalp import Akalp
 from quakesift_rules.analysis.standards import Standards
@@ -30,13 +30,11 @@ class PreliminaryDesign:
     def __init__(
         self, brief: Brief, rule: Akalp, sizes: PreliminarySizes, code: ConcreteCode, standards: Standards
     ) -> None:
-        self._brief, self._rule, self._sizes, self._code, self._standards = (
-            brief,
-            rule,
-            sizes,
-            code,
-            standards,
-        )
+        self._brief = brief
+        self._rule = rule
+        self._sizes = sizes
+        self._code = code
+        self._standards = standards
         building, options = brief.building, brief.options
         self._floor_m2, self._grid = plan.floor_area_m2(building), Grid(building)
         if building.loads is None or options.adds_self_weight or options.keep:
@@ -55,11 +53,8 @@ class PreliminaryDesign:
         building, has_walls = self._loads.carried_by(self._brief.building), self._system == "wall-frame"
         self._check_scope(building)
         sides_m = self._column_sides_m(building)
-        walls = (
-            self._walls(building, sum(side_m**2 for side_m in sides_m.values()))
-            if has_walls
-            else {"walls": ()}
-        )
+        columns_m2 = sum(side_m**2 for side_m in sides_m.values())
+        walls = self._walls(building, columns_m2) if has_walls else {"walls": ()}
         building = revised(
             building,
             infills=(),
@@ -76,27 +71,20 @@ class PreliminaryDesign:
         lengths_m, sheet.section = sorted(map(sum, spans)), "Scope"
         sheet.at_least("Storeys", len(building.storeys), scope.storeys[0], "", SECTION_2)
         sheet.at_most("Storeys", len(building.storeys), scope.storeys[1], "", SECTION_2)
-        sheet.at_least("Spans each way", min(map(len, spans)), scope.least_spans, "", SECTION_2)
+        sheet.at_least("Spans each way", min(map(len, spans)), scope.min_spans, "", SECTION_2)
         sheet.at_most(
-            "Storey height", max(building.storey_heights_m), scope.most_storey_height_m, "m", SECTION_2
+            "Storey height", max(building.storey_heights_m), scope.max_storey_height_m, "m", SECTION_2
         )
-        sheet.at_most("Plan length", lengths_m[1], scope.most_plan_length_m, "m", SECTION_2)
+        sheet.at_most("Plan length", lengths_m[1], scope.max_plan_length_m, "m", SECTION_2)
         sheet.at_most(
-            "Plan length over width", lengths_m[1] / lengths_m[0], scope.most_plan_ratio, "", SECTION_2
+            "Plan length over width", lengths_m[1] / lengths_m[0], scope.max_plan_ratio, "", SECTION_2
         )
         sheet.at_least("Shortest span", min(map(min, spans)), scope.span_m[0], "m", SECTION_2)
         sheet.at_most("Longest span", max(map(max, spans)), scope.span_m[1], "m", SECTION_2)
-        sheet.at_most(
-            "Ratio of neighbouring spans",
-            max(map(plan.largest_step, spans)),
-            self._sizes.most_span_ratio,
-            "",
-            SECTION_2,
-        )
-        sheet.at_least(
-            "Concrete", building.materials.concrete_mpa, scope.least_concrete_mpa, "MPa", SECTION_2
-        )
-        sheet.at_least("Steel", building.materials.steel_mpa, scope.least_steel_mpa, "MPa", SECTION_2)
+        span_ratio = max(map(plan.largest_step, spans))
+        sheet.at_most("Ratio of neighbouring spans", span_ratio, self._sizes.max_span_ratio, "", SECTION_2)
+        sheet.at_least("Concrete", building.materials.concrete_mpa, scope.min_concrete_mpa, "MPa", SECTION_2)
+        sheet.at_least("Steel", building.materials.steel_mpa, scope.min_steel_mpa, "MPa", SECTION_2)
 
     def _column_sides_m(self, building: BuildingFile) -> dict[Point, float]:
         sizes, sheet, is_frame = self._sizes, self._sheet, self._system == "frame"
@@ -108,7 +96,7 @@ class PreliminaryDesign:
         shares = {point: plan.tributary_m2(building, point) / self._floor_m2 for point in self._grid.points}
         totals_m2 = terms.axial * self._gravity_kn, terms.shear * self._seismic_kn
         sides_m = {
-            point: rounded_up(max(math.sqrt(share * max(totals_m2)), sizes.least_column_m), sizes.step_m)
+            point: rounded_up(max(math.sqrt(share * max(totals_m2)), sizes.min_column_m), sizes.step_m)
             for point, share in shares.items()
         }
         needed_m2 = self._rule.frame.stiffness * self._seismic_kn * is_frame
@@ -117,8 +105,8 @@ class PreliminaryDesign:
             return sum(side_m**4 / 12 for side_m in sides_m.values()) / building.storey_heights_m[0] ** 2
 
         while stiffness_m2() < needed_m2:
-            least_m = rounded_up(min(sides_m.values()) + sizes.step_m, sizes.step_m)
-            sides_m = {point: max(side_m, least_m) for point, side_m in sides_m.items()}
+            min_m = rounded_up(min(sides_m.values()) + sizes.step_m, sizes.step_m)
+            sides_m = {point: max(side_m, min_m) for point, side_m in sides_m.items()}
         sheet.section = "Columns"
         for point in {round(share, 9): point for point, share in reversed(shares.items())}.values():
             area_m2 = shares[point] * self._floor_m2
@@ -131,45 +119,38 @@ class PreliminaryDesign:
         return sides_m
 
     def _columns(self, building: BuildingFile, sides_m: dict[Point, float]) -> dict[str, Any]:
-        """The file's one tie ratio sets both shear strength and ductility, so it takes the lesser."""
-        sizes, sheet, least_m = self._sizes, self._sheet, min(sides_m.values())
+        """Return the `[columns]` table. One tie ratio sets shear and ductility, so the lesser is used."""
+        sizes, sheet, min_m = self._sizes, self._sheet, min(sides_m.values())
         cover_m = seismic_detailing(building, self._code)["cover_m"]
-        confining = Concrete(self._code, building.materials).confining_ratio((least_m, least_m), cover_m)
+        confining = Concrete(self._code, building.materials).confining_ratio((min_m, min_m), cover_m)
         sheet.show("Steel ratio", sizes.column_steel_ratio, "", SECTION_4)
         sheet.show("Ties at the ends, Ash/(b s)", rounded_up(confining, RATIO_STEP), "", "Eq. 9")
         sheet.show("Ties between, Asw/(b s)", sizes.column_tie_ratio, "", SECTION_4)
-        sheet.show("Their spacing", spacing_m := min(sizes.column_tie_spacing_m, least_m / 2), "m", SECTION_4)
+        sheet.show("Their spacing", spacing_m := min(sizes.column_tie_spacing_m, min_m / 2), "m", SECTION_4)
         return {
-            "size_x_m": least_m,
-            "size_y_m": least_m,
+            "size_x_m": min_m,
+            "size_y_m": min_m,
             "steel_ratio": sizes.column_steel_ratio,
             "tie_ratio": sizes.column_tie_ratio,
             "tie_spacing_m": spacing_m,
             "members": [
-                {"at": at, "size_x_m": side, "size_y_m": side}
-                for at, side in sides_m.items()
-                if side > least_m
+                {"at": at, "size_x_m": side, "size_y_m": side} for at, side in sides_m.items() if side > min_m
             ],
         }
 
     def _beams(self, building: BuildingFile) -> dict[str, Any]:
         sizes, sheet, code = self._sizes, self._sheet, self._code
-        (width_m, least_m), span_m = sizes.least_beam_m, max(*building.bays_x_m, *building.bays_y_m)
-        needed_m = max(span_m / sizes.span_over_beam[self._system], least_m)
+        (width_m, min_m), span_m = sizes.min_beam_m, max(*building.bays_x_m, *building.bays_y_m)
+        needed_m = max(span_m / sizes.span_over_beam[self._system], min_m)
         depth_m, sheet.section = rounded_up(needed_m, sizes.step_m), "Beams"
         effective_m = depth_m - seismic_detailing(building, code)["cover_m"]
-        spacing_m = min(
-            END_ZONE_SHARE * effective_m,
-            code.beams.tie_spacing_in_bars * code.bar_m,
-            code.beams.most_tie_spacing_m,
-        )
         table = {
             "width_m": width_m,
             "depth_m": depth_m,
             "top_steel_ratio": sizes.beam_top_steel_ratio,
             "bottom_steel_ratio": sizes.beam_bottom_steel_ratio,
             "tie_ratio": sizes.beam_tie_ratio,
-            "tie_spacing_m": rounded_down(spacing_m, SPACING_STEP_M),
+            "tie_spacing_m": end_zone_spacing_m(code, effective_m),
         }
         sheet.at_least("Depth", depth_m, needed_m, "m", SECTION_4)
         for name, key in [
@@ -190,14 +171,12 @@ class PreliminaryDesign:
             "Eq. 7": terms.walls_per_floor * self._seismic_kn / len(building.storeys),
             "Eq. 8": terms.columns_and_walls * self._seismic_kn - columns_m2,
         }
-        needed_m2, lines = (
-            max(needs_m2.values()),
-            [(w.start, w.end, plan.wall_length_m(grid, w)) for w in building.walls],
-        )
+        needed_m2 = max(needs_m2.values())
+        lines = [(w.start, w.end, plan.wall_length_m(grid, w)) for w in building.walls]
         for pairs in () if lines else plan.wall_places(grid):
             length_m = 0.0
             for pair in pairs:
-                if length_m * sizes.usual_most_wall_m < needed_m2:
+                if length_m * sizes.usual_max_wall_m < needed_m2:
                     lines += [(*bay, grid.span_m(bay)) for bay in pair]
                     length_m += sum(map(grid.span_m, pair))
         plan.require_walls_both_ways(
@@ -208,30 +187,26 @@ class PreliminaryDesign:
         lower = [storey for storey in building.storeys if tops_m[storey - 1] < critical_m]
         upper = [storey for storey in building.storeys if storey not in lower]
         for axis, name in enumerate("xy"):
-            own = [line for line in lines if axis_of(line[:2]) == axis]
-            length_m = sum(line[2] for line in own)
+            on_axis = [line for line in lines if axis_of(line[:2]) == axis]
+            length_m = sum(line[2] for line in on_axis)
             thicknesses_m[name] = thickness_m = rounded_up(
-                max(needed_m2 / length_m, sizes.least_wall_m), sizes.step_m
+                max(needed_m2 / length_m, sizes.min_wall_m), sizes.step_m
             )
-            sheet.show(f"Along {name}", f"{len(own)}, {thickness_m:g} m thick, {length_m:g} m in all")
-            sheet.at_least(f"Walls along {name}", len(own), sizes.least_walls, "", SECTION_4)
+            sheet.show(f"Along {name}", f"{len(on_axis)}, {thickness_m:g} m thick, {length_m:g} m in all")
+            sheet.at_least(f"Walls along {name}", len(on_axis), sizes.min_walls, "", SECTION_4)
             for clause, need_m2 in needs_m2.items():
                 sheet.at_least(
                     f"Wall area along {name}", thickness_m * length_m, max(need_m2, 0), "m2", clause
                 )
             walls += [
                 plan.wall_table(line[:2], thickness_m, storeys=storeys, end_steel_ratio=ratio)
-                for line in own
+                for line in on_axis
                 for storeys, ratio in zip((upper, lower), sizes.wall_end_ratios, strict=True)
                 if storeys
             ]
         sheet.show("Web steel ratio, each way", sizes.wall_web_ratio, "", SECTION_4)
-        sheet.show(
-            f"Steel at each end, to storey {lower[-1]} and above it",
-            "{1:g} and {0:g}".format(*sizes.wall_end_ratios),
-            "",
-            SECTION_4,
-        )
+        end_ratios = "{1:g} and {0:g}".format(*sizes.wall_end_ratios)
+        sheet.show(f"Steel at each end, to storey {lower[-1]} and above it", end_ratios, "", SECTION_4)
         sheet.results["wall_thicknesses_m"] = thicknesses_m
         steel = {
             "steel_ratio": sizes.wall_web_ratio,

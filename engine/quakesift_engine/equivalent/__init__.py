@@ -1,4 +1,4 @@
-"""A regular building file that has a survey row's areas. Every value that the row lacks is listed."""
+"""An equivalent model is a regular building with a survey row's areas. It lists each assumed value."""
 
 import math
 from typing import Any
@@ -13,32 +13,20 @@ from quakesift_schemas.errors import InputError
 
 FIELDS = (
     *("building_id", "storeys", "height_m", "total_floor_area_m2", "floor_area_m2", "year_built"),
-    *(
-        "storey_height_m",
-        "plan_length_x_m",
-        "plan_length_y_m",
-        "frame_count_x",
-        "frame_count_y",
-        "column_count",
-    ),
-    *(
-        "column_area_m2",
-        "upper_column_area_m2",
-        "column_inertia_x_m4",
-        "column_inertia_y_m4",
-        "beam_inertia_m4",
-    ),
+    *("storey_height_m", "plan_length_x_m", "plan_length_y_m", "frame_count_x", "frame_count_y"),
+    *("column_count", "column_area_m2", "upper_column_area_m2"),
+    *("column_inertia_x_m4", "column_inertia_y_m4", "beam_inertia_m4"),
     *("wall_area_x_m2", "wall_area_y_m2", "wall_length_x_m", "wall_length_y_m"),
     *("infill_area_x_m2", "infill_area_y_m2", "upper_infill_area_x_m2", "upper_infill_area_y_m2"),
     *("soft_storey", "short_columns", "short_column_share", "short_column_height_ratio", "torsion"),
     *("concrete_mpa", "steel_mpa", "tie_spacing_m", "dead_load_kn_m2", "live_load_kn_m2", "live_load_share"),
 )
-"""The survey fields that the model reads."""
+"""The equivalent model reads these survey fields."""
 SPAN_OVER_DEPTH = 10
 
 
 def equivalent_building(record: dict[str, Any], eras: Eras) -> tuple[BuildingFile, list[Assumption]]:
-    """The reinforcement is left to the era's defaults, and the site to the caller."""
+    """Return the model and its assumptions. Era defaults supply the steel, and the caller the site."""
     row, typical = Row(record, eras), eras.typical
     heights_m = _storey_heights_m(row)
     total_m2 = record["total_floor_area_m2"] or (record["floor_area_m2"] or 0) * len(heights_m)
@@ -124,11 +112,9 @@ def _infills(row: Row, plan: Plan, storeys: int) -> list[dict[str, Any]]:
         ground_m2 = row.value(name, 0.0)
         panels += plan.infills(axis, ground_m2, [1])
         if storeys > 1:
-            least_m2 = (
-                typical.infill_share_above_soft_storey * plan.floor_m2 * bool(row.record["soft_storey"])
-            )
+            min_m2 = typical.infill_share_above_soft_storey * plan.floor_m2 * bool(row.record["soft_storey"])
             panels += plan.infills(
-                axis, row.value(f"upper_{name}", ground_m2 + least_m2), range(2, storeys + 1)
+                axis, row.value(f"upper_{name}", ground_m2 + min_m2), range(2, storeys + 1)
             )
     if panels:
         row.assume("infills.masonry_mpa", typical.masonry_mpa)

@@ -1,4 +1,4 @@
-"""Each hinge's largest rotation in a time history, against the standard's limits."""
+"""This module checks each hinge's peak rotation in a time history against the standard's limits."""
 
 import math
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from quakesift_engine.pushover.assessment import KIND_NAMES
 from quakesift_engine.pushover.damage import (
     AT_STRENGTH,
     FAILED,
-    LEAST_PLASTIC,
+    MIN_PLASTIC,
     MINOR_PLANE_SHARE,
     OTHER_PLANE,
     PLACE_OF_HINGE,
@@ -26,7 +26,7 @@ from quakesift_rules.acceptance.tables import CP, IO, LS
 
 @dataclass(frozen=True)
 class Rotation:
-    """Plastic, in the plane and sense that are worst. A shear hinge's is its slip over its length."""
+    """This is a plastic rotation in the worst plane and sense. A shear hinge's is slip over length."""
 
     name: str
     storey: int
@@ -42,15 +42,17 @@ class Hinges:
     def __init__(self, shaking: Shaking) -> None:
         self._model = model = shaking.model
         frame, count = model.frame, len(model.frame.members)
-        own, joints_kn = np.split(shaking.gauges.largest, [3 * count])
-        own = own.reshape(count, 3, 2)
-        shears_kn = own[:, 1:].max(axis=2) / frame.lengths_m[:, None] + model.elastic.spread_kn[:, None] / 2
-        self._limits = model.figures(own[:, 0, NEGATIVE], shears_kn)[..., [IO, LS, CP]]
+        member_peaks, joints_kn = np.split(shaking.gauges.largest, [3 * count])
+        member_peaks = member_peaks.reshape(count, 3, 2)
+        shears_kn = (
+            member_peaks[:, 1:].max(axis=2) / frame.lengths_m[:, None] + model.elastic.spread_kn[:, None] / 2
+        )
+        self._limits = model.figures(member_peaks[:, 0, NEGATIVE], shears_kn)[..., [IO, LS, CP]]
         self._peaks = peaks = shaking.memory.peaks[:count].copy()
-        is_crushed = frame.is_vertical & (peaks[:, AXIAL, NEGATIVE] > LEAST_PLASTIC)
+        is_crushed = frame.is_vertical & (peaks[:, AXIAL, NEGATIVE] > MIN_PLASTIC)
         peaks[frame.is_vertical, AXIAL] = peaks[:, AXIAL, POSITIVE] = peaks[:, TWIST] = 0
         is_minor = peaks < MINOR_PLANE_SHARE * peaks[:, OTHER_PLANE].max(axis=2, keepdims=True)
-        counts = (peaks > LEAST_PLASTIC) & ~is_minor
+        counts = (peaks > MIN_PLASTIC) & ~is_minor
         self._states = counts * (1 + (peaks[..., None] > self._limits).sum(axis=3))
         usage = (shears_kn / model.strengths.shear_kn).max(axis=1)
         is_past_strength = usage > 1 + AT_STRENGTH * model.is_degrading
@@ -66,7 +68,7 @@ class Hinges:
         return LEVELS[max(int(self._members.max()), joints, 1) - 1]
 
     def columns_yielded(self, *, above_base: bool = False) -> int:
-        """In bending or in shear. A frame that sways on its beams still hinges at its columns' feet."""
+        """Count the columns that yield in bending or shear. Even a beam mechanism hinges them at the base."""
         frame, yielded = self._model.frame, self._states.any(axis=2)
         if above_base:
             yielded[np.ix_(frame.storeys == 1, PLACE_OF_HINGE == START)] = False
@@ -76,9 +78,9 @@ class Hinges:
         groups = {name: self._members[self._model.frame.kinds == kind] for kind, name in KIND_NAMES.items()}
         groups["infills"] = groups["infills"].reshape(-1, 2).max(axis=1)
         return {
-            name: dict(zip(STATES, np.bincount(own, minlength=len(STATES)).tolist(), strict=True))
-            for name, own in groups.items()
-            if len(own)
+            name: dict(zip(STATES, np.bincount(states, minlength=len(STATES)).tolist(), strict=True))
+            for name, states in groups.items()
+            if len(states)
         }
 
     def shear_failures(self) -> dict[str, int]:
@@ -87,9 +89,9 @@ class Hinges:
         return counts | {"joints": self._failed_joints}
 
     def rotations(self) -> list[Rotation]:
-        """Of the beams, columns and walls that have yielded, worst first."""
+        """Return the rotations of the beams, columns and walls that have yielded, worst first."""
         frame, worst = self._model.frame, {}
-        usage = self._peaks / self._limits[..., -1].clip(min=LEAST_PLASTIC)
+        usage = self._peaks / self._limits[..., -1].clip(min=MIN_PLASTIC)
         yielded = [tuple(at) for at in np.argwhere(self._states).tolist() if frame.kinds[at[0]] != "strut"]
         for at in sorted(yielded, key=lambda at: (-self._states[at], -usage[at])):
             member, place = frame.members[at[0]], PLACES[PLACE_OF_HINGE[at[1]]]

@@ -1,4 +1,4 @@
-"""What the dynamic kernel needs to know of a model, besides its members."""
+"""This module builds the damping, hinge memory, gauges and collapse limits for the dynamic kernel."""
 
 import math
 
@@ -9,17 +9,17 @@ from quakesift_engine.frame import Floats
 from quakesift_engine.kernels.dynamics import Gauges, Limits, Memory
 from quakesift_engine.kernels.members import BEAM, COLUMN, FAILS_AT, FALL_OVER
 from quakesift_engine.kernels.plasticity import AXIAL, HINGES, NEGATIVE, Y_END, Y_START
-from quakesift_engine.pushover.damage import LEAST_PLASTIC
+from quakesift_engine.pushover.damage import MIN_PLASTIC
 from quakesift_engine.pushover.model import NonlinearModel
 from quakesift_engine.pushover.strengths import PLANES
 from quakesift_rules.analysis.history import HistoryRules
 
-LEAST_SHEAR_FLEXIBILITY = 1e-9
-"""Of the bending flexibility, where a model leaves shear strain out."""
+MIN_SHEAR_FLEXIBILITY = 1e-9
+"""If a model omits shear strain, its shear flexibility is this share of the bending flexibility."""
 
 
 def first_period_s(model: NonlinearModel, axis: int) -> float:
-    """Of the longest mode that has at least half as much mass along the axis as the dominant one.
+    """Return the longest period whose mode has at least half the dominant mode's mass along the axis.
 
     Where a floor twists, the mode with the most mass can be that of its stiff side alone.
     """
@@ -28,21 +28,21 @@ def first_period_s(model: NonlinearModel, axis: int) -> float:
 
 
 def rayleigh(periods_s: list[float], rules: HistoryRules) -> tuple[float, float]:
-    """The factors of the mass and of the stiffness, for the first periods of the axes that are shaken."""
+    """Return the Rayleigh factors on mass and stiffness, from the first periods of the shaken axes."""
     slow, fast = 2 * math.pi / max(periods_s), 2 * math.pi / (rules.short_period_share * min(periods_s))
     return 2 * rules.damping_ratio * slow * fast / (slow + fast), 2 * rules.damping_ratio / (slow + fast)
 
 
 def memory(model: NonlinearModel, forces: Floats, rules: HistoryRules) -> Memory:
-    """An end's hinge has the flexibility L/6EI of a member in double curvature, and a shear hinge 1/GAL."""
+    """Return the hinges' initial memory. An end's flexibility is L/6EI, and a shear hinge's is 1/GAL."""
     members = model.members
     flexibility = np.ones((len(members.behaviour), HINGES))
     bends = np.isin(members.behaviour, (COLUMN, BEAM))
     for start, end, slip in PLANES:
-        own, cross = members.stiffness[bends, start, start], members.stiffness[bends, start, end]
-        flexibility[bends, start] = flexibility[bends, end] = bending = 1 / (3 * (own - cross))
+        diagonal, cross = members.stiffness[bends, start, start], members.stiffness[bends, start, end]
+        flexibility[bends, start] = flexibility[bends, end] = bending = 1 / (3 * (diagonal - cross))
         flexibility[bends, slip] = np.maximum(
-            (1 / (own + cross) - bending) / 2, LEAST_SHEAR_FLEXIBILITY * bending
+            (1 / (diagonal + cross) - bending) / 2, MIN_SHEAR_FLEXIBILITY * bending
         )
     return Memory(
         flexibility=flexibility,
@@ -56,9 +56,9 @@ def memory(model: NonlinearModel, forces: Floats, rules: HistoryRules) -> Memory
 
 
 def gauges(model: NonlinearModel) -> Gauges:
-    """Three rows a member: its axial force and each plane's sum of end moments. Then each joint's shear."""
-    own = [[1, 0, 0, 0, 0, 0], [0, 1, 1, 0, 0, 0], [0, 0, 0, 1, 1, 0]]
-    members = sparse.kron(sparse.eye_array(len(model.frame.members)), own, "csr")
+    """Return gauges for each member's axial force and two end-moment sums, then for each joint's shear."""
+    member_rows = [[1, 0, 0, 0, 0, 0], [0, 1, 1, 0, 0, 0], [0, 0, 0, 1, 1, 0]]
+    members = sparse.kron(sparse.eye_array(len(model.frame.members)), member_rows, "csr")
     rows = sparse.vstack([members, model.joints.shear], "csr")
     rows.eliminate_zeros()
     places = np.column_stack(np.divmod(rows.indices.astype(np.int64), 6))
@@ -75,7 +75,7 @@ def limits(model: NonlinearModel, rules: HistoryRules, beam_limit_rad: float | N
     shares[real] = (-model.elastic.gravity_forces[:, AXIAL] * frame.is_vertical).clip(min=0)
     shares /= np.bincount(storeys, shares)[storeys]
     fails_at = members.backbone[..., FAILS_AT] + members.backbone[..., FALL_OVER]
-    fails_at[:, AXIAL, NEGATIVE] = LEAST_PLASTIC
+    fails_at[:, AXIAL, NEGATIVE] = MIN_PLASTIC
     rotations = np.full((count, HINGES), np.inf)
     rotations[members.behaviour == BEAM, Y_START : Y_END + 1] = beam_limit_rad or np.inf
     return Limits(
@@ -86,6 +86,6 @@ def limits(model: NonlinearModel, rules: HistoryRules, beam_limit_rad: float | N
         storeys=storeys,
         is_lost=np.zeros(count, bool),
         lost_shares=np.zeros(len(frame.storey_heights_m)),
-        most_lost_share=rules.collapse_gravity_share - 1e-9,
+        max_lost_share=rules.collapse_gravity_share - 1e-9,
         rotations=rotations,
     )

@@ -1,4 +1,4 @@
-"""One time history: gravity, the record, and free vibration until the building has about come to rest."""
+"""A time history applies gravity, then the record, then free vibration until the building nearly rests."""
 
 import math
 from dataclasses import dataclass, replace
@@ -25,7 +25,7 @@ STOP_REASONS = {
     "gravity_failure": "It does not stand under its own weight. If the building stands, the model is wrong.",
     "no_convergence": "The solver failed. That says nothing about the building.",
 }
-OF_THE_KERNEL = {
+KERNEL_STOP_REASONS = {
     dynamics.COMPLETED: "completed",
     dynamics.DRIFT_LIMIT: "drift_limit",
     dynamics.GRAVITY_LOST: "gravity_lost",
@@ -34,13 +34,13 @@ OF_THE_KERNEL = {
 }
 COLLAPSES = ("drift_limit", "gravity_lost", "rotation_limit")
 
-LONGEST_STEP_S, STEPS_IN_A_PERIOD, MOST_HALVINGS = 0.005, 100, 2
+LONGEST_STEP_S, STEPS_IN_A_PERIOD, MAX_HALVINGS = 0.005, 100, 2
 FREE_PERIODS = 8
-LOOSER = 10
-"""Than a pushover's tolerance."""
-MOST_FLOOR_STEPS = 5_000_000
+TOLERANCE_FACTOR = 10
+"""A time history's force tolerance is this many times a pushover's."""
+MAX_FLOOR_STEPS = 5_000_000
 STEPS_AT_ONCE = 500
-"""Between these, Ctrl-C is heard."""
+"""The kernel returns after this many steps, so that Ctrl-C can interrupt it."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Loading:
 
 
 class Shaking:
-    """Histories go by step, floor and freedom, from where gravity left the floors."""
+    """Histories are indexed by step, floor and freedom, and measured from the position under gravity."""
 
     def __init__(self, model: NonlinearModel, loading: Loading, rules: HistoryRules) -> None:
         frame, components = model.frame, loading.motion.components
@@ -71,10 +71,10 @@ class Shaking:
         self.step_s = loading.step_s or sampled_s / math.ceil(sampled_s / longest_s - 1e-6)
         self.record_s = max(each.duration_s for each in components)
         steps = math.ceil((self.record_s + FREE_PERIODS * model.modes.periods_s[0]) / self.step_s)
-        if steps * len(frame.storey_heights_m) > MOST_FLOOR_STEPS:
+        if steps * len(frame.storey_heights_m) > MAX_FLOOR_STEPS:
             raise InputError(
                 f"It needs {steps:,} steps of {self.step_s:.2g} s. Steps times storeys may come to "
-                f"{MOST_FLOOR_STEPS:,}: use a shorter record or a longer step."
+                f"{MAX_FLOOR_STEPS:,}: use a shorter record or a longer step."
             )
         self.masses = model.elastic.floor_masses.reshape(len(frame.storey_heights_m), -1)
         self.ground_g = np.zeros((steps + 1, self.masses.shape[1]))
@@ -102,7 +102,9 @@ class Shaking:
     def _run(self) -> tuple[str, int]:
         stepper, step_s, (of_mass, of_stiffness) = self.stepper, self.step_s, self.damping
         solver, problem = stepper.solver, stepper.problem
-        problem = problem._replace(tolerance_kn=LOOSER * problem.tolerance_kn, loads=problem.loads.copy())
+        problem = problem._replace(
+            tolerance_kn=TOLERANCE_FACTOR * problem.tolerance_kn, loads=problem.loads.copy()
+        )
         floors = problem.floor_freedoms
         problem.springs[floors] = self.masses * (2 / step_s + of_mass) / (step_s / 2 + of_stiffness)
         problem.loads[:] += problem.springs * solver.movement
@@ -122,14 +124,14 @@ class Shaking:
         while outcome == dynamics.COMPLETED and done < steps:
             outcome, done = dynamics.shake(*parts, done, min(done + STEPS_AT_ONCE, steps))
         is_at_rest = done == 0 and outcome != dynamics.NO_CONVERGENCE
-        return "gravity_failure" if is_at_rest else OF_THE_KERNEL[outcome], done
+        return "gravity_failure" if is_at_rest else KERNEL_STOP_REASONS[outcome], done
 
 
 def shake(model: NonlinearModel, loading: Loading, rules: HistoryRules) -> Shaking:
-    """If the solver fails, it starts again with half the step."""
-    for _ in range(MOST_HALVINGS + 1):
+    """Run a time history. If the solver fails, start again with half the step."""
+    for _ in range(MAX_HALVINGS + 1):
         shaking = Shaking(model, loading, rules)
-        if shaking.stop_reason != "no_convergence" or 2 * shaking.movements[..., 0].size > MOST_FLOOR_STEPS:
+        if shaking.stop_reason != "no_convergence" or 2 * shaking.movements[..., 0].size > MAX_FLOOR_STEPS:
             break
         loading = replace(loading, step_s=shaking.step_s / 2)
     return shaking

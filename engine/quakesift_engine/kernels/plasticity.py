@@ -1,4 +1,4 @@
-"""One member's return to its yield surface: its forces, its plastic flow and its consistent tangent.
+"""Return mapping gives one member's forces, plastic flow and consistent tangent on its yield surface.
 
 A member has eight hinges. The first six match its six deformations, and the last two slip in
 shear, which turns both ends of a plane alike. `limits` holds each hinge's strength, as a positive
@@ -14,7 +14,7 @@ AXIAL, Z_START, Z_END, Y_START, Y_END, TWIST, Z_SHEAR, Y_SHEAR = range(8)
 HINGES = 8
 NEGATIVE, POSITIVE = 0, 1
 ON_SURFACE = 1e-10
-MOST_ITERATIONS = 60
+MAX_ITERATIONS = 60
 
 Four = tuple[float, float, float, float]
 
@@ -44,7 +44,7 @@ def beam_yields(forces: Floats, limits: Floats) -> bool:
 
 @kernel
 def return_beam(forces: Floats, limits: Floats, plastic: Floats, tangent: Floats) -> None:
-    """The surface is a polygon in the two end moments. The answer is on a side that the trial crosses."""
+    """Project a beam's end moments onto its yield polygon, on a side that the trial moments cross."""
     at_start, at_end, cross = tangent[Y_START, Y_START], tangent[Y_END, Y_END], tangent[Y_START, Y_END]
     in_shear = at_start + at_end + 2 * cross
     trial = forces[Y_START], forces[Y_END]
@@ -75,10 +75,8 @@ def return_beam(forces: Floats, limits: Floats, plastic: Floats, tangent: Floats
             corner = -1 if moved == free else far if moved == far_low or moved == far_high else near  # noqa: SIM109
 
     da, db, determinant = trial[0] - start, trial[1] - end, at_start * at_end - cross * cross
-    flow_start, flow_end = (
-        (at_end * da - cross * db) / determinant,
-        (at_start * db - cross * da) / determinant,
-    )
+    flow_start = (at_end * da - cross * db) / determinant
+    flow_end = (at_start * db - cross * da) / determinant
     turns_start, turns_end = side == Y_START or corner == Y_START, side == Y_END or corner == Y_END
     slip = 0.0
     if side == Y_SHEAR or corner == Y_SHEAR:
@@ -94,7 +92,7 @@ def return_beam(forces: Floats, limits: Floats, plastic: Floats, tangent: Floats
 
 @kernel
 def column_usage(moments: Four, limits: Floats) -> Four:
-    """Squared shares of strength: of the ellipse at each end, then of the two shears."""
+    """Return the squared demand over strength for each end's moment ellipse, then for the two shears."""
     z0, z1, y0, y1 = moments
     return (
         (z0 / limits[Z_START, 0]) ** 2 + (y0 / limits[Y_START, 0]) ** 2,
@@ -106,7 +104,7 @@ def column_usage(moments: Four, limits: Floats) -> Four:
 
 @kernel
 def _soften(elastic: Floats, limits: Floats, multipliers: Floats, trial: Four, softened: Floats) -> Four:
-    """The moments that the multipliers give. `softened` gets the stiffness with their compliance added."""
+    """Return the moments for these plastic multipliers, and write the reduced stiffness to `softened`."""
     for plane in range(2):
         at = Z_START + 2 * plane
         at_start, at_end, cross = elastic[at, at], elastic[at + 1, at + 1], elastic[at, at + 1]
@@ -152,7 +150,7 @@ def _normals(moments: Four, limits: Floats) -> tuple[Four, Four, Four, Four]:
 def _newton_step(
     normals: tuple[Four, Four, Four, Four], softened: Floats, gaps: Four, multipliers: Floats, work: Floats
 ) -> None:
-    """Leaves the change of each multiplier in `work[4]`. One that would fall below zero is held there."""
+    """Write each multiplier's Newton step to `work[4]`, holding at zero any that would go negative."""
     step, is_free = work[4], work[5]
     for i in range(4):
         is_free[i] = multipliers[i] > 0 or gaps[i] > 0
@@ -195,15 +193,15 @@ def return_column(
     tangent: Floats,
     work: Floats,
 ) -> bool:
-    """Maximises the dual of the closest-point problem by Newton's method, from the last `multipliers`.
+    """Maximise the dual of the closest-point problem by Newton's method, from the last `multipliers`.
 
-    `trial` is the elastic part of the four end rotations. Returns whether it converged.
+    `trial` is the elastic part of the four end rotations. Return whether it converged.
     """
     step, before = work[4], work[6]
     moments = _soften(elastic, limits, multipliers, trial, tangent)
     converged = False
-    for iteration in range(2 * MOST_ITERATIONS):
-        if iteration == MOST_ITERATIONS:  # the last multipliers can be a worse start than none
+    for iteration in range(2 * MAX_ITERATIONS):
+        if iteration == MAX_ITERATIONS:  # the last multipliers can be a worse start than none
             for i in range(4):
                 multipliers[i] = 0
             moments = _soften(elastic, limits, multipliers, trial, tangent)
@@ -227,7 +225,7 @@ def return_column(
             cost += before[i]
             if step[i] < 0:
                 length = min(length, -before[i] / step[i])
-        for _ in range(MOST_ITERATIONS):
+        for _ in range(MAX_ITERATIONS):
             total = 0.0
             for i in range(4):
                 moved = before[i] + length * step[i]

@@ -1,4 +1,4 @@
-"""Takeda's loops, for a member that has yielded in an earlier step.
+"""These kernels apply Takeda's hysteresis to a member that has yielded in an earlier step.
 
 Within one step, each hinge's inelastic rotation is a rising function of its force, in five straight branches:
 past the other side's peak, reloading towards that peak, unloading, reloading towards its own, and past that.
@@ -30,24 +30,24 @@ from quakesift_engine.kernels.plasticity import (
 
 BRANCHES = 5
 UNLOADING = 2
-MOST_CHANGES = 100
+MAX_CHANGES = 100
 AT_A_KNOT = 1e-9
 
 
 class Loops(NamedTuple):
-    """By member, and then by hinge. Branches go from negative force to positive."""
+    """Arrays are indexed by member and hinge. Branches run from negative force to positive."""
 
     has_yielded: NDArray[np.bool_]
     knots: Floats
-    """The forces at which the branches meet."""
+    """The branches meet at these forces."""
     slopes: Floats
     offsets: Floats
-    """Where each branch's line crosses zero force, from the rotation at the last finished step."""
+    """Each branch's line crosses zero force at this offset from the last finished step's rotation."""
     branch: NDArray[np.int64]
     force: Floats
-    """A force on `branch`, from which the next search starts."""
+    """The next search starts from this force, which lies on `branch`."""
     flow: Floats
-    """The part of the trial rotation that is on the yield surface."""
+    """This is the part of the trial rotation that takes place on the yield surface."""
     softened: Floats
 
 
@@ -76,18 +76,21 @@ def draw_loop(
     strengths: tuple[float, float],
     unloading: Floats,
 ) -> None:
-    """From the hinge's force and rotation `now`, and the largest force `reached` since it last crossed zero.
+    """Set a hinge's branches from its force and rotation `now` and the force `reached` since it was 0.
 
-    The last three are by sign: its largest rotation, its strength there, and its flexibility as it unloads.
+    The last three arguments are by sign: peak rotation, strength there, and unloading flexibility.
     """
-    own = int(now[0] >= 0)
-    other, sign = 1 - own, 2.0 * own - 1
-    force, rotation, target, back = sign * now[0], sign * now[1], max(strengths[own], reached), unloading[own]
+    side = int(now[0] >= 0)
+    other, sign = 1 - side, 2.0 * side - 1
+    force = sign * now[0]
+    rotation = sign * now[1]
+    target = max(strengths[side], reached)
+    back = unloading[side]
     at_zero, at_reached = -back * force, back * (reached - force)
     away = max((peaks[other] + rotation + at_zero) / strengths[other], unloading[other])
     onward = back
     if target - reached > AT_A_KNOT * target:
-        onward = max((peaks[own] - rotation - at_reached) / (target - reached), back)
+        onward = max((peaks[side] - rotation - at_reached) / (target - reached), back)
     knots = -strengths[other], 0.0, reached, target
     slopes = 0.0, away, back, onward, 0.0
     offsets = (
@@ -98,11 +101,11 @@ def draw_loop(
         at_reached + onward * (target - reached),
     )
     for i in range(BRANCHES):
-        at = i if own else BRANCHES - 1 - i
+        at = i if side else BRANCHES - 1 - i
         loops.slopes[m, hinge, at], loops.offsets[m, hinge, at] = slopes[i], sign * offsets[i]
     for i in range(BRANCHES - 1):
-        loops.knots[m, hinge, i if own else BRANCHES - 2 - i] = sign * knots[i]
-    loops.branch[m, hinge] = UNLOADING + (2 * own - 1) * (force >= reached)
+        loops.knots[m, hinge, i if side else BRANCHES - 2 - i] = sign * knots[i]
+    loops.branch[m, hinge] = UNLOADING + (2 * side - 1) * (force >= reached)
     loops.force[m, hinge] = now[0]
 
 
@@ -110,32 +113,30 @@ def draw_loop(
 def _soften_plane(
     loops: Loops, m: int, at: int, elastic: Floats, moments: tuple[float, float]
 ) -> tuple[float, float]:
-    """Sets the plane's stiffness on its present branches. Returns the rotations that it multiplies."""
+    """Set the plane's stiffness on its current branches. Return the rotations that it multiplies."""
     slopes, offsets, branch, softened = loops.slopes[m], loops.offsets[m], loops.branch[m], loops.softened
     slip, scale = Z_SHEAR + at // Y_START, 1 / (elastic[at, at] ** 2 - elastic[at, at + 1] ** 2)
-    own, cross, shear = elastic[at, at] * scale, -elastic[at, at + 1] * scale, slopes[slip, branch[slip]]
-    start, end = own + slopes[at, branch[at]], own + slopes[at + 1, branch[at + 1]]
+    direct, cross, shear = elastic[at, at] * scale, -elastic[at, at + 1] * scale, slopes[slip, branch[slip]]
+    start, end = direct + slopes[at, branch[at]], direct + slopes[at + 1, branch[at + 1]]
     inverse = 1 / (start * end - cross * cross + shear * (start + end - 2 * cross))
     softened[at, at], softened[at + 1, at + 1] = (end + shear) * inverse, (start + shear) * inverse
     softened[at, at + 1] = softened[at + 1, at] = -(cross + shear) * inverse
     slipped = offsets[slip, branch[slip]]
     return (
-        own * moments[0] + cross * moments[1] - offsets[at, branch[at]] - slipped,
-        cross * moments[0] + own * moments[1] - offsets[at + 1, branch[at + 1]] - slipped,
+        direct * moments[0] + cross * moments[1] - offsets[at, branch[at]] - slipped,
+        cross * moments[0] + direct * moments[1] - offsets[at + 1, branch[at + 1]] - slipped,
     )
 
 
 @kernel
 def _change_branch(loops: Loops, m: int, forces: Floats) -> bool:
-    """Goes towards `forces` as far as the first knot. The energy falls all the way, so this cannot cycle."""
+    """Move towards `forces` as far as the first knot. The energy always falls, so this cannot cycle."""
     knots, branch, force = loops.knots[m], loops.branch[m], loops.force[m]
     least, first, way = math.inf, 0, 0
     for hinge in range(Z_START, HINGES):
-        wanted, on, slack = (
-            hinge_force(forces, hinge),
-            branch[hinge],
-            AT_A_KNOT * (knots[hinge, 3] - knots[hinge, 0]),
-        )
+        wanted = hinge_force(forces, hinge)
+        on = branch[hinge]
+        slack = AT_A_KNOT * (knots[hinge, 3] - knots[hinge, 0])
         if on < BRANCHES - 1 and wanted > knots[hinge, on] + slack:
             knot, step = knots[hinge, on], 1
         elif on > 0 and wanted < knots[hinge, on - 1] - slack:
@@ -164,10 +165,10 @@ def follow_loops(
     tangent: Floats,
     work: Floats,
 ) -> bool:
-    """`forces` come in as if the step were elastic. Returns whether it converged."""
+    """Correct the elastic trial `forces` to follow the loops. Return whether the search converged."""
     trial, flow, softened = (forces[1], forces[2], forces[3], forces[4]), loops.flow[m], loops.softened
     converged = False
-    for _ in range(MOST_CHANGES):
+    for _ in range(MAX_CHANGES):
         z0, z1 = _soften_plane(loops, m, Z_START, elastic, (trial[0], trial[1]))
         y0, y1 = _soften_plane(loops, m, Y_START, elastic, (trial[2], trial[3]))
         moments = times(softened, (z0, z1, y0, y1))

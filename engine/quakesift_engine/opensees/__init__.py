@@ -1,4 +1,4 @@
-"""Writes a nonlinear model as an OpenSeesPy script that needs nothing of Quakesift."""
+"""This package writes a nonlinear model as an OpenSeesPy script that needs nothing from Quakesift."""
 
 import json
 import math
@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from quakesift_engine.history.shaking import LOOSER, Shaking
+from quakesift_engine.history.shaking import TOLERANCE_FACTOR, Shaking
 from quakesift_engine.kernels.members import retained_share
 from quakesift_engine.kernels.plasticity import AXIAL, TWIST, Y_END, Y_SHEAR, Y_START, Z_END, Z_SHEAR, Z_START
 from quakesift_engine.member_stiffness import rigidities
@@ -18,14 +18,14 @@ from quakesift_engine.pushover.push import load_pattern
 from quakesift_engine.pushover.stepper import tolerance_kn
 from quakesift_schemas.constants import GRAVITY_M_S2
 
-FAR = 10.0
-"""A plastic deformation that no analysis reaches."""
+UNREACHED_DEFORMATION = 10.0
+"""No analysis reaches a plastic deformation this large."""
 POINTS = (
     {"Mz": (Z_START, -1), "My": (Y_START, -1)},
     {"P": (AXIAL, 1), "T": (TWIST, 1), "Vy": (Z_SHEAR, 1), "Vz": (Y_SHEAR, 1)},
     {"Mz": (Z_END, 1), "My": (Y_END, 1)},
 )
-"""At each integration point: our hinge for OpenSees' section force, and the sign between them."""
+"""Each integration point maps OpenSees' section forces to our hinges, with the sign between them."""
 
 
 def pushover_script(model: NonlinearModel, direction: Direction, pattern: Pattern, roof_m: float) -> str:
@@ -47,7 +47,7 @@ def history_script(shaking: Shaking) -> str:
         "rayleigh": shaking.damping,
         "collapse_slips_m": shaking.limits.slips_m,
         "unloading_exponent": shaking.rules.unloading_exponent,
-        "tolerance_kn": LOOSER * tolerance_kn(shaking.model.frame),
+        "tolerance_kn": TOLERANCE_FACTOR * tolerance_kn(shaking.model.frame),
     }
     return _script(shaking.model, "history", loading)
 
@@ -66,7 +66,7 @@ def _script(model: NonlinearModel, analysis: str, loading: dict[str, Any]) -> st
         "members": _members(model),
     }
     parts = (files(__package__).joinpath(f"{name}.py.in").read_text("utf-8") for name in ("model", analysis))
-    # As one quoted string, so that a building's id can never become code.
+    # The model goes in as one quoted string, so that a building's id can never become code.
     text = repr(json.dumps(description, default=np.ndarray.tolist))
     return Template("\n\n".join(parts)).substitute(model=text)
 
@@ -101,10 +101,16 @@ def _members(model: NonlinearModel) -> list[dict[str, Any]]:
 def _side(
     model: NonlinearModel, member: int, hinge: int, sign: int
 ) -> tuple[float, list[tuple[float, float]]]:
-    """Its strength, and the corners of its backbone. A shear hinge is turned into force and slip."""
+    """Return a hinge's strength and backbone corners. A shear hinge is converted to force and slip."""
     backbone = model.members.backbone[member, hinge, sign]
     a, b, _, width = backbone
-    corners = sorted({0.0, FAR, *(float(corner) for corner in (a, a + width, b, b + width) if corner < FAR)})
+    corners = sorted(
+        {
+            0.0,
+            UNREACHED_DEFORMATION,
+            *(float(corner) for corner in (a, a + width, b, b + width) if corner < UNREACHED_DEFORMATION),
+        }
+    )
     length_m = model.frame.lengths_m[member] if hinge >= Z_SHEAR else 1
     shares = [(corner * length_m, retained_share(backbone, corner)) for corner in corners]
     return model.members.strength[member, hinge, sign] / length_m, shares

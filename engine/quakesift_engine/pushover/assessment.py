@@ -1,4 +1,4 @@
-"""Reads a finished push: its target, the damage there, and the building's level."""
+"""This module finds a finished push's target displacement, its damage there and its performance level."""
 
 import math
 from dataclasses import asdict, replace
@@ -24,11 +24,11 @@ from quakesift_engine.pushover.push import COLLAPSES, NUMERICAL, Push
 from quakesift_engine.pushover.result import Hinge, Mechanism, PushResult, ShearCheck
 from quakesift_engine.pushover.stepper import Step
 from quakesift_rules.acceptance import LEVELS
-from quakesift_rules.target.coefficients import coefficient_method, most_strength_ratio
+from quakesift_rules.target.coefficients import coefficient_method, max_strength_ratio
 from quakesift_rules.target.problem import Capacity, Demand
 from quakesift_rules.target.rules import TARGET_METHODS, TargetMethod
 
-MOST_OF_A_STOREY = 0.75
+STOREY_MECHANISM_SHARE = 0.75
 NEAR_PEAK = 0.95
 KIND_NAMES = {"column": "columns", "wall": "walls", "beam": "beams", "strut": "infills"}
 
@@ -54,12 +54,8 @@ def assess(push: Push, stop_reason: str, demand: Demand | None, method: TargetMe
         eta=push.eta,
         curve=_curve(push, steps),
         hinge_counts={
-            "acceptance": dict(
-                zip(ACCEPTANCE_RANGES, damage.hinge_counts(damage.acceptance).T.tolist(), strict=True)
-            ),
-            "backbone": dict(
-                zip(BACKBONE_RANGES, damage.hinge_counts(damage.backbone).T.tolist(), strict=True)
-            ),
+            "acceptance": damage.hinge_counts(damage.acceptance, ACCEPTANCE_RANGES),
+            "backbone": damage.hinge_counts(damage.backbone, BACKBONE_RANGES),
         },
         level_displacements_m=dict(kept_m.items()),
         mechanism=_mechanism(push, damage),
@@ -88,7 +84,7 @@ def assess(push: Push, stop_reason: str, demand: Demand | None, method: TargetMe
 
 
 def _resists(push: Push) -> np.ndarray:
-    """The columns, and the walls that run along the push."""
+    """Return a mask of the columns, and of the walls that run along the push."""
     resists: np.ndarray = push.model.frame.is_vertical & push.model.strengths.is_checked[:, push.axis]
     return resists
 
@@ -115,7 +111,7 @@ def _curve(push: Push, steps: list[Step]) -> dict[str, list[float]]:
 
 
 def _with_step_at(push: Push, target_m: float | None) -> tuple[list[Step], int]:
-    """Puts in a step at the target, between its neighbours. Past the curve's end, the last step serves."""
+    """Return the steps with one interpolated at the target, and its index, or the last if none reach it."""
     steps, roof_m = push.steps, _roof_m(push, push.steps)
     if target_m is None or target_m > roof_m.max():
         return steps, len(steps) - 1
@@ -126,7 +122,7 @@ def _with_step_at(push: Push, target_m: float | None) -> tuple[list[Step], int]:
 
 
 def _last_m(roof_m: Floats, holds: np.ndarray) -> float | None:
-    """None if it holds to the end."""
+    """Return the largest roof displacement at which a condition holds, or None if it always does."""
     return None if holds.all() else float(roof_m[holds].max(initial=0))
 
 
@@ -136,16 +132,16 @@ def _coefficients(
     rules = push.model.standards.target
     asce41 = coefficient_method("asce41", capacity, demand, rules)
     shown = coefficient_method("fema356", capacity, demand, rules) if method == "fema356" else asce41
-    most = most_strength_ratio(capacity, asce41, demand, rules)
+    max_ratio = max_strength_ratio(capacity, asce41, demand, rules)
     doubt = (
-        f"Its strength ratio, {asce41.strength_ratio:.1f}, is above the {most:.1f} at which it may become "
-        "dynamically unstable, so the target may be too small."
+        f"Its strength ratio, {asce41.strength_ratio:.1f}, is above the {max_ratio:.1f} at which it may "
+        "become dynamically unstable, so the target may be too small."
     )
     coefficients = asdict(shown) | {
-        "most_strength_ratio": most if math.isfinite(most) else None,
+        "most_strength_ratio": max_ratio if math.isfinite(max_ratio) else None,
         "modal_mass_t": math.prod(capacity.oscillator(capacity.shape)),
     }
-    return coefficients, [doubt] if asce41.strength_ratio > most else []
+    return coefficients, [doubt] if asce41.strength_ratio > max_ratio else []
 
 
 def _state(push: Push, damage: Damage, step: Step, at: int) -> dict[str, Any]:
@@ -175,10 +171,10 @@ def _state(push: Push, damage: Damage, step: Step, at: int) -> dict[str, Any]:
         ).tolist(),
         "member_shares": {
             name: dict(
-                zip(STATES, (np.bincount(own, minlength=len(STATES)) / len(own)).tolist(), strict=True)
+                zip(STATES, (np.bincount(group, minlength=len(STATES)) / len(group)).tolist(), strict=True)
             )
-            for name, own in groups.items()
-            if len(own)
+            for name, group in groups.items()
+            if len(group)
         },
         "shear": _shear_checks(push, damage, at),
         "hinges": [
@@ -197,18 +193,18 @@ def _shear_checks(push: Push, damage: Damage, at: int) -> dict[str, ShearCheck]:
     }
     groups["joints"] = np.array(push.model.joints.columns, int), 1 / damage.joint_usage[at].clip(min=1e-9)
     checks = {}
-    for name, (members, own) in groups.items():
+    for name, (members, margins) in groups.items():
         if len(members):
-            worst = frame.members[members[own.argmin()]]
+            worst = frame.members[members[margins.argmin()]]
             where = f"{'above ' * (name == 'joints')}{worst.name}, storey {worst.storey}"
             # A shear hinge holds its member at a ratio of 1.
             limit = 1 + AT_STRENGTH * (push.model.is_degrading and name != "joints")
-            checks[name] = ShearCheck(float(own.min()), where, int((own < limit).sum()), len(own))
+            checks[name] = ShearCheck(float(margins.min()), where, int((margins < limit).sum()), len(margins))
     return checks
 
 
 def _mechanism(push: Push, damage: Damage) -> Mechanism:
-    """At the end of the push."""
+    """Return the mechanism that has formed by the end of the push."""
     frame, hinged = push.model.frame, damage.acceptance[-1] > ELASTIC
     if not hinged[frame.kinds != "strut"].any():
         return Mechanism("none")
@@ -216,10 +212,10 @@ def _mechanism(push: Push, damage: Damage) -> Mechanism:
     sways = hinged[:, SHEAR] | (hinged[:, END] & (hinged[:, START] | frame.has_pinned_foot))
     slips = np.abs(np.diff(push.steps[-1].floors[:, push.axis], prepend=0)) / frame.storey_heights_m
     storey = int(slips.argmax()) + 1
-    if (own := resists & (frame.storeys == storey)).any():
-        weights_kn = push.model.strengths.lateral_kn[own, push.axis]
-        if np.average(sways[own], weights=weights_kn) >= MOST_OF_A_STOREY:
-            is_shear = np.average(hinged[own, SHEAR], weights=weights_kn) >= 0.5
+    if (in_storey := resists & (frame.storeys == storey)).any():
+        weights_kn = push.model.strengths.lateral_kn[in_storey, push.axis]
+        if np.average(sways[in_storey], weights=weights_kn) >= STOREY_MECHANISM_SHARE:
+            is_shear = np.average(hinged[in_storey, SHEAR], weights=weights_kn) >= 0.5
             return Mechanism("shear" if is_shear else "storey", storey)
     # A beam mechanism needs hinges at the columns' feet, and may have them under the roof.
     hinged[frame.storeys == 1, START] = hinged[frame.storeys == frame.storeys.max(), END] = False
@@ -227,7 +223,7 @@ def _mechanism(push: Push, damage: Damage) -> Mechanism:
 
 
 def _grade(push: Push, damage: Damage, steps: list[Step], at: int) -> int:
-    """EMS-98, from the hinges' history as in Mafi's Table 11. Grade 5 is a collapse before the target."""
+    """Return the EMS-98 grade from 1 to 4, after Mafi (2013), Table 11. The caller gives a collapse 5."""
     solid = push.model.frame.kinds != "strut"
     worst = damage.members[at, solid].max()
     if worst == FAILED or damage.backbone[at, solid].max() > BACKBONE_RANGES.index("B-C"):

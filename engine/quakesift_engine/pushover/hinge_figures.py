@@ -1,4 +1,4 @@
-"""Looks up each hinge's backbone and acceptance limits in the chosen standard."""
+"""This module looks up each hinge's backbone and acceptance limits in the chosen standard."""
 
 import numpy as np
 
@@ -11,14 +11,14 @@ from quakesift_rules.acceptance.tables import CP, IO, LS, A, B, C
 from quakesift_rules.analysis.standards import Standards
 from quakesift_schemas.constants import KPA_PER_MPA
 
-NEVER = np.array([np.inf, np.inf, 1, np.inf, np.inf, np.inf])
+NO_LIMITS = np.array([np.inf, np.inf, 1, np.inf, np.inf, np.inf])
 
 
 def hinge_figures(
     model: ElasticModel, strengths: Strengths, standards: Standards, compression_kn: Floats, shear_kn: Floats
 ) -> Floats:
-    """By member, hinge and sign of its plastic deformation: a, b, c, IO, LS and CP."""
-    frame, figures = model.frame, np.tile(NEVER, (len(compression_kn), HINGES, 2, 1))
+    """Return a, b, c, IO, LS and CP, by member, hinge and sign of the plastic deformation."""
+    frame, figures = model.frame, np.tile(NO_LIMITS, (len(compression_kn), HINGES, 2, 1))
     materials, detailing, steel = model.building.materials, model.building.detailing, strengths.steel
     balanced = standards.strength.flexure.balanced_steel_ratio(materials.concrete_mpa, materials.steel_mpa)
     flexural_kn = strengths.flexural_shear_kn
@@ -55,14 +55,14 @@ def hinge_figures(
 
 
 def shortening_per_drift_m(model: ElasticModel) -> Floats:
-    """How much each strut shortens for a unit drift ratio. Zero for other members."""
+    """Return how much each strut shortens for a unit drift ratio. It is zero for other members."""
     run_m = np.abs(model.frame.ends_m[:, 1] - model.frame.ends_m[:, 0])
     shortening: Floats = run_m[:, :2].sum(axis=1) * run_m[:, 2] / model.frame.lengths_m
     return shortening
 
 
 def _set_infills(figures: Floats, model: ElasticModel, strengths: Strengths, standards: Standards) -> None:
-    """In metres of crushing. An infill leaves IO as soon as it reaches its strength, and has no CP limit."""
+    """Set the struts' limits, in m of crushing. An infill leaves IO at its strength, and has no CP limit."""
     frame = model.frame
     panels = {index: member.panel for index, member in enumerate(frame.members) if member.panel}
     if not (struts := list(panels)):
@@ -72,10 +72,8 @@ def _set_infills(figures: Floats, model: ElasticModel, strengths: Strengths, sta
         [column_at[end[:2], frame.members[s].storey] for end in frame.members[s].ends_m] for s in struts
     ]
     frame_kn = strengths.lateral_kn[np.array(beside), frame.axes[struts, None]].sum(axis=1)
-    strength_kn, per_drift_m = (
-        strengths.hinges[struts, AXIAL, NEGATIVE],
-        shortening_per_drift_m(model)[struts],
-    )
+    strength_kn = strengths.hinges[struts, AXIAL, NEGATIVE]
+    per_drift_m = shortening_per_drift_m(model)[struts]
     infill_kn = strength_kn * per_drift_m / frame.storey_heights_m[frame.storeys[struts] - 1]
     aspects = np.array([panel.length_m / panel.height_m for panel in panels.values()])
     failure, limit = (

@@ -1,4 +1,4 @@
-"""The nonlinear model of one building, which all its pushes share."""
+"""All the pushes of one building share this nonlinear model."""
 
 from functools import cached_property
 
@@ -10,7 +10,7 @@ from quakesift_engine.frame import Floats
 from quakesift_engine.kernels.members import BEAM, COLUMN, LEANING, STRUT, Members
 from quakesift_engine.kernels.plasticity import AXIAL
 from quakesift_engine.modes import Modes, natural_modes
-from quakesift_engine.pushover.hinge_figures import NEVER, hinge_figures, shortening_per_drift_m
+from quakesift_engine.pushover.hinge_figures import NO_LIMITS, hinge_figures, shortening_per_drift_m
 from quakesift_engine.pushover.joints import Joints
 from quakesift_engine.pushover.strengths import Strengths
 from quakesift_rules.acceptance.tables import C
@@ -18,16 +18,14 @@ from quakesift_rules.analysis.standards import Standards
 from quakesift_schemas.building_file import BuildingFile
 from quakesift_schemas.errors import InputError
 
-MOST_JOINTS = 4_000
+MAX_JOINTS = 4_000
 
 
 class NonlinearModel:
     def __init__(self, building: BuildingFile, standards: Standards) -> None:
         joints = len(building.storeys) * (len(building.bays_x_m) + 1) * (len(building.bays_y_m) + 1)
-        if joints > MOST_JOINTS:
-            raise InputError(
-                f"It has {joints:,} grid points on its floors; a pushover takes {MOST_JOINTS:,}."
-            )
+        if joints > MAX_JOINTS:
+            raise InputError(f"It has {joints:,} grid points on its floors; a pushover takes {MAX_JOINTS:,}.")
         self.building, self.assumptions = with_defaults(building, standards.eras)
         for masonry_mpa in sorted(
             {infill.masonry_mpa for infill in building.infills if not infill.shear_mpa}
@@ -59,7 +57,7 @@ class NonlinearModel:
         backbone = self.gravity_figures[..., : C + 2].copy()
         backbone[..., -1] = scale * self.standards.acceptance.strength_falls_over_rad
         if not self.is_degrading:
-            backbone[..., :-1] = NEVER[: C + 1]
+            backbone[..., :-1] = NO_LIMITS[: C + 1]
 
         def with_storeys(values: np.ndarray, filler: float) -> np.ndarray:
             rows = np.full((len(elastic.leaning_stiffness), *values.shape[1:]), filler, values.dtype)

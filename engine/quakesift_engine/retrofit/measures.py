@@ -1,11 +1,11 @@
-"""Added walls and column jackets: what each does to the model and the survey row, and what it takes to build.
+"""A measure adds walls or column jackets. It changes the model and the survey row, and has quantities.
 
 A model has one concrete and one steel. New work keeps the old concrete, which is on the safe side, and its
-bars count as so much more of the old steel.
+bars are converted to the area of old steel that has the same strength.
 """
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -16,28 +16,28 @@ from quakesift_engine.grid import Bay, Grid, place_name
 from quakesift_rules.risk.retrofit import RetrofitRules
 from quakesift_schemas.building_file import BuildingFile
 
-MOST_RATIOS = {"steel_ratio": 0.08, "end_steel_ratio": 0.02, "tie_ratio": 0.04}
-"""That a building file holds."""
+MAX_RATIOS = {"steel_ratio": 0.08, "end_steel_ratio": 0.02, "tie_ratio": 0.04}
+"""These are the largest ratios that a building file accepts."""
 QUANTITIES = ("concrete_m3", "steel_t", "formwork_m2", "foundation_m")
 
 
 @dataclass(frozen=True)
 class Measure:
-    """One rung of a ladder. The first rung of a wall ladder is to add nothing."""
+    """A measure is one rung of a ladder of ever larger retrofits. A wall ladder's first adds nothing."""
 
     words: str = ""
     thickness_m: float = 0
     bays: tuple[Bay, ...] = ()
     storeys: int = 0
-    """Those that are worked in, from the base."""
+    """The work covers this many storeys, from the base up."""
     quantities: dict[str, float] = field(default_factory=dict)
     added: dict[str, float] = field(default_factory=dict)
-    """To the survey's fields."""
+    """These amounts are added to the survey's fields."""
     wall_lengths_m: tuple[float, ...] = ()
 
 
 def wall_ladders(building: BuildingFile, rules: RetrofitRules) -> list[list[Measure]]:
-    """For each axis, by rising area. Walls fill whole bays from base to roof, in pairs across the centre."""
+    """Return each axis's wall measures by rising area. Walls fill whole bays, full height, in pairs."""
     grid, height_m, walls = Grid(building), sum(building.storey_heights_m), rules.walls
     gaps = [point for point in grid.points if any(point not in columns for columns in grid.columns.values())]
 
@@ -77,46 +77,27 @@ def wall_ladders(building: BuildingFile, rules: RetrofitRules) -> list[list[Meas
 
 
 def jacket_ladder(building: BuildingFile, rules: RetrofitRules) -> list[Measure]:
-    """By rising volume: every column, in the lower half of the building or in all of it."""
+    """Return the jackets by rising volume. Each covers every column of the lower half or of all storeys."""
     grid, jackets, count = Grid(building), rules.jackets, len(building.storeys)
 
     def rung(thickness_m: float, top: int) -> Measure:
-        amounts, added = Counter[str](), Counter[str]()
+        amounts, added = defaultdict[str, float](float), defaultdict[str, float](float)
         for storey, height_m in enumerate(building.storey_heights_m[:top], start=1):
             for column in (each for each in grid.columns[storey].values() if not each.is_wall):
                 old, (x, y) = column.sizes_m, (size + 2 * thickness_m for size in column.sizes_m)
                 area_m2 = x * y - math.prod(old)
                 steel_m2 = jackets.steel_ratio * area_m2 + 2 * jackets.tie_ratio * x * y
-                own = (
-                    area_m2 * height_m,
-                    STEEL_T_M3 * steel_m2 * height_m,
-                    2 * (x + y) * height_m,
-                    max(x, y) * (storey == 1),
-                )
-                amounts.update(dict(zip(QUANTITIES, own, strict=True)))
+                amounts["concrete_m3"] += area_m2 * height_m
+                amounts["steel_t"] += STEEL_T_M3 * steel_m2 * height_m
+                amounts["formwork_m2"] += 2 * (x + y) * height_m
+                amounts["foundation_m"] += max(x, y) * (storey == 1)
                 if storey == 1:
-                    inertias_m4 = (
-                        (y * x**3 - old[1] * old[0] ** 3) / 12,
-                        (x * y**3 - old[0] * old[1] ** 3) / 12,
-                    )
-                    added.update(
-                        dict(
-                            zip(
-                                ("column_area_m2", "column_inertia_x_m4", "column_inertia_y_m4"),
-                                (area_m2, *inertias_m4),
-                                strict=True,
-                            )
-                        )
-                    )
+                    added["column_area_m2"] += area_m2
+                    added["column_inertia_x_m4"] += (y * x**3 - old[1] * old[0] ** 3) / 12
+                    added["column_inertia_y_m4"] += (x * y**3 - old[0] * old[1] ** 3) / 12
         storeys = "storey 1" if top == 1 else f"storeys 1 to {top}"
-        return Measure(
-            f"{thickness_m:g} m jackets on every column of {storeys}",
-            thickness_m,
-            (),
-            top,
-            dict(amounts),
-            dict(added),
-        )
+        words = f"{thickness_m:g} m jackets on every column of {storeys}"
+        return Measure(words, thickness_m, storeys=top, quantities=dict(amounts), added=dict(added))
 
     rungs = (
         rung(thickness_m, top)
@@ -127,7 +108,7 @@ def jacket_ladder(building: BuildingFile, rules: RetrofitRules) -> list[Measure]
 
 
 def with_measures(building: BuildingFile, measures: Sequence[Measure], rules: RetrofitRules) -> BuildingFile:
-    """`building` has its era's defaults."""
+    """Return the building with the measures built. `building` must have its era's defaults filled."""
     for measure in measures:
         if measure.thickness_m:
             building = (_with_walls if measure.bays else _with_jackets)(building, measure, rules)
@@ -137,11 +118,11 @@ def with_measures(building: BuildingFile, measures: Sequence[Measure], rules: Re
 def _as_old_steel(building: BuildingFile, rules: RetrofitRules, name: str, ratio: float) -> float:
     materials = building.materials
     old_mpa = (name == "tie_ratio" and materials.tie_steel_mpa) or materials.steel_mpa
-    return min(ratio * rules.steel_mpa / old_mpa, MOST_RATIOS[name])
+    return min(ratio * rules.steel_mpa / old_mpa, MAX_RATIOS[name])
 
 
 def _with_walls(building: BuildingFile, measure: Measure, rules: RetrofitRules) -> BuildingFile:
-    steel = {name: _as_old_steel(building, rules, name, getattr(rules.walls, name)) for name in MOST_RATIOS}
+    steel = {name: _as_old_steel(building, rules, name, getattr(rules.walls, name)) for name in MAX_RATIOS}
     infills = [
         infill.model_dump(by_alias=True) | {"from": bay[0], "to": bay[1]}
         for infill in building.infills
@@ -160,10 +141,8 @@ def _with_jackets(building: BuildingFile, measure: Measure, rules: RetrofitRules
             if column.is_wall:
                 continue
             x, y = (size + 2 * measure.thickness_m for size in column.sizes_m)
-            old_share, new_ratio = (
-                math.prod(column.sizes_m) / (x * y),
-                _as_old_steel(building, rules, "steel_ratio", jackets.steel_ratio),
-            )
+            old_share = math.prod(column.sizes_m) / (x * y)
+            new_ratio = _as_old_steel(building, rules, "steel_ratio", jackets.steel_ratio)
             steel = {
                 "steel_ratio": old_share * (column.steel.steel_ratio or 0) + (1 - old_share) * new_ratio,
                 "tie_ratio": _as_old_steel(building, rules, "tie_ratio", jackets.tie_ratio),

@@ -1,4 +1,4 @@
-"""The least areas of Akalp et al., as provided over required. Equation numbers are the paper's."""
+"""Akalp et al.'s minimum areas are scored as provided over required. Equation numbers are the paper's."""
 
 import polars as pl
 from polars import col
@@ -29,14 +29,14 @@ class WallFrame(Strict):
 
 class Scope(Strict):
     storeys: PositiveRange
-    least_spans: PositiveFloat
-    most_storey_height_m: PositiveFloat
-    most_plan_length_m: PositiveFloat
-    most_plan_ratio: PositiveFloat
+    min_spans: PositiveFloat
+    max_storey_height_m: PositiveFloat
+    max_plan_length_m: PositiveFloat
+    max_plan_ratio: PositiveFloat
     span_m: PositiveRange
-    most_cantilever_m: PositiveFloat
-    least_concrete_mpa: PositiveFloat
-    least_steel_mpa: PositiveFloat
+    max_cantilever_m: PositiveFloat
+    min_concrete_mpa: PositiveFloat
+    min_steel_mpa: PositiveFloat
 
 
 class Bounds(Strict):
@@ -71,8 +71,8 @@ class Akalp(ScoringRuleSet):
                     lambda g, q: col("sds_g") * (g + share * q) * floors,
                     **loads,
                 ),
-                *_with_least("frame_ratio", "as a frame", self._frame_ratios()),
-                *_with_least("wall_frame_ratio", "as a wall-frame", self._wall_frame_ratios()),
+                *_with_minimum("frame_ratio", "as a frame", self._frame_ratios()),
+                *_with_minimum("wall_frame_ratio", "as a wall-frame", self._wall_frame_ratios()),
                 # A token wall must not turn an adequate frame into a failed wall-frame.
                 term(
                     "score",
@@ -142,19 +142,18 @@ class Akalp(ScoringRuleSet):
         x, y = col("plan_length_x_m"), col("plan_length_y_m")
         return {
             f"outside {fewest:g} to {most:g} storeys": ~col("storeys").is_between(fewest, most),
-            f"fewer than {scope.least_spans:g} spans": (col("frame_count_x") <= scope.least_spans)
-            | (col("frame_count_y") <= scope.least_spans),
-            **over("storey_height_m", scope.most_storey_height_m, "m to a storey"),
-            f"a plan over {scope.most_plan_length_m:g} m long": (x > scope.most_plan_length_m)
-            | (y > scope.most_plan_length_m),
-            f"a plan ratio over {scope.most_plan_ratio:g}": greatest(x, y)
-            > scope.most_plan_ratio * least(x, y),
+            f"fewer than {scope.min_spans:g} spans": (col("frame_count_x") <= scope.min_spans)
+            | (col("frame_count_y") <= scope.min_spans),
+            **over("storey_height_m", scope.max_storey_height_m, "m to a storey"),
+            f"a plan over {scope.max_plan_length_m:g} m long": (x > scope.max_plan_length_m)
+            | (y > scope.max_plan_length_m),
+            f"a plan ratio over {scope.max_plan_ratio:g}": greatest(x, y)
+            > scope.max_plan_ratio * least(x, y),
             f"a span outside {shortest:g} to {longest:g} m": (col("shortest_span_m") < shortest)
             | (col("longest_span_m") > longest),
-            **over("cantilever_m", scope.most_cantilever_m, "m of cantilever"),
-            f"concrete under {scope.least_concrete_mpa:g} MPa": col("concrete_mpa")
-            < scope.least_concrete_mpa,
-            f"steel under {scope.least_steel_mpa:g} MPa": col("steel_mpa") < scope.least_steel_mpa,
+            **over("cantilever_m", scope.max_cantilever_m, "m of cantilever"),
+            f"concrete under {scope.min_concrete_mpa:g} MPa": col("concrete_mpa") < scope.min_concrete_mpa,
+            f"steel under {scope.min_steel_mpa:g} MPa": col("steel_mpa") < scope.min_steel_mpa,
             "slabs that are not solid": ~col("solid_slabs"),
             "a soft storey": col("soft_storey"),
             "short columns": col("short_columns"),
@@ -168,5 +167,5 @@ def _ratio(name: str, provided_text: str, provided: pl.Expr, coefficient: float,
     return term(name, meaning, provided / (coefficient * col(f"{load}_load_kn")))
 
 
-def _with_least(name: str, system: str, ratios: list[Term]) -> list[Term]:
+def _with_minimum(name: str, system: str, ratios: list[Term]) -> list[Term]:
     return [*ratios, term(name, f"The least ratio {system}", least(*(col(ratio.name) for ratio in ratios)))]

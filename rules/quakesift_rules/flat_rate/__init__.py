@@ -1,4 +1,4 @@
-"""The flat-rate method of Matamoros et al. (2004), as an assessment. Equation numbers are the paper's."""
+"""This is the flat-rate method of Matamoros et al. (2004), as a check. Equation numbers are the paper's."""
 
 import polars as pl
 from polars import col
@@ -31,15 +31,15 @@ class Drift(Strict):
 
 class Strength(Strict):
     amplification: PositiveFloat
-    least_divisor: PositiveFloat
+    min_divisor: PositiveFloat
 
 
 class Scope(Strict):
-    most_storeys: PositiveFloat
-    most_height_m: PositiveFloat
-    most_variation_pct: PositiveFloat
+    max_storeys: PositiveFloat
+    max_height_m: PositiveFloat
+    max_variation_pct: PositiveFloat
     concrete_mpa: PositiveRange
-    most_steel_mpa: PositiveFloat
+    max_steel_mpa: PositiveFloat
 
 
 class Bounds(Strict):
@@ -57,11 +57,11 @@ class FlatRate(ScoringRuleSet):
     bounds: Bounds
 
     def wall_efficiency(self, height_m: pl.Expr, length_m: pl.Expr) -> pl.Expr:
-        """A_we/A_w of Eq. 11."""
+        """Return a wall's effective area over its section area, A_we/A_w. Eq. 11."""
         return self.index.wall_numerator / (self.index.wall_constant + (height_m / length_m) ** 2)
 
     def wall_length_m(self, height_m: pl.Expr, efficiency: pl.Expr) -> pl.Expr:
-        """The inverse of `wall_efficiency`."""
+        """Return the length of a wall that has this efficiency, by inverting Eq. 11."""
         return height_m / (self.index.wall_numerator / efficiency - self.index.wall_constant).sqrt()
 
     def calculation(self) -> Calculation:
@@ -183,9 +183,9 @@ class FlatRate(ScoringRuleSet):
             term(
                 f"required_strength_{axis}",
                 f"Eq. 8: Vr/W = (SDS/{self.strength.amplification:g})(1 - T_eff/Ts), "
-                f"at least SDS/{self.strength.least_divisor:g}",
+                f"at least SDS/{self.strength.min_divisor:g}",
                 sds
-                * ((1 - period / corner) / self.strength.amplification).clip(1 / self.strength.least_divisor),
+                * ((1 - period / corner) / self.strength.amplification).clip(1 / self.strength.min_divisor),
             ),
             term(f"strength_ratio_{axis}", "Eq. 7: Vb/Vr", strength / col(f"required_strength_{axis}")),
         ]
@@ -194,16 +194,16 @@ class FlatRate(ScoringRuleSet):
         scope = self.scope
         weakest, strongest = scope.concrete_mpa
         return {
-            **over("storeys", scope.most_storeys, "storeys"),
-            **over("height_m", scope.most_height_m, "m tall"),
-            **over("profile_variation_pct", scope.most_variation_pct, "% variation between storeys"),
-            **over("plan_variation_pct", scope.most_variation_pct, "% variation between frames"),
-            **over("steel_mpa", scope.most_steel_mpa, "MPa steel"),
+            **over("storeys", scope.max_storeys, "storeys"),
+            **over("height_m", scope.max_height_m, "m tall"),
+            **over("profile_variation_pct", scope.max_variation_pct, "% variation between storeys"),
+            **over("plan_variation_pct", scope.max_variation_pct, "% variation between frames"),
+            **over("steel_mpa", scope.max_steel_mpa, "MPa steel"),
             f"concrete outside {weakest:g} to {strongest:g} MPa": ~col("concrete_mpa").is_between(
                 weakest, strongest
             ),
             "a soft storey": col("soft_storey"),
             "near-source shaking": col("near_fault"),
-            # Never broken: such columns are left out. It shows as unchecked while the field is blank.
+            # Such columns are left out, so this limit is never broken. A blank shows it as unchecked.
             "columns under flat plates": col("flat_plate_column_area_m2") < 0,
         }

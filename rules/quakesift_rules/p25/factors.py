@@ -1,4 +1,4 @@
-"""P25's fourteen correction factors, from the thesis's table of f_i."""
+"""P25 has fourteen correction factors, which follow the table of f_i in Mafi (2013), chapter 2."""
 
 from sys import float_info
 
@@ -11,7 +11,7 @@ from quakesift_rules.p25.tables import Bounds, Factors
 
 
 def three_ranges(value: pl.Expr, limits: tuple[float, float], results: tuple[float, ...]) -> pl.Expr:
-    """Below, within and above the limits. The middle range includes both of its ends."""
+    """Return the result for a value below, within or above the limits. Both limits count as within."""
     low, middle, high = results
     return pl.when(value < limits[0]).then(low).when(value <= limits[1]).then(middle).otherwise(high)
 
@@ -46,7 +46,7 @@ def factor_terms(rule: Factors, bounds: Bounds) -> list[Term]:
             "f10",
             f"Strong column, Eq. 2.14: ((I_x + I_y)/(2 I_beam))^{rule.strong_column_exponent:g}, at most 1",
             pl.when(no_columns).then(1.0).otherwise(column_to_beam**rule.strong_column_exponent),
-            worst=bounds.least_column_to_beam_inertia**rule.strong_column_exponent,
+            worst=bounds.min_column_to_beam_inertia**rule.strong_column_exponent,
             best=1.0,
             fields=["beam_inertia_m4", "column_count", "column_inertia_x_m4", "column_inertia_y_m4"],
         ),

@@ -1,4 +1,4 @@
-"""The shape of a priority-policy file."""
+"""These models define the tables of a priority-policy file."""
 
 from typing import Annotated, Literal, Self, get_args
 
@@ -24,7 +24,7 @@ BANDS = {
 class Order(Strict):
     class_limits: PositiveRange
     sds_if_unknown_g: PositiveFloat
-    least_pi_pct: PositiveFloat
+    min_pi_pct: PositiveFloat
 
 
 class Vote(Strict):

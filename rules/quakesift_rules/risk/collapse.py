@@ -1,4 +1,4 @@
-"""A lognormal collapse fragility, from what each record showed of the building's capacity."""
+"""This module fits a lognormal collapse fragility to the results of an incremental dynamic analysis."""
 
 import math
 from collections.abc import Sequence
@@ -10,9 +10,9 @@ from quakesift_rules.analysis import Floats
 from quakesift_rules.analysis.history import HistoryRules
 
 Bracket = tuple[float | None, float | None]
-"""The highest intensity sustained below the first collapse, and that collapse's. None where there is none."""
-REACH = 3.0
-"""How far, in logarithms, the median may lie outside the intensities that were tried."""
+"""A bracket is the highest intensity sustained below the first collapse, then that collapse's, or None."""
+MAX_LOG_EXTRAPOLATION = 3.0
+"""The fitted median may lie this far, in natural logarithms, outside the intensities that were tried."""
 
 
 @dataclass(frozen=True)
@@ -20,9 +20,9 @@ class CollapseFragility:
     median_g: float
     record_dispersion: float
     dispersion: float
-    """With the model's own uncertainty."""
+    """This total includes the modelling uncertainty."""
     bound: str | None = None
-    """at_least if nothing collapsed, and at_most if nothing was sustained. The median is then not fitted."""
+    """This is at_least if nothing collapsed, or at_most if nothing stood. The median is then not fitted."""
 
     def probability(self, sa_g: Floats | float) -> Floats:
         from scipy.special import ndtr  # slow to import
@@ -31,12 +31,12 @@ class CollapseFragility:
 
 
 def fit_collapse(brackets: Sequence[Bracket], rules: HistoryRules) -> CollapseFragility | None:
-    """By maximum likelihood, so that a record that never brought collapse counts too. None with too few."""
+    """Fit by maximum likelihood, so that records with no collapse count too. Return None if too few."""
     from scipy.optimize import minimize_scalar
     from scipy.special import log_ndtr
 
     known = [(low or 0, high or math.inf) for low, high in brackets if low or high]
-    if len(known) < rules.least_records:
+    if len(known) < rules.min_records:
         return None
     with np.errstate(divide="ignore"):
         lows, highs = np.log(known).T
@@ -51,7 +51,7 @@ def fit_collapse(brackets: Sequence[Bracket], rules: HistoryRules) -> CollapseFr
     if np.isinf(lows).all():
         return fragility(np.median(highs), usual, "at_most")
 
-    def surprise(log_median: float, spread: float) -> float:
+    def negative_log_likelihood(log_median: float, spread: float) -> float:
         low, high = (lows - log_median) / spread, (highs - log_median) / spread
         # The upper tail is mirrored onto the lower, where the logarithm keeps its digits.
         far, near = np.where(low > 0, (-high, -low), (low, high))
@@ -61,8 +61,12 @@ def fit_collapse(brackets: Sequence[Bracket], rules: HistoryRules) -> CollapseFr
     tried = tried[np.isfinite(tried)]
 
     def best_median(spread: float) -> float:
-        bounds = tried.min() - REACH, tried.max() + REACH
-        return float(minimize_scalar(surprise, args=(spread,), bounds=bounds, options={"xatol": 1e-8}).x)
+        bounds = tried.min() - MAX_LOG_EXTRAPOLATION, tried.max() + MAX_LOG_EXTRAPOLATION
+        return float(
+            minimize_scalar(negative_log_likelihood, args=(spread,), bounds=bounds, options={"xatol": 1e-8}).x
+        )
 
-    spread = minimize_scalar(lambda s: surprise(best_median(s), s), bounds=rules.record_dispersion).x
+    spread = minimize_scalar(
+        lambda s: negative_log_likelihood(best_median(s), s), bounds=rules.record_dispersion
+    ).x
     return fragility(best_median(spread), spread)

@@ -1,4 +1,4 @@
-"""What may be added to a building, and what it must then reach."""
+"""These rules define the walls and jackets that a retrofit may add, and the objective it must meet."""
 
 from typing import Annotated, Literal
 
@@ -26,7 +26,7 @@ class Jackets(Strict):
 
 
 class RetrofitRules(RuleSet):
-    most_demand_over_capacity: Annotated[dict[str, PositiveFloat], covering(Objective)]
+    max_demand_over_capacity: Annotated[dict[str, PositiveFloat], covering(Objective)]
     steel_mpa: PositiveFloat
     walls: Walls
     jackets: Jackets
