@@ -8,9 +8,9 @@ import duckdb
 import polars as pl
 import xlsxwriter
 
-from quakesift_pipelines.exports.gis import write_geopackage, write_geoparquet
-from quakesift_pipelines.exports.lists import write_sheet
 from quakesift_pipelines.config import Outputs
+from quakesift_pipelines.exports.gis import write_geopackage, write_geoparquet
+from quakesift_pipelines.exports.workbook import write_sheet
 from quakesift_pipelines.storage.warehouse import OFFLINE, VIEWS, WRITING
 
 

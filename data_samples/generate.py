@@ -9,6 +9,10 @@ import polars as pl
 from polars import col
 from pydantic import BaseModel
 
+from quakesift_rules.catalogue import ALL_METHODS, select_rules
+from quakesift_schemas.contracts import contracts
+from quakesift_schemas.records import BuildingRecord, MemberRecord
+from quakesift_schemas.vocabulary import field_label
 from synthetic import (
     BASIC_FIELDS,
     STREET_FIELDS,
@@ -16,10 +20,6 @@ from synthetic import (
     synthetic_grid,
     synthetic_stock,
 )
-from quakesift_rules.catalogue import ALL_METHODS, select_rules
-from quakesift_schemas.contracts import contracts
-from quakesift_schemas.records import BuildingRecord, MemberRecord
-from quakesift_schemas.vocabulary import field_label
 
 TOWN_SIZE, SEED = 120, 1
 FULLY_SURVEYED, FROM_MEMBERS, STREET_ONLY = 96, 2, 3

@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import re
 import shutil
 import subprocess
 import sys
@@ -17,9 +18,9 @@ import polars as pl
 
 import quakesift
 from quakesift import cli
+from quakesift_pipelines.config.settings import resolve_settings
 from quakesift_pipelines.geodata.values import hazard_at
 from quakesift_pipelines.register.survey_set import SurveySet
-from quakesift_pipelines.config.settings import resolve_settings
 from quakesift_rules.catalogue import ALL_METHODS, built_in, select_rules
 from quakesift_rules.evaluation import evaluate
 from quakesift_rules.priority.ranking import ranks
@@ -113,8 +114,8 @@ def read_surveys(*paths, mapping=None):
 def demo_config(folder):
     """A copy of the samples, whose pushover stops after a few buildings."""
     shutil.copytree(SAMPLES, folder, dirs_exist_ok=True)
-    with (folder / "demo.toml").open("a") as stream:
-        stream.write("\n[pushover]\nmost_buildings = 5\n")
+    text = (folder / "demo.toml").read_text()
+    (folder / "demo.toml").write_text(re.sub(r"(?m)^max_buildings = \d+", "max_buildings = 5", text))
     return folder / "demo.toml"
 
 

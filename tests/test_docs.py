@@ -10,8 +10,8 @@ import pytest
 from pydantic import BaseModel
 
 from frames import analysis
-from quakesift_pipelines.readers.mapping import SurveyMapping
 from quakesift_pipelines.config import Config
+from quakesift_pipelines.readers.mapping import SurveyMapping
 from quakesift_rules.catalogue import DEFAULTS, METHODS, select_rules
 from quakesift_rules.priority.findings import findings
 from quakesift_schemas.documents import parse_toml
@@ -54,7 +54,6 @@ def config_fields(model, prefix=""):
     """Yield the dotted key and the field of everything in a config model, tables included."""
     for name, field in model.model_fields.items():
         key = prefix + (field.alias or name)
-        key = key.replace("most_", "max_").replace("least_", "min_")  # Delete once the fields are renamed.
         yield key, field
         if table := table_model(field.annotation):
             # The page describes the keys of a layer once, for all kinds of layer.

@@ -12,7 +12,7 @@ from distributed import Client
 import quakesift
 from deployment import Deployment
 from quakesift import InputError
-from quakesift_pipelines.pushover import cluster
+from quakesift_pipelines.compute import cluster
 from quakesift_schemas.ida_tables import IDA_TABLES
 from quakesift_schemas.pushover_tables import TABLES
 from servers import eventually, free_port

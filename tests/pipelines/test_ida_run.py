@@ -10,10 +10,12 @@ from scipy.stats import lognorm
 import quakesift
 from quakesift import InputError
 from quakesift_engine.pushover.options import Procedure
-from quakesift_pipelines.ida import studies
+from quakesift_pipelines.compute import ida_studies
+from quakesift_pipelines.compute.dispatch import Answer
 from quakesift_pipelines.compute.ida_job import packed
+from quakesift_pipelines.compute.jobs import Building, BuildingText, IdaJob, Shaking
 from quakesift_pipelines.compute.pool import COMMAND, worker_setup
-from quakesift_pipelines.compute.workers import accident
+from quakesift_pipelines.compute.workers import breakdown
 from quakesift_pipelines.readers.ground_motions.suites import read_suite
 from support import RULES, SAMPLES, query, quick_ida, write_survey
 
@@ -84,7 +86,7 @@ def test_it_takes_the_top_and_the_invalid_and_its_fragility_goes_into_the_progra
 
 def test_a_curve_that_runs_out_of_time_leaves_the_estimate_in_place(tmp_path, monkeypatch):
     monkeypatch.setattr(
-        studies, "outcomes_of", lambda jobs, *_: ((job, accident("Too slow.")) for job in jobs)
+        ida_studies, "answers_to", lambda jobs, *_: (Answer(job, breakdown("Too slow."), "") for job in jobs)
     )
     run = screen(tmp_path, f"max_buildings = 1\n{PRICES}")
     assert query(run, "SELECT status, message, p_collapse FROM ida_results").rows() == [
@@ -97,16 +99,13 @@ def test_a_curve_that_runs_out_of_time_leaves_the_estimate_in_place(tmp_path, mo
 
 def test_a_worker_drops_its_curve_when_the_run_is_gone():
     [motion] = read_suite([SAMPLES / "records/synthetic_1.txt"], None)
-    job = {
-        "file": ["block", (SAMPLES / "synthetic_block.toml").read_text(encoding="utf-8")],
-        "site": {"sds_g": 1, "sd1_g": 1, "site_class": None},
-        "motion": packed(motion),
-        "direction": "+x",
-    }
+    file = BuildingText(name="block", toml=(SAMPLES / "synthetic_block.toml").read_text(encoding="utf-8"))
+    building = Building(site=Shaking(sds_g=1, sd1_g=1), file=file)
+    job = IdaJob(building=building, motion=packed(motion), direction="+x")
     with subprocess.Popen(COMMAND, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as worker:
         print(json.dumps(worker_setup(RULES, Procedure(), "history")), file=worker.stdin, flush=True)
-        assert "compiled" in worker.stdout.readline()
-        answer, _ = worker.communicate(f"{json.dumps(job)}\n")
+        assert any("ready" in line for line in worker.stdout)
+        answer, _ = worker.communicate(f"{job.model_dump_json()}\n")
     assert (answer, worker.returncode) == ("", 0)
 
 

@@ -12,8 +12,8 @@ import shapely
 from pytest import approx
 
 import quakesift
-from quakesift_pipelines.geodata import polygons
 from quakesift_pipelines.config.layers import FootprintLayer, Layer
+from quakesift_pipelines.geodata import polygons
 from quakesift_pipelines.geodata.districts import Districts
 from quakesift_pipelines.geodata.footprints import footprint_values
 from quakesift_pipelines.geodata.layers import open_ground, open_hazard

@@ -8,15 +8,15 @@ import pytest
 
 from quakesift import InputError
 from quakesift_pipelines import definitions
-from quakesift_pipelines.operations.execution import run_screening
-from quakesift_pipelines.operations import automation
 from quakesift_pipelines.config.service import Retention
+from quakesift_pipelines.config.settings import resolve_settings
+from quakesift_pipelines.defs import automation
+from quakesift_pipelines.defs.resources import run_config
+from quakesift_pipelines.operations.execution import run_screening, unattended_request
 from quakesift_pipelines.operations.inbox import Inbox
 from quakesift_pipelines.operations.retention import StoredRun, expired
-from quakesift_pipelines.storage.uploads import Uploads, survey_name
-from quakesift_pipelines.defs.resources import run_config, unattended_request
 from quakesift_pipelines.storage.run_folders import build_folder
-from quakesift_pipelines.config.settings import resolve_settings
+from quakesift_pipelines.storage.uploads import Uploads, survey_name
 from servers import free_port, listening
 from support import PLAIN, query, screen, write_survey
 
@@ -131,7 +131,7 @@ def test_a_failed_check_keeps_the_list_fails_the_upload_and_calls_the_webhook(tm
         with pytest.raises(
             InputError, match=r"1 of the 2 ranked buildings would leave.*survey_date"
         ) as failure:
-            run_screening(unattended_request(config, out, clash.id), lambda *_: None)
+            run_screening(unattended_request(config, out, clash.id))
     [notice] = notices
     assert (notice["message"], notice["upload"], notice["published_run_id"]) == (
         str(failure.value),

@@ -93,7 +93,7 @@ def test_the_manifest_holds_the_hashes(demo):
 
 
 def test_neither_row_order_nor_batch_size_changes_a_byte_of_the_list(demo, tmp_path, monkeypatch):
-    for module in ("warehouse", "scoring"):
+    for module in ("storage.warehouse", "stages.ranking"):
         monkeypatch.setattr(f"quakesift_pipelines.{module}.BATCH_ROWS", 50)
     monkeypatch.setattr("quakesift_pipelines.readers.formats.delimited.BLOCK_BYTES", 16_000)
     demo_config(tmp_path)

@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 import quakesift
-from quakesift_pipelines.pushover import pool
+from quakesift_pipelines.compute import pool
 from support import PLAIN, SAMPLES, command, query, run_cli, write_survey
 
 SMALL = PLAIN | {

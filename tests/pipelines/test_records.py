@@ -106,7 +106,7 @@ def test_a_bad_record_is_refused_with_its_cause(tmp_path, content, message):
 
 def test_a_record_past_the_limit_is_refused_unread(tmp_path):
     with pytest.raises(InputError, match="at most 10,000,000 bytes"):
-        read(tmp_path, b"0" * (reader.MOST_BYTES + 1))
+        read(tmp_path, b"0" * (reader.MAX_BYTES + 1))
 
 
 def test_a_suite_takes_files_and_pairs_and_refuses_what_would_bias_it(tmp_path):

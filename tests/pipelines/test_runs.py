@@ -2,13 +2,14 @@
 
 import json
 
-import dagster as dg
+import polars as pl
 import pytest
 
 import quakesift
 from quakesift import InputError
-from quakesift_pipelines import checks
 from quakesift_pipelines.definitions import JOB, defs
+from quakesift_pipelines.stages import screening
+from quakesift_schemas.warehouse import FORMAT_VERSION
 from support import PLAIN, SAMPLES, own_rule, query, read_csv, screen, write_survey
 
 
@@ -121,8 +122,8 @@ def test_failed_runs_leave_latest_alone(tmp_path, survey, monkeypatch):
     with pytest.raises(InputError, match="changed during the run"):
         screen(survey, out, progress=edit_survey)
 
-    monkeypatch.setattr(checks, "ranks_are_complete", lambda run: dg.AssetCheckResult(passed=False))
-    with pytest.raises(dg.DagsterError, match="every_building_has_one_rank"):
+    monkeypatch.setattr(screening, "ranks", lambda rows: pl.Series("rank", [1, 1]).head(rows.height) + 1)
+    with pytest.raises(RuntimeError, match="every_building_has_one_rank"):
         screen(survey, out)
 
     assert list((out / "runs").iterdir()) == [first]
@@ -131,7 +132,7 @@ def test_failed_runs_leave_latest_alone(tmp_path, survey, monkeypatch):
 
 def test_a_run_from_a_later_format_is_refused(tmp_path, survey):
     run = screen(survey, tmp_path / "out")
-    (run / "manifest.json").write_text('{"format_version": 2}')
+    (run / "manifest.json").write_text(json.dumps({"format_version": FORMAT_VERSION + 1}))
     with pytest.raises(InputError, match="newer Quakesift"):
         quakesift.explain("B0", tmp_path / "out")
     with pytest.raises(InputError, match="newer Quakesift"):

@@ -9,6 +9,7 @@ import sys
 import pytest
 
 import quakesift
+from quakesift_pipelines.stages.order import STAGES
 from support import PLAIN, command, query, read_csv, screen, write_survey
 
 # Forks after the slow imports, then kills the child at the nth step or file operation of its run.
@@ -69,7 +70,7 @@ def test_latest_is_untouched_at_every_step_and_before_every_rename(tmp_path, pub
         monkeypatch.setattr(os, name, lambda *a, operation=operation, **k: look() or operation(*a, **k))
     survey = write_survey(tmp_path / "two.csv", PLAIN, PLAIN)
     quakesift.screen(survey, tmp_path / "out", pushover=False, progress=look)
-    assert (all(kept), len(kept) > 34) == (True, True)
+    assert (all(kept), len(kept) > len(STAGES) + 1) == (True, True)
     assert_whole(tmp_path / "out/latest", 2)
 
 

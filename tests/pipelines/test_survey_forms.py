@@ -13,14 +13,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
 
-from quakesift_pipelines.intake import limits
-from synthetic import BASIC_FIELDS, synthetic_stock
+from quakesift_pipelines.readers import limits
 from quakesift_schemas.contracts import contracts
 from quakesift_schemas.errors import InputError
 from quakesift_schemas.records import BuildingRecord
 from quakesift_schemas.vocabulary import HEADERS, plain
 from support import assess, read_surveys, screen
 from survey_files import FORMS, MAPPINGS, features, text
+from synthetic import BASIC_FIELDS, synthetic_stock
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(Column names longer|Normalized/laundered)")
 FIELDS = list(contracts(BuildingRecord))

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from polars import col
 from polars.testing import assert_frame_equal
 
-from synthetic import synthetic_stock
 from quakesift_rules.catalogue import METHODS
 from quakesift_rules.priority.findings import LEVEL
 from support import assess
+from synthetic import synthetic_stock
 
 SIZE = 300
 ROUNDING = 1e-9

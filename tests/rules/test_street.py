@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from synthetic import synthetic_stock
 from quakesift_rules.priority.findings import CLASSES
 from quakesift_rules.priority.ranking import survey_order
 from support import PLAIN, assess, buildings, calculate
+from synthetic import synthetic_stock
 
 SEEN = {
     "storeys": 4,

@@ -10,11 +10,11 @@ from polars import col
 
 from quakesift.server.query.scorer import agree
 from quakesift_pipelines.geodata.values import hazard_at
-from synthetic import synthetic_stock
 from quakesift_rules.catalogue import built_in, select_rules
 from quakesift_rules.screening import screen_rows
 from quakesift_rules.tracing import Untraceable, compile_for_one_row
 from support import PLAIN, buildings
+from synthetic import synthetic_stock
 
 AWKWARD = [None, nan, inf, -inf, 0.0, -0.0, 1.0, -2.5, 0.5, 2.675, 1e300]
 a, b, p, q, s = map(col, "abpqs")

@@ -6,8 +6,8 @@ from pytest import approx
 from sklearn.metrics import roc_auc_score
 
 import quakesift
+from quakesift.text.backtest import report_text
 from quakesift.usecases.auc import Placements, auc_interval, difference_interval
-from quakesift.usecases.backtest import report_text
 from support import PLAIN, run_cli, screen, write_survey
 
 

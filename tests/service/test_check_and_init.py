@@ -11,12 +11,12 @@ from pyxform.xls2xform import convert
 
 import quakesift
 from quakesift_pipelines.surveys.forms import FORM_FILE, TEMPLATE_FILE, write_starter_files
-from synthetic import synthetic_stock
 from quakesift_schemas.contracts import contracts
 from quakesift_schemas.records import BuildingRecord
 from quakesift_schemas.vocabulary import choices_of
 from support import PLAIN, query, read_csv, read_surveys, run_cli, screen, write_survey
 from survey_files import text
+from synthetic import synthetic_stock
 
 FIELDS = list(contracts(BuildingRecord))
 ANSWERS = synthetic_stock(3, seed=2).with_columns(survey_date=date(2024, 3, 1), site_class=pl.lit("ZC"))

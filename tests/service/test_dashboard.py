@@ -7,9 +7,9 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from quakesift.server import tiles
-from quakesift.server.routes.home import DASHBOARD
 from quakesift.server.auth.tokens import add_token
+from quakesift.server.query import tiles
+from quakesift.server.routes.home import DASHBOARD
 from quakesift_pipelines.comparison.causes import CAUSES
 from quakesift_rules.acceptance import LEVELS
 from quakesift_rules.priority.findings import findings
@@ -143,7 +143,7 @@ def test_by_keyboard_on_a_phone_in_turkish(visit, api, demo):
 
 
 def test_sign_in_upload_and_see_what_changed(visit, tmp_path, monkeypatch):
-    monkeypatch.setattr(tiles, "MOST_POINTS", 1)
+    monkeypatch.setattr(tiles, "MAX_POINTS", 1)
     hostile = "<img src=x onerror=alert(1)>"
     row = PLAIN | {"longitude": 29, "latitude": 41, "district": hostile, "survey_date": "2020-01-01"}
     screen(

@@ -16,7 +16,7 @@ from owslib.ogcapi.features import Features
 from polars.testing import assert_frame_equal
 from pyarrow import feather
 
-from quakesift.server import listing, tiles
+from quakesift.server.query import listing, tiles
 from quakesift_rules.priority.findings import CLASSES
 from servers import pages_of
 from support import query
@@ -218,7 +218,7 @@ def test_from_afar_cells_count_every_building_once():
         return places(zoom).cast(pl.Int64).group_by("x", "y").len().sort("len").row(-1)
 
     near = index.points_from_zoom
-    assert fullest(near)[2] <= tiles.MOST_POINTS < fullest(near - 1)[2]
+    assert fullest(near)[2] <= tiles.MAX_POINTS < fullest(near - 1)[2]
     points = decoded(index.tile(near, *fullest(near)[:2]))["buildings"]
     assert [ids[f["properties"]["rank"] - 1] for f in points] == [
         f["properties"]["building_id"] for f in points

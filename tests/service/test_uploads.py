@@ -8,8 +8,7 @@ import xlsxwriter
 
 from quakesift import InputError
 from quakesift.server.routes import uploads
-from quakesift_pipelines.operations.execution import run_screening
-from quakesift_pipelines.defs.resources import unattended_request
+from quakesift_pipelines.operations.execution import run_screening, unattended_request
 from servers import serving
 from support import PLAIN, query, screen, write_survey
 
@@ -18,9 +17,7 @@ from support import PLAIN, query, screen, write_survey
 def client(tmp_path):
     write_survey(tmp_path / "town.csv", PLAIN)
     config = tmp_path / "config.toml"
-    config.write_text(
-        'inputs.surveys = ["town.csv"]\npushover.enabled = false\nservice.max_upload_mb = 0.05'
-    )
+    config.write_text('inputs.surveys = ["town.csv"]\npushover.enabled = false\nservice.max_upload_mb = 0.05')
     with serving(tmp_path / "out", config, runs_uploads=False) as client:
         yield client
 
@@ -93,5 +90,5 @@ def test_what_is_refused_is_not_stored(client, monkeypatch):
         answer = send(client, name, content)
         assert (answer.status_code, answer.json()["errors"][0]["field"]) == (status, "file")
     assert client.get("/uploads").json() == []
-    monkeypatch.setattr(uploads, "MOST_PENDING", 1)
+    monkeypatch.setattr(uploads, "MAX_PENDING", 1)
     assert [send(client, f"{name}.csv", b"x").status_code for name in "ab"] == [202, 429]

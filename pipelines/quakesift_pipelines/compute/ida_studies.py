@@ -56,7 +56,7 @@ def _finding(answers: list[Answer[IdaJob]], run: RunContext) -> Finding:
         if "curves" not in answer.outcome:
             where = f"{answer.job.motion.name} along {answer.job.direction}"
             return Finding(counts, failure=f"{where}: {answer.outcome['result']['message']}")
-    curves = [Curve.from_plain(curve) for answer in answers for curve in answer.outcome["curves"]]
+    curves = [Curve.from_dict(curve) for answer in answers for curve in answer.outcome["curves"]]
     found = studies(curves, run.settings.rules.history)
     doubts = [*study_doubts(found), *dict.fromkeys(d for answer in answers for d in answer.outcome["doubts"])]
     failure = None if all(each.fragility for each in found) else "No fragility could be fitted."

@@ -31,7 +31,7 @@ def size_retrofit(job: RetrofitJob, rules: Rules, procedure: Procedure) -> Outco
     row = row | {name: value for name, value in bare_row(building).items() if row[name] is None}
     floor_m2 = row["total_floor_area_m2"]
     scale = 1 if job.building.file else floor_m2 / model_m2
-    limit = rules.retrofit.most_demand_over_capacity[objective]
+    limit = rules.retrofit.max_demand_over_capacity[objective]
     indices = Indices(row, scale, rules.method("hassan_sozen"), rules.flat_rate, limit)
     search = Search(before.model.building, indices, objective, rules.retrofit, standards, procedure)
     options = [] if search.is_needless(before) else search.options()

@@ -8,7 +8,7 @@ import polars as pl
 
 from quakesift_pipelines.config.layers import Layer
 from quakesift_pipelines.geodata.vector import Vector
-from quakesift_pipelines.intake import limits
+from quakesift_pipelines.readers import limits
 from quakesift_pipelines.readers.crs import WGS84
 from quakesift_schemas.errors import InputError
 

@@ -135,7 +135,7 @@ def _suite(settings: Settings) -> list[Motion]:
     """Read the records at the start, so that a bad one does not end a run hours later."""
     if settings.ida is None:
         return []
-    suite, needed = read_suite(settings.records, settings.ida.units), settings.rules.history.least_records
+    suite, needed = read_suite(settings.records, settings.ida.units), settings.rules.history.min_records
     if len(suite) < needed:
         raise InputError(
             f"ida.records: a fragility needs at least {needed} records, and there are {len(suite)}."

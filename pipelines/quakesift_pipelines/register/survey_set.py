@@ -9,7 +9,7 @@ from polars import col
 
 from quakesift_pipelines.config.settings import Settings
 from quakesift_pipelines.geodata.districts import Districts
-from quakesift_pipelines.intake import limits
+from quakesift_pipelines.readers import limits
 from quakesift_pipelines.readers.formats import open_file
 from quakesift_pipelines.readers.formats.features import Features
 from quakesift_pipelines.readers.headers import Headers, Located

@@ -38,8 +38,9 @@ def publish_run(run: RunContext, inputs: Sequence[InputFile]) -> Path:
     }
     read = [{"role": file.role, "file": file.file, "sha256": file.sha256} for file in inputs]
     rule_sets = [file.description | {"toml": file.content.decode("utf-8-sig")} for file in files]
-    for table, rows in [(tables.META, [identity]), (tables.INPUT_FILES, read), (tables.RULE_SETS, rule_sets)]:
+    for table, rows in [(tables.INPUT_FILES, read), (tables.RULE_SETS, rule_sets)]:
         run.warehouse.write(table, [pl.DataFrame(rows, table.frame_schema)])
+    run.warehouse.write(tables.META, [pl.DataFrame([identity])])
     columns: dict[str, dict[str, str]] = {}
     for layer, field, header in run.warehouse.read(tables.LAYER_COLUMNS).iter_rows():
         columns.setdefault(layer, {})[field] = header

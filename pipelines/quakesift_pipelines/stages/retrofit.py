@@ -120,12 +120,10 @@ def _add_collapse(run: RunContext, answers: dict[str, Answer[RetrofitJob]]) -> O
 def _curves(outcome: Outcome) -> Iterator[Row]:
     afters = {option["option"]: option.get("after") for option in outcome.get("options", ())}
     for name, response in ({"before": outcome.get("before")} | afters).items():
-        for step, point in enumerate(pl.DataFrame(response["curve"]).to_dicts() if response else ()):
-            yield point | {
-                "option": name,
-                "step": step,
-                "target_displacement_m": response["target_displacement_m"],
-            }
+        if response:
+            shared = {"option": name, "target_displacement_m": response["target_displacement_m"]}
+            for point in pl.DataFrame(response["curve"]).with_row_index("step").to_dicts():
+                yield point | shared
 
 
 def _screen_again(run: RunContext, options: list[Row]) -> None:

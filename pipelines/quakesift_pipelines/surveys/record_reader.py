@@ -6,12 +6,12 @@ from concurrent.futures import ThreadPoolExecutor
 import polars as pl
 from polars import col
 
-from quakesift_pipelines.intake import positions
 from quakesift_pipelines.readers.cells import by_distinct
 from quakesift_pipelines.readers.column_reader import COORDINATES, ColumnReader, remedy
 from quakesift_pipelines.readers.headers import GEOPOINT, REVIEW, Located
 from quakesift_pipelines.readers.mapping import SurveyMapping
 from quakesift_pipelines.readers.table import ROW, TYPED, SourceTable
+from quakesift_pipelines.surveys import positions
 from quakesift_pipelines.surveys.footers import without_footers
 from quakesift_schemas.consistency import UNIT_HINTS, Conflict
 from quakesift_schemas.contracts import Contract

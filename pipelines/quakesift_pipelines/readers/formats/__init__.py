@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from quakesift_pipelines.intake import limits
+from quakesift_pipelines.readers import limits
 from quakesift_pipelines.readers.formats.archive import open_archive, unpack
 from quakesift_pipelines.readers.formats.delimited import open_delimited
 from quakesift_pipelines.readers.formats.features import Features, open_gis, open_json, open_parquet

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from tempfile import mkdtemp
 
-from quakesift_pipelines.intake import limits
+from quakesift_pipelines.readers import limits
 from quakesift_schemas.errors import InputError
 
 

@@ -15,7 +15,7 @@ import shapely
 from pyarrow import parquet
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from quakesift_pipelines.intake import limits
+from quakesift_pipelines.readers import limits
 from quakesift_pipelines.readers.crs import WGS84, system, to_wgs84
 from quakesift_pipelines.readers.formats.delimited import file_chunks
 from quakesift_pipelines.readers.formats.encoding import detect_encoding

@@ -12,7 +12,7 @@ from typing import Any
 import openpyxl
 import polars as pl
 
-from quakesift_pipelines.intake import limits
+from quakesift_pipelines.readers import limits
 from quakesift_pipelines.readers.formats.archive import open_archive
 from quakesift_pipelines.readers.table import (
     TITLE_ROWS,

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from quakesift.server import mvt
+from quakesift.server.query import mvt
 from quakesift.server.query.mvt import Integers
 from quakesift_rules.analysis import Floats
 from quakesift_rules.priority.findings import CLASSES

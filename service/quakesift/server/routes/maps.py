@@ -4,9 +4,9 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Query, Request, Response
 
-from quakesift.server import mvt
 from quakesift.server.context import CurrentServer, answer, run_header
 from quakesift.server.errors import Refusal
+from quakesift.server.query import mvt
 from quakesift.server.query.filters import Filters, Selection
 from quakesift.server.query.tiles import MAX_ZOOM
 from quakesift_rules.priority.findings import CLASSES
