@@ -3,8 +3,11 @@ BIN := .venv/bin
 READY := .venv/.ready
 COMPILE := $(BIN)/python -m compileall -q schemas rules engine pipelines service && \
 	$(BIN)/quakesift analyse history data_samples/worked_frame.toml --record data_samples/records/synthetic_1.txt > /dev/null
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4
+# The benchmarks make their buildings with the samples' generator.
+BENCHMARK := PYTHONPATH=data_samples $(BIN)/python
 
-.PHONY: demo serve test lint check-install dagster samples validation benchmark benchmark-pushover benchmark-history benchmark-service benchmark-programme constraints
+.PHONY: demo serve test test-slow lint check-install dagster samples validation benchmark benchmark-pushover benchmark-history benchmark-service benchmark-programme constraints
 
 demo: $(READY)
 	$(BIN)/quakesift screen --config data_samples/demo.toml --out out/demo
@@ -16,7 +19,11 @@ serve: $(READY)
 # Compiled first, for the many processes that the tests start. Those already fill the cores.
 test: $(READY)
 	$(COMPILE)
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+	$(PYTEST) -m "not slow" --dist loadfile
+
+test-slow: $(READY)
+	$(COMPILE)
+	$(PYTEST) -m slow --dist loadgroup
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -37,26 +44,26 @@ samples: $(READY)
 
 # Needs QUAKESIFT_REFERENCE_DATA. SECTIONS="linear sources" measures only those.
 validation: $(READY)
-	PYTHONPATH=benchmarks:tests $(BIN)/python -m validation $(SECTIONS)
+	PYTHONPATH=benchmarks:tests:data_samples $(BIN)/python -m validation $(SECTIONS)
 
 benchmark: $(READY)
-	$(BIN)/python benchmarks/screening.py
-	$(BIN)/python benchmarks/joins.py
+	$(BENCHMARK) benchmarks/screening.py
+	$(BENCHMARK) benchmarks/joins.py
 
 benchmark-pushover: $(READY)
-	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/pushover_speed.py
-	$(BIN)/python benchmarks/pushover_stock.py
+	OMP_NUM_THREADS=1 $(BENCHMARK) benchmarks/pushover_speed.py
+	$(BENCHMARK) benchmarks/pushover_stock.py
 
 benchmark-history: $(READY)
-	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/history_speed.py
-	$(BIN)/python benchmarks/history_stock.py
+	OMP_NUM_THREADS=1 $(BENCHMARK) benchmarks/history_speed.py
+	$(BENCHMARK) benchmarks/history_stock.py
 
 benchmark-service: $(READY)
-	$(BIN)/python benchmarks/serving.py
-	$(BIN)/python benchmarks/city.py
+	$(BENCHMARK) benchmarks/serving.py
+	$(BENCHMARK) benchmarks/city.py
 
 benchmark-programme: $(READY)
-	$(BIN)/python benchmarks/programme.py
+	$(BENCHMARK) benchmarks/programme.py
 
 # Pins whatever is installed in .venv.
 constraints:

@@ -35,10 +35,7 @@ def measured(count: int, seed: int, shared: float) -> tuple[float, float, float]
 
 
 def main() -> None:
-    print(
-        "| Constraints | 10,000 | 100,000 | Ratio (target 12) | Worst gap at 100,000 (target 0.1%) | "
-        "Over the ranked list |"
-    )
+    print("| Constraints | 10,000 | 100,000 | Ratio | Worst gap at 100,000 | Over the ranked list |")
     print("|---|---|---|---|---|---|")
     for name, shared in [
         ("Budget and must-do", 0.0),

@@ -22,7 +22,7 @@ import polars as pl
 from screening import measure, write_inputs
 
 Request = tuple[str, str, bytes | None]
-TURN, TARGET = 100, 25
+TURN = 100
 
 
 def requests(survey: Path, random: np.random.Generator) -> dict[str, Callable[[], Request]]:
@@ -78,9 +78,7 @@ def report(folder: Path, rounds: int) -> None:
             peak_kb = int(re.findall(r"VmHWM:\s+(\d+)", Path(f"/proc/{server.pid}/status").read_text())[0])
         finally:
             server.terminate()
-    print(
-        f"| Request | Median | 95th percentile | Over /health's (target {TARGET}) | Over /health's median |"
-    )
+    print("| Request | Median | 95th percentile | Over /health's | Over /health's median |")
     print("|---|---|---|---|---|")
     usual, slow = np.percentile(times["/health"], [50, 95])
     for name, own in times.items():

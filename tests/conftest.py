@@ -4,12 +4,12 @@ import shutil
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
-from playwright.sync_api import sync_playwright
 
 import quakesift
 from servers import serving
-from support import SAMPLES, demo_config
+from support import demo_config
 
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=15, database=None)
@@ -17,8 +17,13 @@ settings.load_profile("seeded")
 gc.set_threshold(50_000)  # with every package loaded, collecting at the usual rate is slow
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The longest go first, so that no core waits for one at the end."""
+    """What needs another program is slow. The longest go first, so that no core waits for one at the end."""
+    for item in items:
+        needs_a_program = "browser" in item.fixturenames or "opensees" in item.nodeid.lower()
+        if needs_a_program or item.get_closest_marker("long"):
+            item.add_marker("slow")
     items.sort(key=lambda item: item.get_closest_marker("long") is None)
 
 
@@ -31,15 +36,19 @@ def reference_data():
 
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
-    """The published folder of the samples' run. Tests only read it."""
-    surveys = [SAMPLES / "synthetic_town.csv", SAMPLES / "paper_buildings.csv"]
-    return quakesift.screen(
-        surveys, tmp_path_factory.mktemp("demo"), config=demo_config(tmp_path_factory.mktemp("samples"))
-    )
+    """The published folder of the samples' run, made once for all the processes. Tests only read it."""
+    folder = tmp_path_factory.getbasetemp()
+    folder = (folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder) / "demo"
+    with FileLock(f"{folder}.lock"):
+        if not (folder / "out/latest").exists():
+            quakesift.screen([], folder / "out", config=demo_config(folder / "samples"))
+    return (folder / "out/latest").resolve()
 
 
 @pytest.fixture(scope="module")
 def browser():
+    from playwright.sync_api import sync_playwright
+
     names = [os.environ.get("QUAKESIFT_CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
     if not (path := next(filter(None, map(shutil.which, names)), None)):
         pytest.skip("Chromium is not on PATH; QUAKESIFT_CHROMIUM can name it")

@@ -1,4 +1,4 @@
-"""What a deployment's Dagster daemon and webserver load: the job, with its schedule and sensors."""
+"""A deployment's Dagster daemon and webserver load this: the job, with its schedule and sensors."""
 
 import os
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""TOML documents (rule sets, mappings, configs) checked against pydantic models."""
+"""TOML documents (rule sets, mappings, configs) are checked against pydantic models."""
 
 import re
 import tomllib

@@ -1,4 +1,4 @@
-"""The tables of screening.duckdb."""
+"""These are the tables of screening.duckdb."""
 
 from collections.abc import Mapping, Sequence
 
@@ -72,7 +72,7 @@ REJECTED = Table(
     ],
 )
 REJECTION_IN_WORDS = "{file}, row {row}, {column} '{value}': {problem}. {remedy}"
-"""Formats a row of `REJECTED`."""
+"""This formats a row of `REJECTED`."""
 SUPERSEDED = Table(
     "superseded_surveys",
     "Earlier surveys of buildings that have a later one. They are kept, and not ranked.",

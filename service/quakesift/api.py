@@ -1,4 +1,4 @@
-"""The public functions. Each imports what it needs when called, so that `--help` starts at once."""
+"""Each public function imports what it needs when called, so that `--help` starts at once."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -23,7 +23,7 @@ def screen(
     pushover: bool = True,
     progress: Callable[[str, int, int], None] | None = None,
 ) -> Path:
-    """Screens the surveys, publishes the run as `out/latest`, and returns the run's own folder.
+    """Screen the surveys, publish the run as `out/latest`, and return the run's own folder.
 
     `progress` is called with a step's name, the steps done and the number of steps.
     """
@@ -47,7 +47,7 @@ def check(
     members: PathLike | None = None,
     workbook: PathLike | None = None,
 ) -> dict[str, Any]:
-    """What a run would reject or warn of. With `workbook`, also writes one with those cells marked."""
+    """Return what a run would reject or warn of. With `workbook`, also write one with those cells marked."""
     from quakesift.usecases.check import check_surveys
 
     options = given_paths(config=config, mapping=mapping, members=members)
@@ -63,7 +63,7 @@ def _paths(given: PathLike | Sequence[PathLike]) -> list[str]:
 
 
 def explain(building_id: str, out: PathLike) -> str:
-    """One building's whole calculation in the latest run, as text for a person to read."""
+    """Return one building's whole calculation in the latest run, as text for a person to read."""
     from quakesift.text.explain import explanation_text
     from quakesift.usecases.explain import dossier_of
     from quakesift_pipelines.storage.published import open_latest
@@ -79,7 +79,7 @@ def diff(
     csv: PathLike | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> dict[str, Any]:
-    """Which buildings changed class between two runs, and why. With `rules`, which would under those."""
+    """Return the buildings that changed class between two runs, or would under `rules`, and why."""
     from quakesift.usecases.diff import compare_runs
     from quakesift_pipelines.operations.progress import logged
 
@@ -90,14 +90,14 @@ def diff(
 def plan(
     out: PathLike, budget: float, *, years: int | None = None, config: PathLike | None = None
 ) -> dict[str, Any]:
-    """The retrofits that avert the most expected deaths within the budget. Its files go under `out/plans`."""
+    """Choose the retrofits that avert the most expected deaths within the budget, and write `out/plans`."""
     from quakesift.usecases.plan import plan_run
 
     return plan_run(Path(out), budget, years, Path(config) if config else None)
 
 
 def backtest(out: PathLike) -> dict[str, Any]:
-    """How well the latest run's scores and rank separate the buildings with severe observed damage."""
+    """Measure how well the latest run's scores and rank pick out the severely damaged buildings."""
     from quakesift.usecases.backtest import backtest_report
     from quakesift_pipelines.storage.published import open_latest
 

@@ -44,6 +44,7 @@ def run(tmp_path_factory):
     return screen(tmp_path_factory.mktemp("ida"), PRICES)
 
 
+@pytest.mark.slow
 def test_it_takes_the_top_and_the_invalid_and_its_fragility_goes_into_the_programme(run):
     found = {row["building_id"]: row for row in query(run, "FROM ida_results").to_dicts()}
     assert {name: row["status"] for name, row in found.items()} == {"weakest": "fitted", "doubted": "fitted"}

@@ -126,6 +126,7 @@ def test_an_equivalent_models_file_gives_the_same_result_on_the_command_line(mix
         assert again[name] == approx(row[name])
 
 
+@pytest.mark.slow
 def test_only_what_changed_is_analysed_again(tmp_path):
     survey, out, config = tmp_path / "survey.csv", tmp_path / "out", tmp_path / "config.toml"
     first = quakesift.screen(write_survey(survey, SMALL, SMALL, SMALL), out)
@@ -150,6 +151,7 @@ def test_only_what_changed_is_analysed_again(tmp_path):
     assert query(third, "FROM pushover_pushes").height == 8
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_and_leaves_no_worker(tmp_path):
     survey = write_survey(tmp_path / "survey.csv", *(SMALL | {"sds_g": 1 + n / 100} for n in range(30)))
     with subprocess.Popen(command("screen", survey, "--out", tmp_path), stderr=subprocess.PIPE) as process:

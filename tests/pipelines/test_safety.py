@@ -98,6 +98,7 @@ def test_a_killed_run_leaves_latest_whole_and_the_next_one_clears_up(tmp_path, p
 
 
 @pytest.mark.parametrize("read_only", [True, False])
+@pytest.mark.slow
 def test_an_open_database_blocks_neither_a_run_nor_explain(tmp_path, published, read_only):
     analyst = (
         f"import duckdb, sys; database = duckdb.connect(sys.argv[1], read_only={read_only});"
@@ -122,6 +123,7 @@ def start(survey, out):
     )
 
 
+@pytest.mark.slow
 def test_two_runs_at_once_take_turns(tmp_path):
     out = tmp_path / "out"
     with start(write_survey(tmp_path / "one.csv", PLAIN), out) as first:

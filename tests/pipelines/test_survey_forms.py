@@ -56,6 +56,7 @@ def clean(tmp_path_factory):
 
 
 @pytest.mark.parametrize("name", FORMS)
+@pytest.mark.slow
 def test_each_form_gives_the_clean_files_list(clean, name, tmp_path):
     read = read_form(name, CLEAN, tmp_path)
     assert_frame_equal(read, clean, check_exact=True)
@@ -91,6 +92,7 @@ words = st.text("abİıŞğçÖ019 -_=<'\",;", min_size=1, max_size=8).map(lambd
     st.dates(date(2021, 1, 1), date(2060, 1, 1)),
     st.sets(st.sampled_from(BASIC_FIELDS[3:]), max_size=5),
 )
+@pytest.mark.slow
 def test_generated_surveys_survive_any_form(tmp_path_factory, name, seed, ids, district, day, blanks):
     rows = synthetic_stock(4, seed).select(BASIC_FIELDS)
     rows = rows.with_columns(building_id=pl.Series(ids), district=pl.lit(district), survey_date=day)
@@ -188,6 +190,7 @@ def packed(path, names, size):
         ),
     ],
 )
+@pytest.mark.slow
 def test_input_past_a_limit_is_refused_under_a_memory_cap(tmp_path, name, write, message):
     write(tmp_path / name)
     capped = (

@@ -89,6 +89,7 @@ def test_the_one_dip_in_the_tbdy_table_is_three_in_a_thousand():
 
 
 @given(seeds, blank_shares)
+@pytest.mark.slow
 def test_row_order_and_neighbours_change_nothing(seed, share):
     frame = with_blanks(stock(seed), seed, share)
     listed = assess(frame)[0]

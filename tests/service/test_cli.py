@@ -71,6 +71,7 @@ def test_a_folder_name_that_the_libraries_misread_is_refused(tmp_path, name):
 
 
 @pytest.mark.parametrize("kilobytes", [500, 3000], ids=["mid-run", "at the last checkpoint"])
+@pytest.mark.slow
 def test_a_failed_write_is_one_message_and_publishes_nothing(tmp_path, kilobytes):
     limited = [
         "bash",

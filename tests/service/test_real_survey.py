@@ -77,6 +77,7 @@ def test_the_final_rank_is_no_worse_than_pi_alone(joined, out):
     assert [group["buildings"] for group in report["by_height"].values()] == [25, 63, 78]
 
 
+@pytest.mark.slow
 def test_the_most_urgent_go_through_the_pushover(reference_data, tmp_path):
     (tmp_path / "config.toml").write_text("[pushover]\nmost_buildings = 8")
     options = {"mapping": "aci133", "hazard": reference_data / GRID, "config": tmp_path / "config.toml"}

@@ -45,6 +45,7 @@ def workbook(*rows):
     return content.getvalue()
 
 
+@pytest.mark.slow
 def test_send_correct_and_withdraw(client, tmp_path):
     def listed():
         return {feature["id"] for feature in client.get("/collections/buildings/items").json()["features"]}

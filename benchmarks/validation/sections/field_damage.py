@@ -50,7 +50,7 @@ def measure(context: Context) -> dict[str, Any]:
         "gain_within_towns": _within(mixed, "final_rank") - _within(mixed, "hassan_sozen"),
         "classes": dict(buildings["priority_class"].value_counts().iter_rows()),
         "gaziantep_is_alike": surveyed.n_unique() == 1,
-        "flat_rate_storeys": (most := RULES.flat_rate.scope.most_storeys),
+        "flat_rate_storeys": (most := RULES.flat_rate.scope.max_storeys),
         "over_flat_rate_storeys": (buildings["storeys"] > most).sum(),
         "wall_lengths": buildings["wall_length_x_m"].count() + buildings["wall_length_y_m"].count(),
         "p25_spans_all_bands": buildings["p25_spans_all_bands"].fill_null(False).all(),

@@ -1,1 +1,1 @@
-"""What changed between two runs, and why."""
+"""These modules say what changed between two runs, and why."""

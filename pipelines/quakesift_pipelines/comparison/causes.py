@@ -1,4 +1,4 @@
-"""Why a class changed.
+"""This module finds why a class changed.
 
 Four things can differ between two runs: the survey, the hazard, the rules and the pushover's result. Where
 several do, the building is screened with every mix of old and new. One is a cause if, in some mix, swapping
@@ -26,12 +26,8 @@ NEVER_SCORED = ("building_id", "survey_date", "district", "occupants", "observed
 
 
 def changed_rules(before: Rules, after: Rules) -> dict[str, str]:
-    """By role, the change in words."""
-    pairs = (
-        (role, file.rule, after.files[role].rule)
-        for role, file in before.files.items()
-        if role in after.files
-    )
+    """Return each changed rule set in words, by its role."""
+    pairs = ((r, file.rule, after.files[r].rule) for r, file in before.files.items() if r in after.files)
     return {
         role: f"{old.identity} → {new.identity}" if old.identity != new.identity else f"{old.identity} edited"
         for role, old, new in pairs
@@ -40,7 +36,7 @@ def changed_rules(before: Rules, after: Rules) -> dict[str, str]:
 
 
 def explain_changes(before: Side, after: Side, changed: pl.DataFrame) -> pl.DataFrame:
-    """`causes` and `details` for buildings with `class_` and `decided_by_`, each `before` and `after`."""
+    """Return the `causes` and `details` of each change, given the class and its finding on both sides."""
     old, new = before.evidence(changed["building_id"]), after.evidence(changed["building_id"])
     rules = changed_rules(before.rules, after.rules)
     surveyed = [name for name in new.buildings.columns if name not in (*SITE_FIELDS, *NEVER_SCORED)]

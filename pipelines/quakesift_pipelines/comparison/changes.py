@@ -1,4 +1,4 @@
-"""The buildings whose class differs between two runs."""
+"""This module lists the buildings whose class differs between two runs."""
 
 from collections.abc import Iterator
 
@@ -15,7 +15,7 @@ SIDES = ("before", "after")
 
 
 def class_changes(before: Side, after: Side) -> Iterator[pl.DataFrame]:
-    """Batches of `CLASS_CHANGES`."""
+    """Yield batches of `CLASS_CHANGES`."""
     old, new = (
         side.read(PRIORITY_LIST, ["building_id", "rank", "priority_class"]).rename(
             {"rank": f"rank_{name}", "priority_class": f"class_{name}"}
@@ -23,15 +23,8 @@ def class_changes(before: Side, after: Side) -> Iterator[pl.DataFrame]:
         for name, side in zip(SIDES, (before, after), strict=True)
     )
     was, now = (col(f"class_{name}").replace_strict(LEVEL, default=None) for name in SIDES)
-    change = (
-        pl.when(now.is_null())
-        .then(pl.lit("removed"))
-        .when(was.is_null())
-        .then(pl.lit("added"))
-        .when(now > was)
-        .then(pl.lit("raised"))
-        .otherwise(pl.lit("lowered"))
-    )
+    cases = {"removed": now.is_null(), "added": was.is_null(), "raised": now > was, "lowered": True}
+    change = pl.coalesce(pl.when(holds).then(pl.lit(name)) for name, holds in cases.items())
     changed = (
         old.join(new, on="building_id", how="full", coalesce=True)
         .filter(col("class_before").ne_missing(col("class_after")))

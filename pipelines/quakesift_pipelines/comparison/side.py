@@ -1,4 +1,4 @@
-"""One of the two runs in a comparison."""
+"""A side is one of the two runs in a comparison."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,10 +17,10 @@ from quakesift_schemas.tables import Table, identifier
 
 @dataclass(frozen=True)
 class Evidence:
-    """What some buildings' classes were made from. Each frame has a row for each, in one order."""
+    """Some buildings' classes were made from this. Each frame has a row for each, in one order."""
 
     buildings: pl.DataFrame
-    """With what the ground, district and footprint layers add."""
+    """These include what the ground, district and footprint layers add."""
     hazard: pl.DataFrame
     pushover: pl.DataFrame
 
@@ -43,7 +43,7 @@ class Side:
         return cls(run.warehouse.cursor, run.settings.rules, software_version())
 
     def read(self, table: Table, columns: list[str], ids: pl.Series | None = None) -> pl.DataFrame:
-        """With `ids`, a row for each of them that the table has."""
+        """Return the table's rows, or only those of `ids`."""
         sql = f"SELECT {', '.join(map(identifier, columns))} FROM {identifier(table.name)}"
         with self.cursor() as cursor:
             if ids is not None:

@@ -1,4 +1,4 @@
-"""Runs jobs on a Dask cluster. Each of its threads drives a worker process, as the local pool's do."""
+"""Jobs can run on a Dask cluster, each of whose threads drives a worker process as the local pool's do."""
 
 import threading
 import time

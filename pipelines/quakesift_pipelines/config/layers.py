@@ -1,4 +1,4 @@
-"""The `[layers]` of a config."""
+"""These models check the `[layers]` of a config."""
 
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -14,10 +14,10 @@ Metres = Annotated[float, Field(ge=0, le=100_000)]
 class Layer(TableMapping):
     file: Path
     layer: str | None = None
-    """Of a file that has several."""
+    """This names one layer of a file that has several."""
     reach_m: Metres | None = None
     outside: dict[str, Any] = {}
-    """What holds outside every zone."""
+    """These values hold outside every zone."""
 
     @model_validator(mode="before")
     @classmethod

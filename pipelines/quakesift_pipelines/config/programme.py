@@ -1,4 +1,4 @@
-"""The `[retrofit]` and `[programme]` of a config."""
+"""These models check the `[retrofit]` and `[programme]` of a config."""
 
 from typing import Annotated, Self
 

@@ -1,4 +1,4 @@
-"""The `[service]` and `[retention]` of a config."""
+"""These models check the `[service]` and `[retention]` of a config."""
 
 from typing import Annotated
 from zoneinfo import available_timezones
@@ -18,7 +18,7 @@ class Service(Strict):
     timezone: str = "UTC"
     inbox: str | None = None
     settle_s: Annotated[float, Field(ge=1, le=86_400)] = 30
-    """How long a file in the inbox must stay unchanged."""
+    """A file in the inbox must stay unchanged for this long."""
     webhook: WebAddress | None = None
     max_lost_pct: Annotated[float, Field(ge=0, le=100)] = 10
     max_upload_mb: Annotated[float, Field(gt=0, le=16_000)] = 250

@@ -1,4 +1,4 @@
-"""What a run was asked to do: the arguments and the config file, checked before any work starts."""
+"""The settings join a run's arguments and its config file, and are checked before any work starts."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -27,7 +27,7 @@ class Settings:
     building_files: Sequence[Path]
     surveys: Sequence[Path] = ()
     unread_files: Sequence[Path] = ()
-    """What else a folder of surveys holds."""
+    """These lie in a folder of surveys, and are in no survey format."""
     members: Path | None = None
     layers: Layers = field(default_factory=Layers)
     mapping_file: Path | None = None
@@ -36,13 +36,13 @@ class Settings:
     top_rows: int = Outputs().top_rows
     ida: IdaSettings | None = None
     records: Sequence[Path] = ()
-    """The files and folders of the IDA's suite."""
+    """These are the files and folders of the IDA's suite."""
     record_files: Sequence[Path] = ()
     retrofit: RetrofitSettings | None = None
     programme: ProgrammeSettings = field(default_factory=ProgrammeSettings)
     retention: Retention | None = None
     max_lost_pct: float | None = None
-    """Of the last run's buildings. A run that somebody is watching has no such limit."""
+    """This is a share of the last run's buildings. A run that somebody is watching has no such limit."""
 
     def input_files(self) -> list[tuple[str, Path]]:
         files = [

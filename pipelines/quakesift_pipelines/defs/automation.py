@@ -1,4 +1,4 @@
-"""The Dagster schedule and sensors of one config and one output folder."""
+"""This module makes the Dagster schedule and sensors of one config and one output folder."""
 
 import json
 import time
@@ -85,7 +85,7 @@ class Automation:
 
         @dg.sensor(job=self.job, **always)
         def new_surveys(context: dg.SensorEvaluationContext) -> Iterator[dg.RunRequest]:
-            """Starts a run for each upload, and for each file in the inbox once it is completely written."""
+            """Start a run for each upload, and for each file in the inbox once it is completely written."""
             self._end_lost_runs(context.instance)
             if service.inbox:
                 collect_inbox(context, self.config.parent / service.inbox)
@@ -116,7 +116,7 @@ class Automation:
 
 
 def _cause(context: dg.RunStatusSensorContext) -> str:
-    """The first error that a step raised, or else what Dagster says of the run."""
+    """Return the first error that a step raised, or else what Dagster says of the run."""
     kinds = {dg.DagsterEventType.STEP_FAILURE, dg.DagsterEventType.RESOURCE_INIT_FAILURE}
     entries: Sequence[Any] = context.instance.all_logs(context.dagster_run.run_id, of_type=kinds)
     for entry in entries:

@@ -60,7 +60,7 @@ def _only_checks(run: dg.DagsterRun) -> bool:
 
 
 def run_config(request: Mapping[str, Any]) -> dict[str, Any]:
-    """`request` holds the fields of `Screening`."""
+    """Return Dagster's run config for a request, which holds the fields of `Screening`."""
     return {"resources": {"screening": {"config": dict(request)}}}
 
 

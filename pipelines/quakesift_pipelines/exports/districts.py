@@ -39,14 +39,8 @@ def with_totals(boundaries: "GeoDataFrame", totals: pl.DataFrame) -> "GeoDataFra
 
 
 def write_boundaries(districts: "GeoDataFrame", folder: Path) -> None:
-    districts.to_file(
-        folder / BOUNDARIES_FILE,
-        layer="districts",
-        geometry_type="MultiPolygon",
-        promote_to_multi=True,
-        VERSION="1.2",
-        GEOMETRY_NAME="geometry",
-    )
+    options = {"geometry_type": "MultiPolygon", "VERSION": "1.2", "GEOMETRY_NAME": "geometry"}
+    districts.to_file(folder / BOUNDARIES_FILE, layer="districts", promote_to_multi=True, **options)
 
 
 def choropleth(districts: "GeoDataFrame") -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The priority list as a GeoPackage and as GeoParquet."""
+"""These functions write a list as a GeoPackage and as GeoParquet."""
 
 import json
 from collections.abc import Iterable, Iterator
@@ -62,7 +62,7 @@ def _features(batches: Iterable[pl.DataFrame]) -> pa.RecordBatchReader:
 
 
 def _points(rows: pl.DataFrame) -> pa.Array:
-    """Well-known binary, packed directly: a Shapely object for each point is far slower."""
+    """Pack well-known binary directly, because a Shapely object for each point is far slower."""
     packed = np.ones(rows.height, dtype=[("little_endian", "u1"), ("is_point", "<u4"), ("xy", "<f8", 2)])
     packed["xy"] = rows.select("longitude", "latitude").to_numpy()
     is_unplaced = rows["longitude"].is_null().to_numpy()

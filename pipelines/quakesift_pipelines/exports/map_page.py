@@ -1,4 +1,4 @@
-"""map.html: one file that needs no network."""
+"""The map page is one file that needs no network."""
 
 from importlib.metadata import distribution
 from pathlib import Path
@@ -73,11 +73,8 @@ def render_page(**values: Any) -> str:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(ASSETS), autoescape=True, undefined=jinja2.StrictUndefined
     )
-    environment.policies["json.dumps_kwargs"] = {
-        "ensure_ascii": False,
-        "separators": (",", ":"),
-        "allow_nan": False,
-    }
+    compact = {"ensure_ascii": False, "separators": (",", ":"), "allow_nan": False}
+    environment.policies["json.dumps_kwargs"] = compact
     environment.filters["thousands"] = "{:,}".format
     return environment.get_template("page.html.j2").render(
         styles=_contents(library / "maplibre-gl.css", ASSETS / "page.css"),
@@ -93,7 +90,7 @@ def _contents(*paths: Path) -> list[str]:
 
 
 def _area_totals(buildings: pl.DataFrame) -> dict[str, Any]:
-    """Counts of all buildings in square cells, of the smallest size that keeps the page light."""
+    """Count all buildings in square cells, of the smallest size that keeps the page light."""
     placed = buildings.drop_nulls("longitude")
     for size in CELL_SIZES_DEGREES:
         cell = [(col("longitude") / size).floor().alias("x"), (col("latitude") / size).floor().alias("y")]

@@ -1,4 +1,4 @@
-"""File names made from users' text."""
+"""This module makes file names from users' text."""
 
 import hashlib
 import re

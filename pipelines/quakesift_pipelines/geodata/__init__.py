@@ -1,1 +1,1 @@
-"""Layers of hazard, ground, districts and footprints, and what they give each building."""
+"""These modules read layers of hazard, ground, districts and footprints, and join them to buildings."""

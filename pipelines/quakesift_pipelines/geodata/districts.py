@@ -1,4 +1,4 @@
-"""District boundaries, in WGS 84."""
+"""This module reads district boundaries, in WGS 84."""
 
 from collections.abc import Mapping, Sequence
 
@@ -15,7 +15,7 @@ from quakesift_schemas.vocabulary import plain
 
 NAME_HEADERS = ("district", "ilce", "ilceadi", "name", "ad", "adi", "shapename", "name2", "displayname")
 EDGE_DEGREES = 0.001
-"""About 100 m, for the error of a boundary and of a phone's position."""
+"""This is about 100 m, for the error of a boundary and of a phone's position."""
 
 
 class Districts:
@@ -44,7 +44,7 @@ class Districts:
         self.by_plain_name = {plain(name): index for index, name in enumerate(self.names)}
 
     def at(self, longitudes: Floats, latitudes: Floats) -> pl.Series:
-        """On a shared edge, the name that sorts first."""
+        """Return each point's district. On a shared edge it is the name that sorts first."""
         points, polygons = holding(self.polygons, longitudes, latitudes)
         chosen = np.full(len(longitudes), len(self.polygons))
         np.minimum.at(chosen, points, polygons)

@@ -1,4 +1,4 @@
-"""Plan dimensions and adjacency, from building outlines."""
+"""This module measures plan dimensions and adjacency from building outlines."""
 
 import numpy as np
 import polars as pl
@@ -21,18 +21,14 @@ INPUTS = ["building_id", "longitude", "latitude", "storeys"]
 
 
 def footprint_values(layer: FootprintLayer, buildings: pl.DataFrame) -> pl.DataFrame:
-    """`FOOTPRINT_FIELDS` for each building, from `INPUTS`. Null where it has no outline of its own."""
+    """Return `FOOTPRINT_FIELDS` for each building. They are null where it has no outline of its own."""
     vector = read_vector(layer, ["building_id"])
     if vector.polygons is None:
         raise InputError(f"{layer.file.name}: footprints must be polygons.")
     polygons = vector.polygons.to_crs(WGS84)
     # A bare "id" is the layer's own numbering, which may equal a survey's ids by chance.
     has_ids = vector.columns.get("building_id", "id").lower() != "id" or "building_id" in layer.columns
-    ids = (
-        vector.values["building_id"]
-        if has_ids
-        else pl.repeat(None, len(polygons), dtype=pl.String, eager=True)
-    )
+    ids = vector.values["building_id"] if has_ids else pl.Series([None] * len(polygons), dtype=pl.String)
     middles = polygons.bounds.to_numpy()[:, ::2].mean(axis=1)
     named = pl.DataFrame({"building_id": ids, "named": np.arange(len(ids)), "middle": middles})
     rows = buildings.with_row_index().join(
@@ -53,17 +49,9 @@ def footprint_values(layer: FootprintLayer, buildings: pl.DataFrame) -> pl.DataF
                 named=col("named").replace_strict(near, np.arange(len(near)), default=None)
             )
             parts.append(_in_one_zone(own, points, outlines, layer))
-    values = (
-        pl.concat(parts)
-        if parts
-        else pl.DataFrame(schema={"index": pl.UInt32, **dict.fromkeys(FOOTPRINT_FIELDS, pl.Null)})
-    )
-    return (
-        buildings.with_row_index()
-        .select("index")
-        .join(values, on="index", how="left", maintain_order="left")
-        .drop("index")
-    )
+    empty = pl.DataFrame(schema={"index": pl.UInt32, **dict.fromkeys(FOOTPRINT_FIELDS, pl.Null)})
+    values, order = pl.concat(parts or [empty]), buildings.with_row_index().select("index")
+    return order.join(values, on="index", how="left", maintain_order="left").drop("index")
 
 
 def _in_one_zone(
@@ -129,7 +117,7 @@ def _first(cases: dict[str, pl.Expr], otherwise: str) -> pl.Expr:
 
 
 def _rectangles(outlines: np.ndarray) -> tuple[Floats, Floats]:
-    """Of the least rectangle around each: its centre and its two sides, the one nearer east-west first."""
+    """Return each outline's smallest rectangle: its centre and two sides, the more east-west one first."""
     corners = shapely.get_coordinates(shapely.oriented_envelope(outlines)).reshape(-1, 5, 2)
     sides = np.diff(corners[:, :3], axis=1)
     is_upright = np.abs(sides[:, 0, 1]) > np.abs(sides[:, 0, 0])
@@ -139,7 +127,7 @@ def _rectangles(outlines: np.ndarray) -> tuple[Floats, Floats]:
 def _contacts(
     own: np.ndarray, centres: Floats, sides: Floats, outlines: np.ndarray, tree: shapely.STRtree, gap_m: float
 ) -> pl.DataFrame:
-    """A row for each neighbour that touches more than a corner, with the face that it touches."""
+    """Return a row for each neighbour that touches more than a corner, with the face that it touches."""
     index, neighbours = tree.query(own, "dwithin", gap_m)
     overlaps = shapely.area(shapely.intersection(own[index], outlines[neighbours]))
     is_other = overlaps < SAME_BUILDING_SHARE * np.minimum(

@@ -1,4 +1,4 @@
-"""Interpolates between the points of a grid, and gives NaN anywhere that they do not surround."""
+"""This module interpolates within a grid, and gives NaN anywhere that they do not surround."""
 
 from collections.abc import Callable
 
@@ -16,7 +16,7 @@ MAX_NODES_PER_POINT = 50
 
 
 def interpolator(longitudes: Floats, latitudes: Floats, values: Floats, *, in_degrees: bool) -> Interpolator:
-    """Bilinear on a regular lattice, linear on small triangles otherwise.
+    """Interpolate bilinearly on a regular lattice, and linearly on small triangles otherwise.
 
     In a projected system the two are eastings and northings.
     Raises ValueError if the points do not span an area.
@@ -37,7 +37,7 @@ def interpolator(longitudes: Floats, latitudes: Floats, values: Floats, *, in_de
 
 
 def _is_regular(axis: Floats) -> bool:
-    """Evenly spaced, though whole lines may be missing."""
+    """Say whether the lines are evenly spaced, though whole lines may be missing."""
     steps = np.diff(axis)
     spacing = steps.min()
     is_single = steps < spacing * (1 + LATTICE_TOLERANCE)
@@ -45,7 +45,7 @@ def _is_regular(axis: Floats) -> bool:
 
 
 def _cell(axis: Floats, position: Floats) -> tuple[NDArray[np.intp], Floats]:
-    """The line below each position, and the share of the way to the next; NaN outside or in a gap."""
+    """Return the line below each position, and the share of the way to the next, or NaN off the grid."""
     index = np.clip(np.searchsorted(axis, position, side="right") - 1, 0, len(axis) - 2)
     width = axis[index + 1] - axis[index]
     share = ((position - axis[index]) / width).round(9)

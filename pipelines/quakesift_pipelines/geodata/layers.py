@@ -1,4 +1,4 @@
-"""Opens a hazard or ground layer, whatever its format."""
+"""This module opens a hazard or ground layer, whatever its format."""
 
 import math
 import re

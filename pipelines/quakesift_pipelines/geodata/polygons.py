@@ -1,4 +1,4 @@
-"""Which polygons hold which points. A point on an edge is inside."""
+"""This module finds which polygons hold which points. A point on an edge is inside."""
 
 import numpy as np
 import shapely
@@ -9,7 +9,7 @@ FEW_POLYGONS = 2_000
 
 
 def holding(polygons: np.ndarray, x: Floats, y: Floats) -> tuple[np.ndarray, np.ndarray]:
-    """Indices of points and of polygons, pair by pair."""
+    """Return the indices of points and of polygons, pair by pair."""
     shapely.prepare(polygons)
     if len(polygons) > FEW_POLYGONS:
         points, shapes = shapely.STRtree(polygons).query(shapely.points(x, y))

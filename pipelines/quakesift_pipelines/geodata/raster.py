@@ -1,4 +1,4 @@
-"""A GeoTIFF. A building takes the value of the cell that it stands in."""
+"""In a GeoTIFF, a building takes the value of the cell that it stands in."""
 
 import warnings
 from collections.abc import Iterator, Sequence

@@ -1,6 +1,6 @@
-"""A layer's values at any longitudes and latitudes. Beyond its reach they are null."""
+"""A sampler gives a layer's values at any place. Beyond its reach they are null."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,7 +19,7 @@ from quakesift_schemas.records import BuildingRecord
 Sample = Callable[[Floats, Floats], pl.DataFrame]
 EARTH_CENTRED = "EPSG:4978"
 REACH_IN_SPACINGS = 0.75
-"""Just over half a square cell's diagonal."""
+"""This is just over half a square cell's diagonal."""
 LESS_IS_WORSE = ("vs30_m_s", "groundwater_depth_m")
 
 
@@ -27,7 +27,7 @@ LESS_IS_WORSE = ("vs30_m_s", "groundwater_depth_m")
 class Sampler:
     name: str
     columns: dict[str, str]
-    """Each field that it gives, and the header or band that holds it."""
+    """Each field that it gives maps to the header or band that holds it."""
     sample: Sample
     is_scenario: bool = False
     reads_its_file: bool = False
@@ -39,17 +39,13 @@ def vector_sampler(vector: Vector, layer: Layer, *, interpolates: bool) -> Sampl
     else:
         points, values = _distinct_points(vector, layer)
         is_smooth = interpolates and layer.reach_m is None
-        sample = (
-            _interpolated(points, values, vector.crs, layer)
-            if is_smooth
-            else _nearest(points, values, vector.crs, layer)
-        )
+        sample = (_interpolated if is_smooth else _nearest)(points, values, vector.crs, layer)
     columns = {name: vector.columns.get(name, "(constant)") for name in vector.values.columns}
     return Sampler(layer.file.name, columns, sample)
 
 
 def _distinct_points(vector: Vector, layer: Layer) -> tuple[Floats, pl.DataFrame]:
-    """Sorted, so that the order of the file's rows cannot choose between two points."""
+    """Return the points sorted, so that the order of the file's rows cannot choose between two points."""
     places = pl.DataFrame(vector.points, schema=["x", "y"], orient="row")
     rows = places.hstack(vector.values).unique().sort(pl.all())
     if rows.select(pl.col("x", "y").round(COORDINATE_DECIMALS)).is_duplicated().any():
@@ -76,7 +72,7 @@ def _interpolated(points: Floats, values: pl.DataFrame, crs: str, layer: Layer) 
 
 
 def _in_space(crs: str, x: Floats, y: Floats) -> Floats:
-    """Metres from the Earth's centre, in which the nearest point is the nearest at any latitude."""
+    """Return metres from the Earth's centre, in which distances compare alike at any latitude."""
     longitudes, latitudes = transformer(crs, WGS84).transform(x, y)
     return np.column_stack(
         transformer(WGS84, EARTH_CENTRED).transform(longitudes, latitudes, np.zeros(len(x)))
@@ -101,12 +97,8 @@ def _nearest(points: Floats, values: pl.DataFrame, crs: str, layer: Layer) -> Sa
 def _in_zones(vector: Vector, polygons: np.ndarray, layer: Layer) -> Sample:
     def sample(x: Floats, y: Floats) -> pl.DataFrame:
         points, zones = holding(polygons, *from_wgs84(vector.crs, x, y))
-        found = (
-            vector.values[zones]
-            .with_columns(point=points)
-            .group_by("point")
-            .agg(_worst(vector.values.columns), is_inside=True)
-        )
+        inside = vector.values[zones].with_columns(point=points)
+        found = inside.group_by("point").agg(*map(_worst, vector.values.columns), is_inside=True)
         rows = pl.DataFrame({"point": np.arange(len(x))}).join(
             found, on="point", how="left", maintain_order="left"
         )
@@ -118,16 +110,9 @@ def _in_zones(vector: Vector, polygons: np.ndarray, layer: Layer) -> Sample:
     return sample
 
 
-def _worst(names: Sequence[str]) -> list[pl.Expr]:
-    """Where zones overlap or meet. Choices and site classes are in order from the best to the worst."""
-    fields = contracts(BuildingRecord)
-    return [
-        pl.col(name).min()
-        if name in LESS_IS_WORSE
-        else pl.col(name).cast(pl.Enum(fields[name].choices)).max().cast(pl.String)
-        if fields[name].choices
-        else pl.col(name).str.to_uppercase().max()
-        if name == "site_class"
-        else pl.col(name).max()
-        for name in names
-    ]
+def _worst(name: str) -> pl.Expr:
+    """Take the worst value where zones overlap. Choices and site classes run from best to worst."""
+    if choices := contracts(BuildingRecord)[name].choices:
+        return pl.col(name).cast(pl.Enum(choices)).max().cast(pl.String)
+    value = pl.col(name).str.to_uppercase() if name == "site_class" else pl.col(name)
+    return value.min() if name in LESS_IS_WORSE else value.max()

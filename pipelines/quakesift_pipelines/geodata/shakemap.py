@@ -1,4 +1,4 @@
-"""A USGS ShakeMap grid: the shaking at the surface in one earthquake."""
+"""A USGS ShakeMap grid gives the shaking at the surface in one earthquake."""
 
 import io
 import re

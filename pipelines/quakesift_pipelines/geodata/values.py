@@ -1,4 +1,4 @@
-"""What the layers give at each building. A surveyed value wins, and each value comes with its source."""
+"""These functions give each building its layers' values, with their sources. A surveyed value wins."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -25,7 +25,7 @@ SURVEY = "survey"
 
 
 def sampled(sampler: Sampler, buildings: pl.DataFrame) -> pl.DataFrame:
-    """Null for a building with no coordinates."""
+    """Return the layer's values, which are null for a building with no coordinates."""
 
     def at_one_place(longitude: float | None, latitude: float | None) -> Sequence[Any]:
         if longitude is None or latitude is None:
@@ -43,11 +43,8 @@ def sampled(sampler: Sampler, buildings: pl.DataFrame) -> pl.DataFrame:
     values = sampler.sample(placed["longitude"].to_numpy(), placed["latitude"].to_numpy())
     if placed.height == buildings.height:
         return values
-    return values[
-        buildings.select(
-            pl.when(col("longitude").is_not_null()).then(col("longitude").cum_count() - 1)
-        ).to_series()
-    ]
+    row = pl.when(col("longitude").is_not_null()).then(col("longitude").cum_count() - 1)
+    return values[buildings.select(row).to_series()]
 
 
 def hazard_at(samplers: Sequence[Sampler], buildings: pl.DataFrame, needed: Sequence[str]) -> pl.DataFrame:
@@ -59,11 +56,8 @@ def hazard_at(samplers: Sequence[Sampler], buildings: pl.DataFrame, needed: Sequ
     for sampler in samplers:
         least = FIELDS["sds_g"].minimum
         values = sampled(sampler, buildings).select(col(name).clip(least) for name in sampler.columns)
-        is_whole = values.select(
-            pl.all_horizontal(
-                col(name).is_not_null() for name in (["sds_g"] if "sds_g" in values else needed)
-            )
-        ).to_series()
+        required = col(["sds_g"] if "sds_g" in values else needed)
+        is_whole = values.select(pl.all_horizontal(required.is_not_null())).to_series()
         takes = is_whole & rows["hazard_layer"].is_null()
         rows = rows.with_columns(
             *(pl.when(takes).then(values[name]).otherwise(name).alias(name) for name in values.columns),
@@ -84,12 +78,8 @@ def filled(
             (SURVEY, rows[name]),
             *((source, values[name]) for source, values in layers if name in values),
         ]
-        columns += [
-            pl.coalesce(values for _, values in given).alias(name),
-            pl.coalesce(pl.when(values.is_not_null()).then(pl.lit(source)) for source, values in given).alias(
-                f"{name}_source"
-            ),
-        ]
+        source = pl.coalesce(pl.when(values.is_not_null()).then(pl.lit(origin)) for origin, values in given)
+        columns += [pl.coalesce(values for _, values in given).alias(name), source.alias(f"{name}_source")]
     return rows.select("building_id", *columns)
 
 

@@ -1,4 +1,4 @@
-"""Reads a layer of points or polygons, in any format that a survey may have."""
+"""This module reads a layer of points or polygons, in any format that a survey may have."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from geopandas import GeoSeries
 
 Aliases = Callable[[Sequence[str]], Mapping[str, Sequence[str]]]
-"""From a file's headers, those that stand for each field."""
+"""This picks, from a file's headers, those that stand for each field."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Vector:
 
     values: pl.DataFrame
     columns: dict[str, str]
-    """The header that each field was read from."""
+    """Each field maps to the header that it was read from."""
     headers: list[str]
     crs: str
     points: Floats | None = None
@@ -72,11 +72,8 @@ def read_vector(layer: Layer, names: Sequence[str], aliases: Aliases = lambda _:
         ).alias(name)
         for name, value in layer.constants.items()
     )
-    columns = {
-        name: table.headers[positions[0]].strip()
-        for name, (_, positions) in located.sources.items()
-        if name in names
-    }
+    headers = {name: table.headers[positions[0]].strip() for name, (_, positions) in located.sources.items()}
+    columns = {name: header for name, header in headers.items() if name in names}
     crs = layer.crs or WGS84 if shapes is None else shapes.crs.srs
     vector = Vector(values.drop(ROW, *COORDINATES, strict=False), columns, table.headers, crs)
     if shapes is not None:
@@ -94,11 +91,8 @@ def read_vector(layer: Layer, names: Sequence[str], aliases: Aliases = lambda _:
 
 
 def _chosen(opened: Sequence[SourceTable | Features], layer: Layer) -> SourceTable | Features:
-    named = [
-        each
-        for each in opened
-        if not layer.layer or each.label.endswith((f"[{layer.layer}]", f"/{layer.layer}"))
-    ]
+    endings = f"[{layer.layer}]", f"/{layer.layer}"
+    named = [each for each in opened if not layer.layer or each.label.endswith(endings)]
     if len(opened) == 1 or len(named) == 1:
         return (named or opened)[0]
     raise InputError(

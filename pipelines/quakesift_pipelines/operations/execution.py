@@ -43,18 +43,13 @@ class Execution:
     def __init__(self, run: RunContext, selected: Collection[str], watch: Watcher) -> None:
         for table in (tables.RUN_WARNINGS, tables.RUN_COUNTS, tables.RUN_STAGES):
             run.warehouse.create(table)
-        kept, given, notes = (
-            stages_to_keep(run, selected),
-            run.settings.input_files(),
-            list(edited_rules(run)),
-        )
+        kept, given = stages_to_keep(run, selected), run.settings.input_files()
+        notes = list(edited_rules(run))
         if not kept and not run.settings.surveys:
             raise InputError(NO_SURVEY)
         self.run, self._inputs = keep_stages(run, kept) if kept else (run, [])
-        roles, known = (
-            {role for stage in kept for role in stage.inputs},
-            {file.sha256 for file in self._inputs},
-        )
+        roles = {role for stage in kept for role in stage.inputs}
+        known = {file.sha256 for file in self._inputs}
         self._inputs += [InputFile.read(role, path) for role, path in given if role not in roles]
         unread = (InputFile.read(role, path) for role, path in given if role in roles and path.is_file())
         if changed := [file.file for file in unread if file.sha256 not in known]:

@@ -1,4 +1,4 @@
-"""Tells the uploader and the operator that a run failed."""
+"""This module tells the uploader and the operator that a run failed."""
 
 import json
 import logging
@@ -20,7 +20,7 @@ log = logging.getLogger(__name__)
 
 
 def report_failure(request: Mapping[str, Any], message: str, webhook: str | None = None) -> None:
-    """`request` holds the fields of `Screening`. `webhook` serves if the config is what is broken."""
+    """Fail the request's upload, and call the webhook. `webhook` serves if the config is what is broken."""
     out, message = Path(request["out"]), message[:LONGEST_MESSAGE]
     if upload_id := request.get("upload"):
         with suppress(InputError, OSError):

@@ -1,4 +1,4 @@
-"""Takes a copy of each file in the inbox, once it is completely written. The inbox itself is only read."""
+"""Each file in the inbox is copied once it is completely written. The inbox itself is only read."""
 
 import fcntl
 import hashlib
@@ -18,7 +18,7 @@ SENDER = "inbox"
 UNFINISHED_SUFFIXES = (".part", ".partial", ".filepart", ".tmp", ".crdownload", ".download")
 CLUTTER = ("thumbs.db", "desktop.ini")
 Sightings = dict[str, tuple[int, int, float | None]]
-"""By name: size, time of change, and when they were first seen so; or None once the file is taken."""
+"""Each file has its size, its time of change, and when they were first seen, or None once it is taken."""
 
 
 @dataclass(frozen=True)
@@ -27,10 +27,10 @@ class Inbox:
     settle_s: float
     uploads: Uploads
     standing: Callable[[], Sequence[Path]]
-    """The config's own surveys."""
+    """This gives the surveys that the config names."""
 
     def collect(self, earlier: Sightings, now: float) -> tuple[Sightings, list[Upload]]:
-        """Returns what to pass next time, and the files that were queued or refused."""
+        """Return what to pass next time, and the files that were queued or refused."""
         sightings: Sightings = {}
         taken = []
         for path in sorted(self.folder.iterdir()):
@@ -71,7 +71,7 @@ class Inbox:
             ]
 
     def _is_known(self, name: str, sha256: str) -> bool:
-        """So that a new Dagster database does not send the whole inbox again, over later corrections."""
+        """Say whether it was taken before, so that a new Dagster database does not resend the whole inbox."""
         earlier = [u for u in self.uploads.all() if (u.name, u.sender) == (name, SENDER)]
         return bool(earlier) and earlier[-1].sha256 == sha256 and earlier[-1].state != "failed"
 

@@ -1,4 +1,4 @@
-"""Prunes old runs and unused cache entries. The caller holds the output folder's lock."""
+"""This module prunes old runs and unused cache entries. The caller holds the output folder's lock."""
 
 import shutil
 import time
@@ -20,12 +20,12 @@ class StoredRun:
     name: str
     month: str
     age_s: float
-    """Since it was published."""
+    """This is the time since it was published."""
     is_pinned: bool
 
 
 def expired(runs: Sequence[StoredRun], policy: Retention) -> list[str]:
-    """`runs` are newest first."""
+    """Return the names of the runs to remove. `runs` are newest first."""
     last_of_month = {run.month: run for run in reversed(runs)}
     kept = {last_of_month[month] for month in sorted(last_of_month, reverse=True)[: policy.months]}
     return [

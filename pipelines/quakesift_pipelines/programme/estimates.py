@@ -25,11 +25,8 @@ class Estimator:
         """Return the building's row of the results, and its rows of the options."""
         if "before" not in outcome:
             return outcome["result"], []
-        people = (
-            outcome["floor_m2"] / self.rules.consequences.floor_m2_per_person
-            if occupants is None
-            else occupants
-        )
+        estimated = outcome["floor_m2"] / self.rules.consequences.floor_m2_per_person
+        people = estimated if occupants is None else occupants
         before, figures = self._risk(outcome["before"], outcome, people)
         options = []
         for option in outcome["options"]:
@@ -69,14 +66,9 @@ class Estimator:
 
 def _collapse(fits: list[Row], demand_factor: float) -> float:
     """Return the chance of collapse in the worse direction."""
-    return max(
-        float(
-            CollapseFragility(fit["median_g"], fit["record_dispersion"], fit["dispersion"]).probability(
-                demand_factor * fit["site_sa_g"]
-            )
-        )
-        for fit in fits
-    )
+    curves = (CollapseFragility(fit["median_g"], fit["record_dispersion"], fit["dispersion"]) for fit in fits)
+    shaking_g = (demand_factor * fit["site_sa_g"] for fit in fits)
+    return float(max(map(CollapseFragility.probability, curves, shaking_g)))
 
 
 def _ranges(cases: dict[str, Floats]) -> Row:

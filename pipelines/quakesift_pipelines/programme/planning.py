@@ -1,4 +1,4 @@
-"""From a run's retrofit options to a programme."""
+"""The planner turns a run's retrofit options into a programme."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -71,10 +71,8 @@ class Planner:
         self._curve: pl.DataFrame | None = None
 
     def _as_candidates(self) -> Candidates:
-        options, groups = (
-            self._options,
-            {name: n for n, name in enumerate(self._settings.min_shares, start=1)},
-        )
+        options = self._options
+        groups = {name: n for n, name in enumerate(self._settings.min_shares, start=1)}
         firsts, at = options.filter(choice=0), tuple(options[name].to_numpy() for name in ("place", "choice"))
         costs, benefits = np.full((2, firsts.height, at[1].max(initial=0) + 1), np.nan)
         costs[at], benefits[at] = options["cost"].to_numpy(), options["deaths_averted"].to_numpy()
@@ -99,11 +97,8 @@ class Planner:
             budgets = np.unique(
                 np.linspace(0, np.nanmax(self._candidates.costs, axis=1).sum(), CURVE_POINTS).round()
             ).tolist()
-            rows = [
-                (budget, best.benefit, self._by_rank(budget))
-                for budget in budgets
-                if (best := self._allocation(budget))
-            ]
+            solved = zip(budgets, map(self._allocation, budgets), strict=True)
+            rows = [(budget, best.benefit, self._by_rank(budget)) for budget, best in solved if best]
             self._curve = pl.DataFrame(rows, schema=PROGRAMME_CURVE.frame_schema, orient="row")
         return self._curve
 

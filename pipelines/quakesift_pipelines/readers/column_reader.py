@@ -1,4 +1,4 @@
-"""Reads the located columns of one table into typed values."""
+"""This module reads the located columns of one table into typed values."""
 
 import math
 import re
@@ -36,7 +36,7 @@ class ColumnReader:
         return [str(position) for position in self._sources[name][1]] if name in self._sources else []
 
     def read(self, cells: pl.DataFrame) -> pl.DataFrame:
-        """Adds each field that the table gives, and `bad:` with its name. Coordinates stay as given."""
+        """Add each field that the table gives, and `bad:` with its name. Coordinates stay as given."""
         parts = [(name, column) for name in self._sources for column in self.columns_of(name)]
         texts = cells.select(
             self._clean(col(column), name).alias(f"{name}:{column}") for name, column in parts
@@ -99,11 +99,8 @@ class ColumnReader:
         def choice(cell: str) -> str | None:
             # Without its punctuation, -1 or 0.1 would be a word that is known.
             key = plain(own.get(plain(cell), cell.removesuffix(".0")))
-            return (
-                None
-                if key.isdigit() and plain(cell) not in own and key != cell.removesuffix(".0")
-                else known.get(key)
-            )
+            is_other_number = key.isdigit() and plain(cell) not in own and key != cell.removesuffix(".0")
+            return None if is_other_number else known.get(key)
 
         chosen = by_distinct(text, choice, pl.String())
         return chosen == "yes" if contract.kind == "boolean" else chosen

@@ -1,4 +1,4 @@
-"""Coordinate systems. Points are always x then y, whatever order a system's definition gives its axes."""
+"""Points here are always x then y, whatever order a coordinate system gives its axes."""
 
 from functools import cache
 
@@ -10,7 +10,7 @@ from quakesift_schemas.errors import InputError
 
 WGS84 = "OGC:CRS84"
 DECIMALS = 8
-"""About a millimetre, so that the last bits of a transformation never reach the list."""
+"""This is about a millimetre, so that the last bits of a transformation never reach the list."""
 MARGIN_DEGREES = 3
 
 

@@ -1,4 +1,4 @@
-"""Decides which column holds each field, and in what unit."""
+"""This module decides which column holds each field, and in what unit."""
 
 import re
 from collections import defaultdict
@@ -25,7 +25,7 @@ FORM_METADATA = re.compile(
     r"|submitter(id|name)|attachments(present|expected)|status|edits|formversion|fid|objectid|shape_(leng|area)",
     re.IGNORECASE,
 )
-"""What ODK, Kobo and GIS programs add to an export."""
+"""ODK, Kobo and GIS programs add these columns to an export."""
 SURE, GROUPED, WEAK = range(3)
 SHORT_NAME = 10
 OUR_GROUPS = {plain(label) for labels in GROUP_LABELS.values() for label in labels}
@@ -34,10 +34,10 @@ OUR_GROUPS = {plain(label) for labels in GROUP_LABELS.values() for label in labe
 @dataclass
 class Located:
     sources: dict[str, tuple[Source, list[int]]] = field(default_factory=dict)
-    """Each field that the table gives, with the positions of its columns."""
+    """Each field that the table gives maps to the positions of its columns."""
     form_columns: dict[str, int] = field(default_factory=dict)
     unread: list[str] = field(default_factory=list)
-    """Each with the header that it may be a misspelling of."""
+    """Each comes with the header that it may be a misspelling of."""
     notes: list[str] = field(default_factory=list)
 
 

@@ -1,4 +1,4 @@
-"""How large an input may be. Each limit is checked before the content is held in memory."""
+"""These limit the size of an input. Each limit is checked before the content is held in memory."""
 
 from pathlib import Path
 
@@ -7,9 +7,9 @@ from quakesift_schemas.errors import InputError
 MIB, GIB = 2**20, 2**30
 MAX_FILE_BYTES = MAX_UNPACKED_BYTES = 16 * GIB
 MAX_WORKBOOK_BYTES = 2 * GIB
-"""Unpacked."""
+"""This limits a workbook's unpacked size."""
 MAX_WHOLE_BYTES = 512 * MIB
-"""Of what is parsed in one piece: JSON, a ShakeMap, a workbook's shared text."""
+"""This limits what is parsed in one piece: JSON, a ShakeMap, a workbook's shared text."""
 MAX_PACKING, ANY_PACKING_UP_TO = 500, 100 * MIB
 MAX_ROWS, MAX_COLUMNS, MAX_FILES = 50_000_000, 1_000, 10_000
 

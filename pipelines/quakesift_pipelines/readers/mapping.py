@@ -1,4 +1,4 @@
-"""A mapping: how a survey's own headers, units and words become Quakesift's fields."""
+"""A mapping says how a survey's own headers, units and words become Quakesift's fields."""
 
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -22,7 +22,7 @@ BLANKS = (
 
 
 class Source(Strict):
-    """Where one field comes from. Of several headers, numbers are summed, and the first text counts."""
+    """This is one field's source. Of several headers, numbers are summed, and the first text counts."""
 
     headers: Annotated[tuple[str, ...], Field(alias="from", min_length=1)]
     unit: str | None = None
@@ -45,7 +45,7 @@ class Source(Strict):
 
 
 class Places(Strict):
-    """Names a district by the nearest of these centres, for surveys that have only coordinates."""
+    """This names a district by the nearest of these centres, for surveys that have only coordinates."""
 
     within_km: PositiveFloat
     centres: Annotated[dict[str, tuple[float, float]], Field(min_length=1)]

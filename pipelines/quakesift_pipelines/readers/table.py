@@ -1,4 +1,4 @@
-"""One table of any file, with every cell as text and every row with its number."""
+"""A source table comes from any file, with every cell as text and every row with its number."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -15,12 +15,12 @@ from quakesift_schemas.vocabulary import plain
 
 ROW, POINT = "source_row", ("geometry_x", "geometry_y")
 TYPED = "\ue000"
-"""Starts a number that its file holds as a number, whose point is therefore a decimal point."""
+"""This mark starts a number that its file holds as a number, whose point is therefore a decimal point."""
 BATCH_ROWS = 50_000
 TITLE_ROWS = 50
 Cells = Sequence[str | None]
 HeaderScore = Callable[[Sequence[str]], int]
-"""How much a row looks like the header that is wanted; 0 for not at all."""
+"""This scores how much a row looks like the wanted header, from 0 for not at all."""
 
 
 @dataclass(frozen=True)
@@ -37,20 +37,20 @@ class SourceTable:
     batches: Callable[[], Iterator[pl.DataFrame]]
     """Columns are named by position ("0", "1", ...), with `ROW`, and `POINT` in WGS 84 if it has geometry."""
     delimiter: str | None = None
-    """None unless it is a text file."""
+    """This is None unless it is a text file."""
     has_footers: bool = False
     has_short_names: bool = False
     """A shapefile cuts its headers to ten letters."""
     notes: list[str] = field(default_factory=list)
     ragged_rows: list[RaggedRow] = field(default_factory=list)
-    """Rows with too many or too few cells. `batches` leaves them out and lists them here."""
+    """These rows have too many or too few cells. `batches` leaves them out and lists them here."""
 
     def __post_init__(self) -> None:
         require_at_most(self.label, len(self.headers), MAX_COLUMNS, "columns")
 
 
 def find_header(rows: Sequence[Cells], score: HeaderScore) -> tuple[list[str], int]:
-    """The headers, with the units of a row of them underneath, and how many rows come before the data."""
+    """Return the headers, with any units from the row under them, and the number of rows before the data."""
     texts = [[(cell or "").removeprefix(TYPED) for cell in row] for row in rows[: TITLE_ROWS + 1]]
     best = max(range(len(texts)), key=lambda index: (score(texts[index]), any(map(str.strip, texts[index]))))
     headers, under = texts[best], texts[best + 1] if best + 1 < len(texts) else []
@@ -87,7 +87,7 @@ def batches_of_rows(rows: Iterable[tuple[int, Cells]], width: int) -> Iterator[p
 
 
 def as_cells(frame: pl.DataFrame, first_row: int) -> pl.DataFrame:
-    """Typed columns, as `cell_text` would give them."""
+    """Return typed columns as text, as `cell_text` would give them."""
 
     def text(column: pl.Expr, dtype: pl.DataType) -> pl.Expr:
         if dtype == pl.Boolean:

@@ -1,4 +1,4 @@
-"""The units that a header or a mapping may name, by the suffix of the field that they convert to."""
+"""A header or a mapping may name these units, which are listed by the suffix of their field."""
 
 from quakesift_schemas.constants import METRES_PER_FOOT
 from quakesift_schemas.vocabulary import plain
@@ -48,12 +48,12 @@ def own_unit(field: str) -> str | None:
 
 
 def stem_of(field: str) -> str:
-    """Its name without its unit."""
+    """Return the field's name without its unit."""
     return field if field.endswith("_share") else field.removesuffix(_suffix(field))
 
 
 def unit_spellings(field: str) -> dict[str, str | None]:
-    """The plain endings that a header of the field may have, each with the unit that it names."""
+    """Return the plain endings that a header of the field may have, each with the unit that it names."""
     endings: dict[str, str | None] = dict.fromkeys(["", *DEGREES * (field in ("longitude", "latitude"))])
     for unit in units_of(field):
         for spelling in (unit, *OTHER_SPELLINGS.get(unit, ())):

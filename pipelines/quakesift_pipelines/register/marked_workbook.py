@@ -1,4 +1,4 @@
-"""The workbook of `quakesift check`: each table as it was written, with its bad cells marked."""
+"""The workbook of `quakesift check` shows each table as it was written, with its bad cells marked."""
 
 import re
 from contextlib import suppress
@@ -43,30 +43,22 @@ def write_marked_workbook(surveys: SurveySet, path: Path, scratch: Path) -> None
             sheet.set_column(6, 7, 70, book.add_format({"text_wrap": True, "valign": "top"}))
             for number, reader in enumerate(surveys.readers[:MAX_SHEETS], start=1):
                 title = re.sub(r"[^\w .-]", " ", reader.table.label)[-26:].strip()
-                _write_table(
-                    book,
-                    book.add_worksheet(f"{number} {title}"),
-                    reader,
-                    surveys.faults.filter(file=reader.table.label),
-                )
+                sheet = book.add_worksheet(f"{number} {title}")
+                _write_table(book, sheet, reader, surveys.faults.filter(file=reader.table.label))
     except FileCreateError as error:
         raise InputError(f"{path}: it cannot be written. Is it open in another program? ({error})") from error
 
 
 def _write_table(book: Any, sheet: Any, reader: RecordReader, faults: pl.DataFrame) -> None:
     """Every cell is written as text, so that none becomes a formula, a link or another number."""
-    table, styles = (
-        reader.table,
-        {rejects: book.add_format({"bg_color": colour}) for rejects, colour in COLOURS.items()},
-    )
+    table = reader.table
+    styles = {rejects: book.add_format({"bg_color": colour}) for rejects, colour in COLOURS.items()}
     marks: dict[int, dict[int, tuple[bool, str]]] = {}
     for fault in faults.sort("row").head(MAX_ROWS).iter_rows(named=True):
         for position in reader.located.sources.get(fault["field"], (None, [-1]))[1]:
             earlier = marks.setdefault(fault["row"], {}).get(position, (False, ""))[1]
-            marks[fault["row"]][position] = (
-                fault["rejects"],
-                f"{earlier}{fault['problem']}. {fault['remedy']}\n",
-            )
+            text = f"{earlier}{fault['problem']}. {fault['remedy']}\n"
+            marks[fault["row"]][position] = fault["rejects"], text
     bold = book.add_format({"bold": True, "bottom": 1})
     for column, header in enumerate(["Row in the file", *table.headers]):
         sheet.write_string(0, column, header, bold)

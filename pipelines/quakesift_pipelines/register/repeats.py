@@ -1,4 +1,4 @@
-"""Several rows for one building: a later survey supersedes an earlier one, and any other clash is a fault."""
+"""Of several rows for one building a later survey supersedes an earlier, and any other clash is a fault."""
 
 import polars as pl
 from polars import col
@@ -7,7 +7,7 @@ ORIGIN = ["source_file", "source_row"]
 
 
 def judge_repeats(keys: pl.DataFrame) -> pl.DataFrame:
-    """The rows that do not stand, each with a `problem`, or with none if it is superseded.
+    """Return the rows that do not stand, each with a `problem`, or with none if it is superseded.
 
     `keys` has the id, `ORIGIN`, `survey_date` and a hash of the `content`. Rows that differ and that no date
     puts in order are all rejected, because their place in the files must not choose.

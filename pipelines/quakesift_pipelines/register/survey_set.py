@@ -1,4 +1,4 @@
-"""Reads all the surveys and the members table, and makes the checks that span rows."""
+"""This module reads all the surveys and the members table, and makes the checks that span rows."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -58,7 +58,7 @@ class SurveySet:
         standing = _without(_without(keys, clashes), self.superseded)
         faults = pl.concat([faults, early, clashes])
         self.faults = self._with_headers(pl.concat([faults, _beside_a_rejection(standing, faults)]))
-        """Every bad cell, and every warning of a row that is not rejected."""
+        """This holds every bad cell, and every warning of a row that is not rejected."""
         self.rows_ranked = standing.height
         if len(
             orphans := self.members.join(keys, on="building_id", how="anti")["building_id"].unique().sort()
@@ -72,7 +72,7 @@ class SurveySet:
         return sum(reader.rows_read for reader in self.readers)
 
     def batches(self) -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
-        """The rows that stand, and those that are superseded."""
+        """Yield the rows that stand, and those that are superseded."""
         for part in self._parts:
             batch = _without(
                 pl.read_ipc(part.read_bytes()), self._late
@@ -179,7 +179,7 @@ class SurveySet:
         return pl.concat(members), pl.concat(faults)
 
     def _with_headers(self, faults: pl.DataFrame) -> pl.DataFrame:
-        """Names a column as its file does, and drops the warnings of rows that were rejected later."""
+        """Name a column as its file does, and drop the warnings of rows that were rejected later."""
         headers = [
             (reader.table.label, name, reader.table.headers[positions[0]])
             for reader in self.readers
@@ -205,30 +205,17 @@ def _without(rows: pl.DataFrame, faults: pl.DataFrame) -> pl.DataFrame:
 
 
 def _faults(
-    rows: pl.DataFrame, field: str, problem: pl.Expr, remedy: pl.Expr, rejects: pl.Expr | bool = True
+    rows: pl.DataFrame, field: str, problem: pl.Expr, remedy: pl.Expr, rejects: bool = True
 ) -> pl.DataFrame:
-    values = [
-        *map(col, [*ORIGIN, "building_id"]),
-        pl.lit(field),
-        col(field).cast(pl.String),
-        problem,
-        remedy,
-        pl.lit(field),
-        rejects,
-    ]
+    values = [*map(col, [*ORIGIN, "building_id"]), pl.lit(field), col(field).cast(pl.String)]
+    values += [problem, remedy, pl.lit(field), pl.lit(rejects)]
     return rows.select(**dict(zip(FAULTS, values, strict=True)))
 
 
 def _position_faults(strays: pl.DataFrame) -> pl.DataFrame:
     return pl.concat(
-        _faults(
-            strays.filter(is_swapped=swapped),
-            "longitude",
-            pl.format(problem, "district"),
-            pl.lit(advice),
-            swapped,
-        )
-        for swapped, (problem, advice) in BY_IS_SWAPPED.items()
+        _faults(strays.filter(is_swapped=flag), "longitude", pl.format(text, "district"), pl.lit(fix), flag)
+        for flag, (text, fix) in BY_IS_SWAPPED.items()
     )
 
 

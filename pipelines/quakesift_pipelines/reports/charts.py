@@ -1,4 +1,4 @@
-"""The capacity curves with their demand, and the storey drifts."""
+"""These functions draw the capacity curves with their demand, and the storey drifts."""
 
 import numpy as np
 from markupsafe import Markup
@@ -41,13 +41,11 @@ def capacity_curves(pushover: Pushover) -> Markup:
 
 
 def capacity_and_spectrum(pushover: Pushover, demand: Demand) -> Markup:
-    """Both as those of one mass on a spring."""
+    """Draw the capacity and the spectrum for the equivalent single-degree-of-freedom system."""
     push, factor = pushover.governing, pushover.governing.coefficients["c0"]
     roof_m, shear_kn = _curve(push)
-    capacity_mm, capacity_g = (
-        MM_PER_M * roof_m / factor,
-        shear_kn / (push.coefficients["modal_mass_t"] * GRAVITY_M_S2),
-    )
+    capacity_mm = MM_PER_M * roof_m / factor
+    capacity_g = shear_kn / (push.coefficients["modal_mass_t"] * GRAVITY_M_S2)
     target_mm = MM_PER_M * (push.target_displacement_m or 0) / factor
     x_ticks = ticks(
         1.3 * (target_mm and max(target_mm, min(capacity_mm.max(), 4 * target_mm))) or capacity_mm.max()

@@ -1,4 +1,4 @@
-"""Just enough SVG for the report. A plotting library would take longer than the analysis."""
+"""This is just enough SVG for the report. A plotting library would take longer than the analysis."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -9,7 +9,7 @@ Span = tuple[float, float]
 
 
 class Drawing:
-    """Takes its own units, with y upward. Colours and strokes come from the page's styles."""
+    """A drawing takes its own units, with y upward. Colours and strokes come from the page's styles."""
 
     def __init__(
         self, x: Span, y: Span, size: tuple[float, float], margins: tuple[int, int, int, int]
@@ -46,7 +46,7 @@ class Drawing:
 
 
 def ticks(largest: float) -> list[float]:
-    """Round numbers from 0 to just past `largest`."""
+    """Return round numbers from 0 to just past `largest`."""
     largest = max(largest, 1e-6)
     power = 10 ** math.floor(math.log10(largest / 5))
     step = next(factor * power for factor in (1, 2, 5, 10) if largest / (factor * power) <= 6)

@@ -1,4 +1,4 @@
-"""The plan, and the frames with their hinges."""
+"""These functions draw the plan, and the frames with their hinges."""
 
 from collections import defaultdict
 
@@ -15,7 +15,7 @@ HINGE_PLACES = {"start": 0.08, "end": 0.92, "shear": 0.5}
 
 
 def plan(frame: Frame) -> Markup:
-    """Of the ground storey."""
+    """Draw the plan of the ground storey."""
     ground = [member for member in frame.members if member.storey == 1]
     length_m, width_m = frame.plan_m
     scale = min(280 / (length_m + 2), 200 / (width_m + 2))
@@ -42,7 +42,7 @@ def plan(frame: Frame) -> Markup:
 
 
 def elevations(frame: Frame, push: PushResult) -> list[tuple[int, Markup]]:
-    """The frames along the push that are damaged most, each with the number of its grid line."""
+    """Draw the frames along the push that are damaged most, each with the number of its grid line."""
     axis = "xy".index(push.direction[1])
     lines_m = np.array(frame.grid_lines_m[1 - axis])
     on_line: dict[int, list[int]] = defaultdict(list)

@@ -1,4 +1,4 @@
-"""A report's sections on a time history and on an incremental dynamic analysis, by the marks they replace."""
+"""These sections of a report show a time history and an incremental dynamic analysis."""
 
 from collections.abc import Sequence
 
@@ -119,7 +119,7 @@ def _fragility(study: Study) -> Markup:
 
 
 def _trace(times_s: Floats, values: Floats, label: str, style: str) -> Markup:
-    """Thinned to the extremes of each short stretch, so that no peak is lost."""
+    """Draw only the extremes of each short stretch, so that no peak is lost."""
     upper = ticks(float(np.abs(values).max()))
     drawing = chart(ticks(times_s[-1]), [*(-tick for tick in upper[:0:-1]), *upper], "Time, s", label)
     stretches = np.array_split(np.arange(len(values)), min(COLUMNS_OF_PIXELS, len(values)))

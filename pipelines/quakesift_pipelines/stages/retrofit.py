@@ -43,10 +43,8 @@ def size_retrofits(run: RunContext) -> Output:
     chosen, estimator = flagged[: settings.max_buildings], Estimator(rules, settings.prices)
     if left := flagged.height - chosen.height:
         yield warning(f"Analysed buildings past retrofit.max_buildings, and so not sized: {left:,}.")
-    jobs, count = (
-        _jobs(run, chosen["building_id"], settings.objective),
-        Count("Retrofit: building", 0, len(chosen)),
-    )
+    jobs = _jobs(run, chosen["building_id"], settings.objective)
+    count = Count("Retrofit: building", 0, len(chosen))
     time_limit_s = PUSHOVERS_IN_A_SEARCH * pushover.time_limit_s
     with closing(answers_to(jobs, run, count, time_limit_s, *SEARCH_ROLES)) as answers:
         for part in chosen.iter_slices(WRITE_BATCH):

@@ -1,4 +1,4 @@
-"""Reads published runs."""
+"""This module reads published runs."""
 
 import json
 import shutil
@@ -41,7 +41,7 @@ def read_manifest(folder: Path) -> Manifest:
 
 
 def published_runs(out: Path) -> dict[Path, Manifest]:
-    """Newest first. A folder that is no readable run is left out."""
+    """Return the runs, newest first. A folder that is no readable run is left out."""
     runs = {}
     for folder in (out / RUNS).glob("[!.]*"):
         with suppress(InputError):
@@ -61,7 +61,7 @@ def _attached(path: Path) -> duckdb.DuckDBPyConnection:
 
 
 class Database:
-    """A published run's DuckDB file. It neither waits for an analyst nor keeps one out. Thread-safe."""
+    """This reads a published DuckDB file from any thread. It neither waits for an analyst nor blocks one."""
 
     def __init__(self, folder: Path) -> None:
         read_manifest(folder)
@@ -96,7 +96,7 @@ class Database:
             return pl.DataFrame(cursor.sql(sql, params=parameters).to_arrow_table())
 
     def rules(self) -> Rules:
-        """Those that made the run, whatever has happened to their files since."""
+        """Return the rule sets that made the run, whatever has happened to their files since."""
         stored = self.query("SELECT role, rule_set, toml FROM rule_sets")
         return Rules({role: parse_rule(text.encode(), name) for role, name, text in stored.iter_rows()})
 

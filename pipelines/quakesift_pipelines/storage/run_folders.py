@@ -1,4 +1,4 @@
-"""The output folder: one writer at a time, immutable runs, and `latest` moved in one step."""
+"""The output folder has one writer at a time. Its runs never change, and `latest` moves in one step."""
 
 import os
 import shutil
@@ -30,7 +30,7 @@ def timestamp(moment: datetime) -> str:
 
 @contextmanager
 def build_folder(out: Path, on_wait: Callable[[], None]) -> Iterator[Path]:
-    """Waits its turn, then gives an empty folder, which is removed unless it was published."""
+    """Wait for the lock, then give an empty folder, which is removed unless it was published."""
     if set("?!") & set(str(out.resolve())):
         raise InputError(
             f"{out.resolve()}: DuckDB and GDAL misread a path with '?' or '!'. Choose another folder."
@@ -70,7 +70,7 @@ def has_writer(out: Path) -> bool:
 
 
 def latest_run(out: Path) -> Path | None:
-    """The run's own folder, so that a reader stays in one run even if `latest` moves on."""
+    """Return the run's own folder, so that a reader stays in one run even if `latest` moves on."""
     folder = (out / LATEST).resolve()
     return folder if folder.is_dir() else None
 
@@ -89,7 +89,7 @@ def publish(folder: Path, out: Path, run_id: str) -> Path:
 
 
 def flush(path: Path) -> None:
-    """So that a power cut cannot leave `latest` pointing at files that never reached the disk."""
+    """Write through to the disk, so that a power cut cannot leave `latest` pointing at missing files."""
     descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)

@@ -54,7 +54,7 @@ def share_with_previous(run: RunContext, name: str) -> None:
 
 
 def store_inputs(run: RunContext) -> dict[str, Any]:
-    """Returns the layers' settings, with paths from the run's folder. Footprints are not kept."""
+    """Return the layers' settings, with paths from the run's folder. Footprints are not kept."""
 
     def store(path: Path, folder: str) -> None:
         (run.folder / folder).mkdir(parents=True, exist_ok=True)

@@ -1,4 +1,4 @@
-"""Surveys that arrived by upload or in the inbox. Each has a folder under uploads/, which is never pruned.
+"""Each survey that arrived by upload or in the inbox has a folder under uploads/, which is never pruned.
 
 A file is known by its name. Every run reads the newest published one of each name, until it is withdrawn.
 """
@@ -47,7 +47,7 @@ class Upload(BaseModel):
 
 
 def survey_name(given: str, standing: Sequence[Path]) -> str:
-    """`standing` are the config's own surveys."""
+    """Return the name to store an upload under. `standing` are the surveys that the config names."""
     name = unicodedata.normalize("NFC", given)
     if re.search(r"[/\\?!\x00-\x1f\x7f\ud800-\udfff]|^[.~]", name) or len(name.encode()) > LONGEST_NAME_BYTES:
         raise InputError(
@@ -65,7 +65,7 @@ class Uploads:
         self._folder = out / UPLOADS
 
     def all(self) -> list[Upload]:
-        """Oldest first."""
+        """Return every upload, oldest first."""
         found = (self.get(folder.name) for folder in sorted(self._folder.glob("[!.]*")))
         return [upload for upload in found if upload]
 
@@ -82,7 +82,7 @@ class Uploads:
             ) from error
 
     def in_force(self, *pending: str) -> dict[str, Upload]:
-        """By name, as they will be once the `pending` ones are published too."""
+        """Return the uploads in force by name, as they will be once the `pending` ones are published too."""
         newest = {
             u.name: u for u in self.all() if u.state == "published" or (u.id in pending and u.is_pending)
         }
@@ -95,7 +95,7 @@ class Uploads:
         return self.folder(upload) / SURVEY_FOLDER / upload.name
 
     def add(self, name: str, sender: str, content: IO[bytes] | None = None, **fields: Any) -> Upload:
-        """It appears whole or not at all."""
+        """Store an upload, which appears whole or not at all."""
         now = datetime.now(UTC)
         upload_id = f"{now:%Y%m%dT%H%M%S%fZ}-{secrets.token_hex(3)}"
         unfinished = self._folder / f".{upload_id}"
@@ -115,7 +115,7 @@ class Uploads:
         return upload
 
     def advance(self, upload_id: str, **fields: Any) -> None:
-        """One that is published or failed stays so."""
+        """Update a pending upload. One that is published or failed stays so."""
         if (upload := self.get(upload_id)) and upload.is_pending:
             _write_status(self.folder(upload), upload.model_copy(update=fields))
 

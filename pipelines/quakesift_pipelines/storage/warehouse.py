@@ -1,4 +1,4 @@
-"""The DuckDB file that a run builds."""
+"""The warehouse is the DuckDB file that a run builds."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -54,7 +54,7 @@ class Warehouse:
         self._connection.close()
 
     def seal(self) -> None:
-        """Leaves one complete file. Closing alone would hide a failure to write it."""
+        """Leave one complete file. Closing alone would hide a failure to write it."""
         self._connection.execute("CHECKPOINT")
         self.close()
 
@@ -107,7 +107,7 @@ class Warehouse:
         return int(self.query(f"SELECT count(*) FROM {identifier(table.name)}").item())
 
     def tally(self, table: Table, column: str) -> dict[Any, int]:
-        """Rows by value. Nulls are counted under None."""
+        """Count the rows by value. Nulls are counted under None."""
         sql = f"SELECT {identifier(column)}, count(*) FROM {identifier(table.name)} GROUP BY 1 ORDER BY 1"
         return dict(self.query(sql).iter_rows())
 

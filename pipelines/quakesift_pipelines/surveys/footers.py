@@ -1,4 +1,4 @@
-"""Leaves out the rows that are no building: totals, repeated headers, and notes under the table."""
+"""Totals, repeated headers and notes under the table are no buildings, and are left out."""
 
 import csv
 import re

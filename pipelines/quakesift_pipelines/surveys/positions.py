@@ -1,4 +1,4 @@
-"""Settles each row's longitude and latitude: from its geometry, its two columns, or a form's geopoint."""
+"""A row's longitude and latitude come from its geometry, its two columns, or a form's geopoint."""
 
 import numpy as np
 import polars as pl

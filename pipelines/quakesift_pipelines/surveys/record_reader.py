@@ -1,4 +1,4 @@
-"""Turns a table's rows into typed records, rejections and warnings."""
+"""This module turns a table's rows into typed records, rejections and warnings."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -42,12 +42,10 @@ class RecordReader:
     ) -> None:
         self.table, self.located, self.rows_read = table, located, 0
         self.left_out: list[tuple[int, str]] = []
-        self._fields, self._mapping, self._conflicts, self._fill_blanks = (
-            fields,
-            mapping,
-            conflicts,
-            fill_blanks,
-        )
+        self._fields = fields
+        self._mapping = mapping
+        self._conflicts = conflicts
+        self._fill_blanks = fill_blanks
         self._columns = ColumnReader(table, located, fields, mapping)
         self._checked = [name for name in fields if name in located.sources or name in COORDINATES]
         self._faults = [pl.DataFrame(schema=FAULTS)]
@@ -72,20 +70,11 @@ class RecordReader:
         label, expected = self.table.label, len(self.table.headers)
         advice = f"Give {expected} cells, and put quotes around any that holds '{self.table.delimiter}'."
         ragged = [
-            (
-                label,
-                r.row,
-                None,
-                "(whole row)",
-                r.text[:LONGEST_VALUE_SHOWN],
-                f"{r.cells} cells, not {expected}",
-                advice,
-                None,
-                True,
-            )
-            for r in self.table.ragged_rows
+            {"file": label, "row": row.row, "column": "(whole row)", "value": row.text[:LONGEST_VALUE_SHOWN]}
+            | {"problem": f"{row.cells} cells, not {expected}", "remedy": advice, "rejects": True}
+            for row in self.table.ragged_rows
         ]
-        return pl.concat([*self._faults, pl.DataFrame(ragged, schema=FAULTS, orient="row")])
+        return pl.concat([*self._faults, pl.DataFrame(ragged, schema=FAULTS)])
 
     def _validate(self, cells: pl.DataFrame) -> pl.DataFrame:
         cells = _without_blank_rows(cells, self._columns.columns_of("building_id")[0])
@@ -95,14 +84,8 @@ class RecordReader:
         checks = [self._cell_check(name) for name in self._checked]
         if (review := self.located.form_columns.get(REVIEW)) is not None:
             advice = "Approve it, or survey the building again."
-            checks.append(
-                Conflict(
-                    "building_id",
-                    col(str(review)).str.contains(TURNED_DOWN),
-                    "its reviewer turned it down",
-                    advice,
-                )
-            )
+            is_refused = col(str(review)).str.contains(TURNED_DOWN)
+            checks.append(Conflict("building_id", is_refused, "its reviewer turned it down", advice))
         # A conflict is judged only in rows whose cells are sound, as a bad cell would look like a blank.
         checks += [
             Conflict(c.column, c.found & is_sound, c.problem, c.remedy, c.rejects) for c in self._conflicts
@@ -172,7 +155,7 @@ class RecordReader:
 
 
 def _without_blank_rows(cells: pl.DataFrame, id_column: str) -> pl.DataFrame:
-    """Rows of nothing but spaces. Only those with no id need the closer look."""
+    """Drop the rows of nothing but spaces. Only those with no id need the closer look."""
     nameless = cells.filter(col(id_column).str.strip_chars().fill_null("") == "")
     blank = nameless.filter(pl.all_horizontal(col(pl.String).str.strip_chars().fill_null("") == ""))
     return cells if blank.is_empty() else cells.filter(~col(ROW).is_in(blank[ROW].implode()))

@@ -1,4 +1,4 @@
-"""Checks each point against its declared district. With its coordinates swapped it may still be on land."""
+"""Each point is checked against its district, since with its coordinates swapped it may still be on land."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -19,11 +19,11 @@ BY_IS_SWAPPED = {
     True: (f"{OUTSIDE}, and would be inside with longitude and latitude swapped", "Swap the two."),
     False: (OUTSIDE, "Check the coordinates and the district."),
 }
-"""The problem and its remedy."""
+"""Each case has its problem and its remedy."""
 
 
 def misplaced(rows: pl.DataFrame, districts: Districts | None) -> pl.DataFrame:
-    """The rows that lie outside their district, with `is_swapped`.
+    """Return the rows that lie outside their district, with `is_swapped`.
 
     A district with no boundary is taken to be where most of its buildings are.
     """
@@ -51,14 +51,11 @@ def misplaced(rows: pl.DataFrame, districts: Districts | None) -> pl.DataFrame:
 
 
 def position_conflicts(record: Mapping[str, Any], districts: Districts) -> list[Conflict]:
-    """What `misplaced` finds of one record on its own."""
+    """Return what `misplaced` finds of one record on its own."""
     key, place = plain(record["district"] or ""), [record["longitude"], record["latitude"]]
     if key not in districts.by_plain_name or None in place:
         return []
     is_inside, is_swapped = districts.holds(key, np.array(place), np.array(place[::-1])).tolist()
     problem, remedy = BY_IS_SWAPPED[is_swapped]
-    return (
-        []
-        if is_inside
-        else [Conflict("longitude", pl.lit(True), problem.format(record["district"]), remedy, is_swapped)]
-    )
+    conflict = Conflict("longitude", pl.lit(True), problem.format(record["district"]), remedy, is_swapped)
+    return [] if is_inside else [conflict]

@@ -1,1 +1,1 @@
-"""`quakesift serve`: the HTTP API and the dashboard."""
+"""`quakesift serve` runs this HTTP API and the dashboard."""

@@ -1,4 +1,4 @@
-"""Puts the server together."""
+"""This module puts the server together."""
 
 import threading
 from collections.abc import AsyncIterator
@@ -15,18 +15,8 @@ from quakesift.server.auth.tokens import Tokens
 from quakesift.server.context import RUN_HEADER, Server
 from quakesift.server.errors import Problem, handle_errors
 from quakesift.server.query.snapshots import Snapshots
-from quakesift.server.routes import (
-    buildings,
-    exports,
-    features,
-    home,
-    maps,
-    programme,
-    runs,
-    screen,
-    status,
-    uploads,
-)
+from quakesift.server.routes import buildings, exports, features, home, maps, programme, runs, screen, status
+from quakesift.server.routes import uploads as uploading
 from quakesift.server.runner import Runner
 from quakesift_pipelines.config import load_config
 from quakesift_pipelines.storage.context import software_version
@@ -56,7 +46,7 @@ def create_app(
         lifespan=_lifespan,
     )
     app.state.server, app.state.registry = server, metrics.new_registry(server.snapshots)
-    for module in (home, status, features, maps, screen, buildings, programme, exports, runs, uploads):
+    for module in (home, status, features, maps, screen, buildings, programme, exports, runs, uploading):
         app.include_router(module.router)
     home.mount_files(app)
     handle_errors(app)

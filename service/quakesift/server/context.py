@@ -1,4 +1,4 @@
-"""What the routes share."""
+"""The routes share these."""
 
 from dataclasses import dataclass
 from pathlib import Path

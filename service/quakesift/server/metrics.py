@@ -1,4 +1,4 @@
-"""Prometheus metrics: the requests, the run that is served, and the uploads."""
+"""The Prometheus metrics cover the requests, the run that is served, and the uploads."""
 
 import time
 from collections import Counter

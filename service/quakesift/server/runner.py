@@ -20,7 +20,7 @@ class Runner:
         self.has_work = threading.Event()
 
     def work(self, stop: threading.Event) -> None:
-        """One that a stopped server left running is started again."""
+        """An upload that a stopped server left running is started again."""
         while not stop.is_set():
             self.has_work.clear()
             try:

@@ -1,4 +1,4 @@
-"""Checks where the server is to listen, and runs it."""
+"""This module checks where the server is to listen, and runs it."""
 
 import socket
 import ssl

@@ -19,11 +19,8 @@ def report_text(report: dict[str, Any]) -> str:
         _gain_line(
             page, "The final rank less the rank before it", pushover["final_rank_minus_screening_rank"]
         )
-        _gain_line(
-            page,
-            "Its capacity over target less the rank before it",
-            pushover["capacity_minus_screening_rank"],
-        )
+        gain = pushover["capacity_minus_screening_rank"]
+        _gain_line(page, "Its capacity over target less the rank before it", gain)
         for header, key in [("level", "by_level"), ("class changed", "class_changes")]:
             if pushover[key]:
                 page.line()

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from quakesift.text.page import Page
+from quakesift.text.page import Page, shown
 
 MAX_PRINTED = 15
 
@@ -21,20 +21,10 @@ def check_text(report: dict[str, Any]) -> str:
     page.line()
     for note in report["notes"]:
         page.line(f"Note: {note}")
-    page.first_rows(
-        MAX_PRINTED,
-        ["row", "building", "", "cell", "problem"],
-        [
-            (
-                f"{f['file']}, {f['row']}",
-                f["building_id"],
-                f["outcome"],
-                f"{f['column']}: {f['value']}",
-                f"{f['problem']}. {f['remedy']}",
-            )
-            for f in report["findings"]
-        ],
-    )
+    cells = ("{file}, {row}", "{building_id}", "{outcome}", "{column}: {value}", "{problem}. {remedy}")
+    findings = ({name: shown(value) for name, value in row.items()} for row in report["findings"])
+    rows = [[cell.format(**finding) for cell in cells] for finding in findings]
+    page.first_rows(MAX_PRINTED, ["row", "building", "", "cell", "problem"], rows)
     page.line()
     counts = (
         "Rows read: {read:,}. Accepted: {accepted:,}. Superseded: {superseded:,}. Rejected: {rejected:,}."

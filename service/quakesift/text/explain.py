@@ -5,15 +5,8 @@ from quakesift.usecases.explain import Dossier, Row
 from quakesift_rules.catalogue import ANALYSIS_DEFAULTS, PROGRAMME_DEFAULTS, VOTING_METHODS
 from quakesift_schemas.warehouse import CAVEAT, DERIVED_TABLES, REJECTION_IN_WORDS
 
-DECISION = (
-    "demand_over_capacity",
-    "flags",
-    "decided_by",
-    "priority_class",
-    "class_could_change",
-    "screening_rank",
-    "rank",
-)
+DECISION = ["demand_over_capacity", "flags", "decided_by", "priority_class", "class_could_change"]
+DECISION += ["screening_rank", "rank"]
 
 
 def explanation_text(building: Dossier) -> str:

@@ -18,11 +18,6 @@ def record_text(path: Path, record: dict[str, Any]) -> str:
     for doubt in [*record["doubts"], *["It is a vertical component."] * record["is_vertical"]]:
         page.line(f"Warning: {doubt}")
     page.line()
-    page.table(
-        ["period, s", f"Sa at {100 * record['damping_ratio']:g}% damping, g"],
-        [
-            (period_s, f"{sa_g:.4f}")
-            for period_s, sa_g in zip(record["periods_s"], record["sa_g"], strict=True)
-        ],
-    )
+    rows = zip(record["periods_s"], map("{:.4f}".format, record["sa_g"]), strict=True)
+    page.table(["period, s", f"Sa at {100 * record['damping_ratio']:g}% damping, g"], rows)
     return str(page)

@@ -1,4 +1,4 @@
-"""The results of `quakesift analyse`, for a person to read."""
+"""This lays out the results of `quakesift analyse`, for a person to read."""
 
 from itertools import groupby
 from typing import Any

@@ -1,4 +1,4 @@
-"""Plain text for a terminal."""
+"""A page lays out plain text for a terminal."""
 
 import io
 import re
@@ -13,7 +13,7 @@ WIDTH = 118
 
 
 def printable(text: str) -> str:
-    """Without control characters, which would let a survey's text command the terminal."""
+    """Return it without control characters, which would let a survey's text command the terminal."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
 
 
@@ -26,7 +26,7 @@ def shown(value: Any) -> str:
 
 
 class Page:
-    """Collects paragraphs and tables. Nothing in them is read as markup."""
+    """A page collects paragraphs and tables. Nothing in them is read as markup."""
 
     def __init__(self) -> None:
         self._buffer = io.StringIO()
@@ -51,7 +51,7 @@ class Page:
         self._console.print(table)
 
     def first_rows(self, most: int, headers: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
-        """A table that says so when it is cut short, and is left out when it has no rows."""
+        """Add a table that says so when it is cut short, and is left out when it has no rows."""
         if rows:
             self.line()
             self.table(headers, rows[:most])

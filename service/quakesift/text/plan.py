@@ -24,21 +24,9 @@ def plan_text(plan: dict[str, Any]) -> str:
     )
     page.line(f"Going down the ranked list would avert {plan['deaths_averted_by_rank']:,.1f}.")
     page.line(f"Expected loss averted: {ranged('loss_averted', ',.0f')} {plan['currency']}.")
-    page.first_rows(
-        MAX_PRINTED,
-        ["year", "building", "rank", "option", "cost", "deaths averted"],
-        [
-            (
-                row["year"],
-                row["building_id"],
-                row["rank"],
-                row["option"],
-                f"{row['cost']:,}",
-                f"{row['deaths_averted']:.2f}",
-            )
-            for row in buildings
-        ],
-    )
+    cells = ("{year}", "{building_id}", "{rank}", "{option}", "{cost:,}", "{deaths_averted:.2f}")
+    rows = [[cell.format(**row) for cell in cells] for row in buildings]
+    page.first_rows(MAX_PRINTED, ["year", "building", "rank", "option", "cost", "deaths averted"], rows)
     page.line()
     if plan["no_option_enough"]:
         page.line(

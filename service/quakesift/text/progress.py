@@ -23,11 +23,7 @@ def progress_display() -> Iterator[Watcher]:
 
         def update(progress: Progress) -> None:
             count = progress.detail
-            done, total = (
-                (count.done, count.total)
-                if isinstance(count, Count)
-                else (progress.steps_done, progress.steps)
-            )
-            bar.update(task, description=clock.describe(progress), completed=done, total=total)
+            count = count if isinstance(count, Count) else Count("", progress.steps_done, progress.steps)
+            bar.update(task, description=clock.describe(progress), completed=count.done, total=count.total)
 
         yield update

@@ -1,4 +1,4 @@
-"""The results of `quakesift analyse pushover`, for a person to read."""
+"""This lays out the results of `quakesift analyse pushover`, for a person to read."""
 
 from quakesift.text.page import Page
 from quakesift_engine.pushover.damage import STATES
@@ -67,29 +67,21 @@ def figure(value: float | None, decimals: int, scale: float = 1) -> str | None:
 
 
 def _curve(page: Page, push: PushResult) -> None:
-    roof_m, shear_kn, counts = (
-        push.curve["roof_displacement_m"],
-        push.curve["base_shear_kn"],
-        push.hinge_counts["acceptance"],
-    )
+    roof_m = push.curve["roof_displacement_m"]
+    shear_kn = push.curve["base_shear_kn"]
+    counts = push.hinge_counts["acceptance"]
     marked = {shear_kn.index(max(shear_kn)): "peak"}
     if push.target_displacement_m and not push.collapses_before_target:
         marked[roof_m.index(push.assessed_at_m or 0)] = "target"
     steps = sorted({*range(0, len(roof_m), len(roof_m) // CURVE_ROWS + 1), len(roof_m) - 1, *marked})
     page.heading("The curve and its hinges; --json gives every step")
-    page.table(
-        ["step", "roof, mm", "base shear, kN", *counts, ""],
-        [
-            (
-                step,
-                figure(roof_m[step], 1, 1000),
-                figure(shear_kn[step], 1),
-                *(each[step] for each in counts.values()),
-                marked.get(step, ""),
-            )
-            for step in steps
-        ],
-    )
+    rows = [
+        [step, figure(roof_m[step], 1, 1000), figure(shear_kn[step], 1)]
+        + [each[step] for each in counts.values()]
+        + [marked.get(step, "")]
+        for step in steps
+    ]
+    page.table(["step", "roof, mm", "base shear, kN", *counts, ""], rows)
 
 
 def _damage(page: Page, push: PushResult) -> None:
@@ -102,18 +94,11 @@ def _damage(page: Page, push: PushResult) -> None:
         ],
     )
     page.line()
-    page.table(
-        ["shear", "least capacity over demand", "failed", "worst"],
-        [
-            (
-                name,
-                figure(check.least_capacity_over_demand, 2),
-                f"{check.failures} of {check.checked}",
-                check.where,
-            )
-            for name, check in push.shear.items()
-        ],
-    )
+    rows = [
+        (name, figure(each.least_capacity_over_demand, 2), f"{each.failures} of {each.checked}", each.where)
+        for name, each in push.shear.items()
+    ]
+    page.table(["shear", "least capacity over demand", "failed", "worst"], rows)
     page.line()
     drifts = enumerate(zip(push.storey_drifts, push.largest_storey_drifts, strict=True), start=1)
     page.table(

@@ -1,4 +1,4 @@
-"""The closing summary of `quakesift screen`."""
+"""This lays out the closing summary of `quakesift screen`."""
 
 from pathlib import Path
 
@@ -67,9 +67,6 @@ def summary(folder: Path, latest: Path) -> str:
         )
     page.line(manifest["caveat"])
     # Not through the page, which would break a long path across lines.
-    pages = [
-        latest / name
-        for name in ("map.html", "programme.html", "priority_list.xlsx")
-        if (folder / name).exists()
-    ]
+    names = ("map.html", "programme.html", "priority_list.xlsx")
+    pages = [latest / name for name in names if (folder / name).exists()]
     return f"{page}\n\nPublished: {latest}\nOpen {' or '.join(map(str, pages))}"

@@ -1,4 +1,4 @@
-"""The results of `quakesift analyse history` and `ida`, for a person to read."""
+"""This lays out the results of `quakesift analyse history` and `ida`, for a person to read."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -90,14 +90,10 @@ def ida_text(studies: Sequence[Study], doubts: Sequence[str], model: NonlinearMo
         page.heading(f"Along {study.direction}, by Sa({study.period_s:.3f} s)")
         if fit := study.fragility:
             chance = study.collapse_probability
+            at_site = "" if chance is None else f" At the site's {study.site_sa_g:.3f} g: {percent(chance)}."
             page.line(
                 f"Median {BOUNDS[fit.bound]}{fit.median_g:.3f} g. Dispersion {fit.dispersion:.2f}, and "
-                f"{fit.record_dispersion:.2f} between records."
-                + (
-                    f" At the site's {study.site_sa_g:.3f} g: {percent(chance)}."
-                    if chance is not None
-                    else ""
-                )
+                f"{fit.record_dispersion:.2f} between records.{at_site}"
             )
             page.line()
         counts = {name: [getattr(each, name) for each in study.stripes] for name in ("sustained", "unknown")}
@@ -109,14 +105,8 @@ def ida_text(studies: Sequence[Study], doubts: Sequence[str], model: NonlinearMo
         rows = []
         for curve in study.curves:
             last = next((point for point in curve.points if point.collapsed), curve.points[-1])
-            rows.append(
-                (
-                    curve.record,
-                    *(figure(g, 3) for g in curve.bracket),
-                    figure(last.scale, 2),
-                    last.stop_reason,
-                )
-            )
+            bracket = (figure(sa_g, 3) for sa_g in curve.bracket)
+            rows.append((curve.record, *bracket, figure(last.scale, 2), last.stop_reason))
         page.table(["record", "sustained, g", "collapse, g", "scale", "stop"], rows)
     model_lines(page, model)
     page.line(CAVEAT)

@@ -1,4 +1,4 @@
-"""The area under the ROC curve, with the variance of DeLong, DeLong and Clarke-Pearson (1988)."""
+"""This is the area under the ROC curve, with the variance of DeLong, DeLong and Clarke-Pearson (1988)."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ MIN_FOR_AN_INTERVAL = 5
 
 @dataclass(frozen=True)
 class Placements:
-    """For each damaged building, the share of the others that it outranks; and the reverse."""
+    """These are, for each damaged building, the share of the others that it outranks; and the reverse."""
 
     damaged: NDArray[np.float64]
     others: NDArray[np.float64]
@@ -35,14 +35,14 @@ class Placements:
 
     @property
     def standard_error(self) -> float | None:
-        """None with too few buildings of either kind for the normal approximation."""
+        """Return None with too few buildings of either kind for the normal approximation."""
         if min(len(self.damaged), len(self.others)) < MIN_FOR_AN_INTERVAL:
             return None
         return float(np.sqrt(sum(part.var(ddof=1) / len(part) for part in (self.damaged, self.others))))
 
 
 def auc_interval(placements: Placements) -> tuple[float, float] | tuple[None, None]:
-    """95%, on the logit scale so that it stays within 0 and 1."""
+    """Return the 95% interval, taken on the logit scale so that it stays within 0 and 1."""
     auc, error = placements.mean, placements.standard_error
     if not error:
         return None, None

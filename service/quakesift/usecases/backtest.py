@@ -1,4 +1,4 @@
-"""Compares a run's scores and rank with the damage that was observed."""
+"""A backtest compares a run's scores and rank with the damage that was observed."""
 
 from typing import Any
 
@@ -41,7 +41,7 @@ def backtest_report(database: DuckDBPyConnection) -> dict[str, Any]:
 
 
 def _observed(database: DuckDBPyConnection) -> pl.DataFrame:
-    """A row for each building with observed damage. In each predictor, higher means more urgent."""
+    """Return a row for each building with observed damage. In each predictor, higher means more urgent."""
     buildings: pl.DataFrame = database.sql(
         """SELECT building_id, coalesce(b.district, ?) AS district,
                   list_contains(?, observed_damage) AS severe,
@@ -92,7 +92,7 @@ def _group(buildings: pl.DataFrame, predictors: list[str]) -> dict[str, Any]:
 
 
 def _pushover(database: DuckDBPyConnection, buildings: pl.DataFrame) -> dict[str, Any] | None:
-    """What it adds or takes away."""
+    """Measure what the pushover adds to the ranking, or takes away."""
     if "screening_rank" not in buildings:
         return None
     listed = database.sql(

@@ -1,4 +1,4 @@
-"""Reads surveys as a run would, and reports what is wrong with them."""
+"""A check reads surveys as a run would, and reports what is wrong with them."""
 
 from collections.abc import Sequence
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""`quakesift design`: runs a design tool on a brief, and writes its building file."""
+"""`quakesift design` runs a design tool on a brief, and writes its building file."""
 
 from dataclasses import asdict
 from pathlib import Path

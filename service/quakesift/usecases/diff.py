@@ -1,4 +1,4 @@
-"""`quakesift diff`: which buildings changed class between two runs, or would under other rule sets."""
+"""`quakesift diff` says which buildings changed class between two runs, or would under other rule sets."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -58,7 +58,7 @@ def compare_runs(
 
 
 def _folder(out: Path | None, name: str) -> Path:
-    """By its id in `out`, or by the path of any run or output folder."""
+    """Find a run by its id in `out`, or by the path of any run or output folder."""
     if out and name == LATEST:
         return require_latest(out)
     if out and (out / RUNS / name / MANIFEST_FILE).exists():

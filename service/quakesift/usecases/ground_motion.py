@@ -1,4 +1,4 @@
-"""What `quakesift record` says of a ground motion."""
+"""`quakesift record` describes a ground motion."""
 
 from collections.abc import Sequence
 from pathlib import Path

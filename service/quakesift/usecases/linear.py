@@ -1,5 +1,6 @@
-"""Runs one linear analysis of a building file, and gives its results as plain data."""
+"""This runs one linear analysis of a building file, and gives its results as plain data."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -35,11 +36,8 @@ def analyse(
     with naming(path):
         sign, axis = sign_and_axis(direction, is_plane=building.is_plane)
         model = ElasticModel(building, rules.standards.stiffness)
-        results = (
-            _modal(model, axis)
-            if kind == "modal"
-            else _loaded(kind, rules.standards, model, sign, axis, combination)
-        )
+        loaded = partial(_loaded, kind, rules.standards, model, sign, axis, combination)
+        results = _modal(model, axis) if kind == "modal" else loaded()
     used = ["stiffness"] if kind == "modal" else ["stiffness", "linear_analysis"]
     return {
         "id": building.id,

@@ -1,4 +1,4 @@
-"""`quakesift plan`: a programme for any budget, from a published run."""
+"""`quakesift plan` chooses a programme for any budget, from a published run."""
 
 import hashlib
 import shutil

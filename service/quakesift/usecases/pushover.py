@@ -1,4 +1,4 @@
-"""Runs the pushover of one building file, and gives its results as plain data."""
+"""This runs the pushover of one building file, and gives its results as plain data."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -54,7 +54,7 @@ def push_file(path: Path, rules: Rules, procedure: Procedure, direction: Directi
 
 
 def pushover_results(pushover: Pushover, rules: Rules) -> dict[str, Any]:
-    """The governing push in full, and a line for each push."""
+    """Return the governing push in full, and a line for each push."""
     return {
         **about_model(pushover.model, "pushover", rules),
         **asdict(pushover.governing),

@@ -1,4 +1,4 @@
-"""Runs a time history or an incremental dynamic analysis of one building file."""
+"""This runs a time history or an incremental dynamic analysis of one building file."""
 
 from collections.abc import Sequence
 from dataclasses import asdict

@@ -1,4 +1,4 @@
-"""The options of `analyse history` and `analyse ida`. Each field is named for its flag."""
+"""These are the options of `analyse history` and `analyse ida`. Each field is named for its flag."""
 
 from pathlib import Path
 from typing import Annotated

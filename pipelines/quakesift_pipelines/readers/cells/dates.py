@@ -1,4 +1,4 @@
-"""Dates in English and Turkish spellings. A time of day is dropped."""
+"""This module reads dates in English and Turkish spellings. A time of day is dropped."""
 
 import re
 from datetime import date, timedelta
@@ -24,7 +24,7 @@ SPREADSHEET_EPOCH = date(1899, 12, 30)
 
 
 class Dates:
-    """Reads a table's dates, and learns from those that show it whether the day or the month comes first."""
+    """This reads a table's dates, and learns from them whether the day or the month comes first."""
 
     def __init__(self, label: str, given: str | None) -> None:
         self._label, self._given = label, given

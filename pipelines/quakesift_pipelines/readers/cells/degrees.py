@@ -1,4 +1,4 @@
-"""Longitudes and latitudes, in decimal degrees or in degrees, minutes and seconds."""
+"""This module reads longitudes and latitudes, in decimal degrees or in degrees, minutes and seconds."""
 
 import polars as pl
 from polars import col

@@ -1,4 +1,4 @@
-"""Numbers with either decimal mark, and with thousands separators."""
+"""This module reads numbers with either decimal mark, and with thousands separators."""
 
 import re
 from collections.abc import Sequence
@@ -24,12 +24,12 @@ def _written_with(mark: str) -> str:
 class NumberColumn:
     text: pl.Series
     largest: float
-    """That its field allows, in the column's unit."""
+    """This is the most that its field allows, in the column's unit."""
     unit_endings: Sequence[str] = ()
 
 
 class Numbers:
-    """Reads a table's numbers, and learns its decimal mark from those that show it."""
+    """This reads a table's numbers, and learns its decimal mark from those that show it."""
 
     def __init__(self, table: SourceTable, given: str | None) -> None:
         self._table, self._given = table, given

@@ -1,4 +1,4 @@
-"""Opens a file of any format as tables. Its first bytes decide the format, not its name."""
+"""This package opens a file of any format as tables. Its first bytes decide the format, not its name."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -13,7 +13,7 @@ from quakesift_schemas.errors import InputError
 
 JSON_SUFFIXES = (".json", ".geojson", ".jsonl", ".ndjson")
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".parquet", ".gpkg", ".shp", ".zip", *JSON_SUFFIXES)
-"""Of the files that are read from a folder or an archive."""
+"""Only files with these suffixes are read from a folder or an archive."""
 COMPANIONS = (".shx", ".dbf", ".prj", ".cpg", ".qix", ".qmd", ".sbn", ".sbx", ".gpkg-shm", ".gpkg-wal")
 OUTPUTS = ("runs", "cache", "uploads", "plans", "all_rejected.csv")
 REFUSED = {
@@ -79,7 +79,7 @@ def _open_archive(
 
 
 def files_in(folder: Path, leaving_out: Path | None) -> tuple[list[Path], list[Path]]:
-    """Those that are read, in subfolders too, and the others. Hidden files and Excel's locks are neither."""
+    """Return the files to read, in subfolders too, and the others. Hidden files and locks are neither."""
     found: list[Path] = []
     for path in folder.rglob("*"):
         is_hidden = any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)

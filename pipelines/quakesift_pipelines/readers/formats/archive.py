@@ -1,4 +1,4 @@
-"""Zip files, and so workbooks too: their limits, and unpacking one into a scratch folder."""
+"""This module checks the limits of zip files, workbooks among them, and unpacks them."""
 
 import shutil
 import zipfile
@@ -30,7 +30,7 @@ def open_archive(path: Path, label: str, max_bytes: int) -> Iterator[zipfile.Zip
 
 
 def unpack(path: Path, label: str, scratch: Path) -> dict[str, Path]:
-    """Each file by its name in the archive. That name never decides the folder that it is written to."""
+    """Return each file by its name in the archive, which never decides the folder that it is written to."""
     root, folders, files = Path(mkdtemp(dir=scratch)), dict[PurePosixPath, Path](), {}
     with open_archive(path, label, limits.MAX_UNPACKED_BYTES) as archive:
         for entry in archive.infolist():

@@ -1,4 +1,4 @@
-"""CSV and TSV, read in batches."""
+"""This module reads CSV and TSV files in batches."""
 
 import codecs
 import csv
@@ -64,12 +64,10 @@ class _Reader:
     def __init__(
         self, path: Path, label: str, encoding: str, delimiter: str, headers: list[str], header_rows: int
     ) -> None:
-        self._path, self._encoding, self._delimiter, self._header_rows = (
-            path,
-            encoding,
-            delimiter,
-            header_rows,
-        )
+        self._path = path
+        self._encoding = encoding
+        self._delimiter = delimiter
+        self._header_rows = header_rows
         self._names, self._skipped = [str(position) for position in range(len(headers))], list[int]()
         self.table = SourceTable(label, headers, self._batches, delimiter, has_footers=True)
         if encoding.startswith("cp"):
@@ -142,7 +140,7 @@ class _Reader:
 
 
 class _Utf8Stream(io.RawIOBase):
-    """A file's text as UTF-8, with LF line ends and a line end at its close."""
+    """Yield a file's text as UTF-8, with LF line ends and a line end at its close."""
 
     def __init__(self, path: Path, encoding: str) -> None:
         self._text = path.open(encoding=encoding)

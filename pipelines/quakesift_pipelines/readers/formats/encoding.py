@@ -1,4 +1,4 @@
-"""Finds a text file's encoding from all of its bytes, or says why it cannot."""
+"""This module finds a text file's encoding from all of its bytes, or says why it cannot."""
 
 import codecs
 import re

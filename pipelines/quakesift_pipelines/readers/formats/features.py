@@ -1,4 +1,4 @@
-"""Files whose rows may have geometry: JSON, GeoJSON, Parquet, GeoPackage and shapefiles."""
+"""Rows may have geometry in these formats: JSON, GeoJSON, Parquet, GeoPackage and shapefiles."""
 
 import json
 from collections.abc import Callable, Iterator
@@ -183,7 +183,7 @@ def open_parquet(path: Path, label: str) -> Features:
 
 
 def open_gis(path: Path, label: str, options: FileOptions) -> list[Features]:
-    """A GeoPackage's layers, or a shapefile. The caller checks that it is one, as GDAL opens much else."""
+    """Open a GeoPackage's layers or a shapefile. The caller checks that it is one: GDAL opens much else."""
     is_shapefile = path.suffix.lower() == ".shp"
     encoding = _dbf_encoding(path, label, options) if is_shapefile else None
     found = []
@@ -222,7 +222,7 @@ def _from_arrow(
 
 
 def shapefile_parts(path: Path) -> dict[str, Path]:
-    """By suffix, in lower case."""
+    """Return a shapefile's other files by their suffix, in lower case."""
     spellings = (
         case(suffix) for suffix in (".shx", ".dbf", ".prj", ".cpg") for case in (str.upper, str.lower)
     )

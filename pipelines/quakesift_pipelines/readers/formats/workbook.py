@@ -1,4 +1,4 @@
-"""Excel workbooks. openpyxl is slower than the other readers, but it alone shows how a cell is formatted."""
+"""Workbooks are read with openpyxl, which is slow but alone shows how a cell is formatted."""
 
 import re
 import warnings
@@ -29,7 +29,7 @@ NEVER_CALCULATED = re.compile(rb"</f>(<v ?/>|<v></v>)?</c>")
 
 
 def open_workbook(path: Path, label: str, score: HeaderScore) -> list[SourceTable]:
-    """A table for each sheet that is not empty."""
+    """Return a table for each sheet that is not empty."""
     has_bare_formulas = _has_bare_formulas(path, label)
     tables = []
     with _book(path, label, data_only=True) as book:

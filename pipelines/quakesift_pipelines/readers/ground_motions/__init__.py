@@ -1,1 +1,1 @@
-"""Ground-motion records, as users have them."""
+"""These modules read ground-motion records, as users have them."""

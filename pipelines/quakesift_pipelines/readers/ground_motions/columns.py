@@ -1,4 +1,4 @@
-"""Text with two columns: time in seconds, and acceleration."""
+"""This module reads text with two columns: time in seconds, and acceleration."""
 
 import re
 
@@ -18,7 +18,7 @@ from quakesift_schemas.errors import InputError
 FORMS = "A record is a PEER AT2 file, an ESM or AFAD ASCII file, or two columns of time and acceleration."
 NO_ACCELERATION = re.compile(r"veloc|displac|period|spectr|\bvel\b|\bdisp\b", re.IGNORECASE)
 TIME_TOLERANCE = 0.25
-"""Of a step. Times are often printed with few digits."""
+"""This is a share of one step, since times are often printed with few digits."""
 
 
 def _cells(line: str) -> list[str]:

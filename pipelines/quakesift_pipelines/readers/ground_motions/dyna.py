@@ -1,4 +1,4 @@
-"""The ASCII files of ESM and AFAD, whose header is DYNA 1.2's lines of KEY: value."""
+"""This module reads the ASCII files of ESM and AFAD, whose header is DYNA 1.2's lines of KEY: value."""
 
 import math
 import re

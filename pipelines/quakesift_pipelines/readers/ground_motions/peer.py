@@ -1,4 +1,4 @@
-"""PEER's AT2 files: four lines of header, in the NGA's style or the older database's."""
+"""PEER's AT2 files have four lines of header, in the NGA's style or the older database's."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""Reads ground-motion records. The form is told from a file's content, and not from its name."""
+"""A ground-motion record's form is told from a file's content, and not from its name."""
 
 import re
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""What each format's reader gives, and the reading of numbers that they share."""
+"""The readers of all record formats share this result and this reading of numbers."""
 
 import re
 from typing import NamedTuple
@@ -36,7 +36,7 @@ def number(word: str, where: str) -> float:
 
 
 def counted_values(lines: list[str], header_lines: int, promised: float, key: str) -> Floats:
-    """The numbers after a header whose `key` says how many there are."""
+    """Return the numbers after a header whose `key` says how many there are."""
     words = [
         (line, word)
         for line, text in enumerate(lines[header_lines:], start=header_lines + 1)

@@ -1,4 +1,4 @@
-"""Records as the motions that shake a building: alone, in pairs, and in folders."""
+"""This module makes records into the motions that shake a building: alone, in pairs, and in folders."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -29,7 +29,7 @@ def _entries(folder: Path) -> list[Path]:
 
 
 def suite_files(paths: Sequence[Path]) -> dict[Path, list[Path]]:
-    """Each motion's files. In a folder, a file is one component, and a folder of two files is a pair."""
+    """Return each motion's files. In a folder, a file is one component, and a subfolder is a pair."""
     found: dict[Path, list[Path]] = {}
     for path in paths:
         if not (entries := _entries(path) if path.is_dir() else [path]):

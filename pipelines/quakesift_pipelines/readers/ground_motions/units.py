@@ -1,4 +1,4 @@
-"""The units of a record's acceleration."""
+"""This module finds the units of a record's acceleration."""
 
 import re
 from typing import Literal
@@ -19,7 +19,7 @@ _UNIT = re.compile(
 
 
 def units_named(text: str) -> set[Units]:
-    """Not those of a figure, such as a heading's 'PGA 0.3 g', which need not be the column's."""
+    """Ignore the units of a figure, such as a heading's 'PGA 0.3 g', which need not be the column's."""
     text = text.lower()
     names = {
         "cm/s2" if found["gal"] else f"{found['length']}/s2" if found["length"] else "g"

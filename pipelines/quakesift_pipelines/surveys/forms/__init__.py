@@ -1,4 +1,4 @@
-"""What a new survey starts from. All of it is generated from the survey's one schema."""
+"""The files that a new survey starts from are all generated from the survey's one schema."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""The survey's fields as questions, in the order and the groups in which they are asked."""
+"""This module turns the survey's fields into questions, in their order and groups."""
 
 from quakesift_pipelines.readers.units import own_unit
 from quakesift_rules.catalogue import STREET_METHODS, select_rules
@@ -53,6 +53,6 @@ def question(field: Contract, language: Language) -> str:
 
 
 def answers(field: Contract, language: Language) -> dict[str, str]:
-    """Each choice and its label. The site classes are those of the default spectrum."""
+    """Return each choice and its label. The site classes are those of the default spectrum."""
     choices = select_rules().spectrum.site_classes if field.name == "site_class" else choices_of(field)
     return {choice: choice_label(choice, language) for choice in choices}

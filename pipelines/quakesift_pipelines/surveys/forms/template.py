@@ -1,4 +1,4 @@
-"""The Excel template."""
+"""This module writes the Excel template."""
 
 from datetime import date
 from pathlib import Path

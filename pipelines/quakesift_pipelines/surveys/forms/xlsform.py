@@ -1,4 +1,4 @@
-"""The form for ODK and KoboToolbox, in English and Turkish. Its questions have the fields' own names."""
+"""The form for ODK and KoboToolbox is in English and Turkish. Its questions have the fields' names."""
 
 import hashlib
 from pathlib import Path
@@ -17,10 +17,8 @@ BLANK_HINT = "Bakmadıysanız boş bırakın."
 
 
 def write_xlsform(path: Path, language: Language) -> None:
-    survey, choices = (
-        [["type", "name", *LABELS, *HINTS, "required", "constraint", "default"]],
-        [["list_name", "name", *LABELS]],
-    )
+    survey = [["type", "name", *LABELS, *HINTS, "required", "constraint", "default"]]
+    choices = [["list_name", "name", *LABELS]]
     for group, fields in groups().items():
         survey.append(["begin_group", group, *GROUP_LABELS[group]])
         for field in fields:

@@ -1,4 +1,4 @@
-"""Stands before every route: who may ask, how much they may send, and the headers of each answer."""
+"""The guard checks who asks and how much they send, and sets the headers of each answer."""
 
 import base64
 import ipaddress
@@ -37,7 +37,7 @@ def is_loopback(host: str | None) -> bool:
 
 
 def presented_token(request: HTTPConnection) -> str:
-    """As a bearer token, as the password of Basic (all that some GIS clients have), or in the cookie."""
+    """Return the bearer token, the password of Basic (all that some GIS clients have), or the cookie."""
     scheme, _, value = request.headers.get("authorization", "").partition(" ")
     if scheme.lower() == "basic":
         with suppress(ValueError):

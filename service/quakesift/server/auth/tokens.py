@@ -1,4 +1,4 @@
-"""The tokens file. It holds only hashes, and is read again when it changes."""
+"""The tokens file holds only hashes, and is read again when it changes."""
 
 import hashlib
 import logging

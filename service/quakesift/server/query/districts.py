@@ -1,4 +1,4 @@
-"""A run's districts as GeoJSON features: the rows of district_totals, with their boundaries if it had any."""
+"""A run's districts are served as GeoJSON: the rows of district_totals, with any boundaries."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,7 +18,7 @@ NO_DISTRICT = "(none)"
 class District:
     feature: dict[str, Any]
     reach: Any
-    """Its boundary, or else the box around its buildings, or None."""
+    """This is its boundary, or else the box around its buildings, or None."""
 
     def touches(self, box: Box) -> bool:
         west, south, east, north = box
@@ -37,12 +37,8 @@ def read_districts(folder: Path, totals: pl.DataFrame, buildings: pl.DataFrame) 
             geopandas.read_file(folder / BOUNDARIES_FILE).set_index("district").orient_polygons().to_dict()
         )
     place = pl.col("longitude", "latitude")
-    extents = (
-        buildings.select("district", place)
-        .drop_nulls("longitude")
-        .group_by("district")
-        .agg(place.min().name.prefix("min_"), place.max().name.prefix("max_"))
-    )
+    placed = buildings.select("district", place).drop_nulls("longitude")
+    extents = placed.group_by("district").agg(place.min().name.prefix("min_"), place.max())
     boxes = {name: shapely.multipoints([box[:2], box[2:]]).envelope for name, *box in extents.iter_rows()}
 
     def district(row: dict[str, Any]) -> District:

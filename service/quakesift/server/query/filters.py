@@ -1,4 +1,4 @@
-"""The query parameters that select buildings. The list, the tiles, the counts and the exports share them."""
+"""These query parameters select buildings. The list, the tiles, the counts and the exports share them."""
 
 import math
 from typing import Annotated, Any, Literal
@@ -43,7 +43,7 @@ class Filters(OfRun):
         return given
 
     def key(self) -> tuple[tuple[str, Any], ...]:
-        """Those that are set."""
+        """Return the filters that are set."""
         values = ((name, getattr(self, name)) for name in Filters.model_fields if name != "run")
         return tuple((name, value) for name, value in values if value is not None)
 
@@ -90,7 +90,7 @@ def _parsed_box(text: str) -> Box:
 
 
 def searchable(text: pl.Series) -> pl.Series:
-    """Without case or accents, and with Turkish's two i's as one."""
+    """Return the text without case or accents, and with Turkish's two i's as one."""
     return (
         text.str.replace_all("ı", "i").str.normalize("NFKD").str.replace_all(r"\p{Mn}", "").str.to_lowercase()
     )

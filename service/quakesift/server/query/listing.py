@@ -1,4 +1,4 @@
-"""A run's priority list in memory, with what makes it quick to select from."""
+"""A listing holds a run's priority list in memory, with what makes it quick to select from."""
 
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
@@ -20,7 +20,7 @@ from quakesift_schemas.warehouse import PRIORITY_LIST
 Mask = NDArray[np.bool_]
 Key = tuple[tuple[str, Any], ...]
 STRETCH = 65_536
-"""Rows that are tested at a time: few enough to stay in the processor's cache."""
+"""This many rows are tested at a time: few enough to stay in the processor's cache."""
 SELECTIONS_KEPT = 8
 
 
@@ -107,7 +107,7 @@ class Listing:
         return rows[0] if rows and ids[rows[0]] == building_id else None
 
     def rank_of(self, keys: Sequence[Any]) -> int:
-        """The rank that a building with these `rank_keys` would take, in place of any with its id."""
+        """Return the rank that a building with these `rank_keys` would take, in place of any with its id."""
 
         def nulls_last(values: Sequence[Any]) -> list[tuple[bool, Any]]:
             return [(value is None, value) for value in values]
@@ -120,6 +120,6 @@ class Listing:
 
 
 def _with_newest(kept: dict[Key, Any], key: Key, value: Any) -> dict[Key, Any]:
-    """A new dictionary, so that threads need no lock. The whole list, which came first, always stays."""
+    """Return a new dictionary, so that threads need no lock. The first entry, the whole list, stays."""
     first, *later = [*kept.items(), (key, value)]
     return dict([first, *later[-SELECTIONS_KEPT:]])

@@ -1,4 +1,4 @@
-"""Writes Mapbox vector tiles, whole columns at a time.
+"""This module writes Mapbox vector tiles, whole columns at a time.
 
 A library takes a call for each feature, which is some fifty times too slow here. Every integer of a column
 is padded to one width, as protobuf allows, so that all features have the same length.
@@ -15,7 +15,7 @@ POINT, POLYGON = 1, 3
 MOVE_TO_ONE, LINE_TO_THREE, CLOSE = 9, 26, 15
 Integers = NDArray[np.int64]
 Part = bytes | NDArray[np.uint8]
-"""The same bytes for each feature, or a row of them for each."""
+"""A part is the same bytes for each feature, or a row of them for each."""
 
 
 def _varint(value: int) -> bytes:
@@ -62,7 +62,7 @@ def layer(
     texts: Mapping[str, tuple[Sequence[str], Integers]],
     side: int = 0,
 ) -> bytes:
-    """Points, or squares with this `side`. A text column is its words, and each feature's index into them."""
+    """Encode points, or squares with this `side`. A text column is its words and each feature's index."""
     x, y = corners
     if not (count := len(x)):
         return b""
@@ -83,9 +83,5 @@ def layer(
     feature = [*_nested(2, tags), *_number(3, _varint(POLYGON if side else POINT)), *_nested(4, geometry)]
     version, extent = _varint(15 << 3) + _varint(2), _varint(5 << 3) + _varint(EXTENT)
     keys = [_text(3, key.encode()) for key in (*numbers, *texts)]
-    return _text(
-        3,
-        b"".join(
-            [_text(1, name.encode()), _rows(_nested(2, feature), count), *keys, *values, extent, version]
-        ),
-    )
+    parts = [_text(1, name.encode()), _rows(_nested(2, feature), count), *keys, *values, extent, version]
+    return _text(3, b"".join(parts))

@@ -1,4 +1,4 @@
-"""Scores posted records as a run would, with its own rule sets and layers."""
+"""The scorer scores posted records as a run would, with its own rule sets and layers."""
 
 import logging
 import math
@@ -25,7 +25,7 @@ from quakesift_schemas.records import BuildingRecord
 
 Row = dict[str, Any]
 Scored = dict[str, Row]
-"""A row of each frame of `screen_rows`, and of `KEYS` and `CONFLICTS`."""
+"""This holds a row of each frame of `screen_rows`, and of `KEYS` and `CONFLICTS`."""
 KEYS, CONFLICTS = "keys", "conflicts"
 SCHEMA = frame_schema(BuildingRecord)
 BUILDINGS_CHECKED = 60
@@ -57,7 +57,7 @@ class Scorer:
         return [layers, *(manifest[name] for name in ("rule_sets", "layers", "hazard_exceedance_pct"))]
 
     def serves(self, manifest: Manifest) -> bool:
-        """Whether another run can use it. A raster is read as needed, from a run that may be pruned."""
+        """Say whether another run can use it. A raster is read as needed, from a run that may be pruned."""
         is_in_memory = not any(sampler.reads_its_file for sampler in (*self._hazard, *self._ground))
         return is_in_memory and self._basis == self._basis_of(manifest)
 
@@ -69,7 +69,7 @@ class Scorer:
         return [self._traced(record) for record in records] if self._traced else self._with_polars(records)
 
     def conflicts(self, record: Row, scored: Scored) -> list[Conflict]:
-        """The checks that a survey's row would fail."""
+        """Return the checks that a survey's row would fail."""
         found = [self._conflicts[int(index)] for index, is_found in scored[CONFLICTS].items() if is_found]
         return found + (position_conflicts(record, self._districts) if self._districts else [])
 
@@ -102,7 +102,7 @@ class Scorer:
 
 
 def agree(first: Any, second: Any) -> bool:
-    """Equal, but for the last of the nine decimals that scores are rounded to."""
+    """Say whether they are equal, but for the last of the nine decimals that scores are rounded to."""
     if isinstance(first, dict):
         return first.keys() == second.keys() and all(agree(first[key], second[key]) for key in first)
     if isinstance(first, list):

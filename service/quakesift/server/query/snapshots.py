@@ -1,9 +1,10 @@
-"""The runs that are served. A request takes one snapshot and answers from it alone."""
+"""A request takes one snapshot of a run, and answers from it alone."""
 
 import logging
 import threading
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -23,7 +24,7 @@ log = logging.getLogger(__name__)
 
 
 class Snapshot:
-    """One published run. Each part is loaded once, when first needed."""
+    """A snapshot is one published run. Each part is loaded once, when first needed."""
 
     def __init__(self, folder: Path, earlier: "Snapshot | None" = None) -> None:
         self.folder, self.manifest = folder, read_manifest(folder)
@@ -52,12 +53,8 @@ class Snapshot:
 
     @property
     def districts(self) -> list[District]:
-        return self._part(
-            "districts",
-            lambda: read_districts(
-                self.folder, self.database.query("FROM district_totals"), self.listing.rows
-            ),
-        )
+        totals = partial(self.database.query, "FROM district_totals")
+        return self._part("districts", lambda: read_districts(self.folder, totals(), self.listing.rows))
 
     @property
     def scorer(self) -> Scorer:
@@ -70,7 +67,7 @@ class Snapshot:
 
 
 class Snapshots:
-    """Follows `latest`. The old run is served until the new one is loaded, or if it cannot be."""
+    """This follows `latest`. The old run is served until the new one is loaded, or if it cannot be."""
 
     def __init__(self, out: Path) -> None:
         self.out, self.is_stale = out, False

@@ -1,4 +1,4 @@
-"""Which buildings a map tile holds. In Z-order, those of any tile or cell lie side by side."""
+"""This module finds a map tile's buildings. In Z-order, those of any tile or cell lie side by side."""
 
 import numpy as np
 import polars as pl
@@ -37,7 +37,7 @@ _CELL_X, _CELL_Y = (axis[np.argsort(_z_order(_CELL_X, _CELL_Y))] for axis in (_C
 
 
 class Places:
-    """Web Mercator positions from 0 to 1, and the rows that have one, in Z-order."""
+    """This holds Web Mercator positions from 0 to 1, and the rows that have one, in Z-order."""
 
     def __init__(self, longitudes: Floats, latitudes: Floats) -> None:
         north = np.radians(latitudes.clip(-MERCATOR_LIMIT_DEGREES, MERCATOR_LIMIT_DEGREES))
@@ -50,7 +50,7 @@ class Places:
 
 
 class TileIndex:
-    """Of one selection. From afar its tiles hold cells with counts, so that no building is left out."""
+    """This indexes one selection. From afar its tiles hold counts, so that no building is left out."""
 
     def __init__(
         self, places: Places, selected: NDArray[np.bool_], classes: NDArray[np.uint8], ids: pl.Series

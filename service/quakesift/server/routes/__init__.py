@@ -1,1 +1,1 @@
-"""The routes, a module for each group."""
+"""Each module here holds one group of routes."""

@@ -1,4 +1,4 @@
-"""One building: what the dashboard shows of it, its whole calculation, and its pushover report."""
+"""These routes give one building's details, its whole calculation and its pushover report."""
 
 from typing import Annotated, Any
 
@@ -24,7 +24,7 @@ def listed_row(snapshot: Snapshot, building_id: str) -> dict[str, Any]:
 
 @router.get("/details")
 def details(building_id: str, query: Annotated[OfRun, Query()], server: CurrentServer) -> Response:
-    """Its row of the list, what to survey next, its warnings, its capacity curves and its earlier ranks."""
+    """Return a building's row, what to survey next, its warnings, its curves and its earlier ranks."""
     snapshot = server.snapshots.get(query.run)
     listed = listed_row(snapshot, building_id)
 
@@ -55,7 +55,7 @@ def details(building_id: str, query: Annotated[OfRun, Query()], server: CurrentS
 
 @router.get("/explanation", response_class=PlainTextResponse)
 def calculation(building_id: str, query: Annotated[OfRun, Query()], server: CurrentServer) -> Response:
-    """What `quakesift explain` prints."""
+    """Return what `quakesift explain` prints."""
     snapshot = server.snapshots.get(query.run)
     listed_row(snapshot, building_id)
     with snapshot.database.cursor() as cursor:
@@ -66,7 +66,7 @@ def calculation(building_id: str, query: Annotated[OfRun, Query()], server: Curr
 
 @router.get("/report", response_class=FileResponse)
 def report(building_id: str, query: Annotated[OfRun, Query()], server: CurrentServer) -> Response:
-    """Its pushover report, a page for an engineer."""
+    """Return a building's pushover report, a page for an engineer."""
     snapshot = server.snapshots.get(query.run)
     if (page := listed_row(snapshot, building_id)["pushover_report"]) is None:
         raise Refusal.of("building_id", f"'{building_id}' has no pushover report in this run", 404)

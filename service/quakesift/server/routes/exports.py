@@ -1,4 +1,4 @@
-"""A selection as a file."""
+"""This route gives a selection as a file."""
 
 import threading
 from pathlib import Path
@@ -31,7 +31,7 @@ router = APIRouter(tags=["Downloads"])
 def export(
     form: Literal["csv", "xlsx", "gpkg"], selection: Annotated[Selection, Query()], server: CurrentServer
 ) -> Response:
-    """The selected buildings. A CSV file may hold any number, and the others 20,000."""
+    """Return the selected buildings. A CSV file may hold any number, and the others 20,000."""
     snapshot = server.snapshots.get(selection.run)
     listed, rows = snapshot.listing.rows, np.flatnonzero(snapshot.listing.select(selection))
     name = f"buildings-{snapshot.run_id}.{form}"

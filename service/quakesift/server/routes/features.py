@@ -1,4 +1,4 @@
-"""OGC API Features, part 1: the buildings and the districts."""
+"""These routes follow OGC API Features, part 1, for the buildings and the districts."""
 
 from collections.abc import Sequence
 from datetime import datetime as moment
@@ -103,7 +103,7 @@ def _known(name: str) -> str:
 
 @router.get("/collections/{name}/schema")
 def schema(name: str, request: Request) -> Response:
-    """So that a client need not guess the type of a column that is blank on the first page."""
+    """Return the columns' types, which a client cannot guess where the first page is blank."""
     properties: dict[str, Any] = {
         column.name: {"type": JSON_TYPES[column.sql_type], "description": column.comment}
         for column in TABLES[_known(name)].columns
@@ -147,7 +147,7 @@ def _one(request: Request, snapshot: Snapshot, name: str, feature: dict[str, Any
 
 @router.get("/collections/buildings/items")
 def buildings(query: Annotated[BuildingItems, Query()], request: Request, server: CurrentServer) -> Response:
-    """The priority list, most urgent first. A building with no coordinates is in no bbox."""
+    """Return the priority list, most urgent first. A building with no coordinates is in no bbox."""
     snapshot = server.snapshots.get(query.run)
     mask = snapshot.listing.select(query)
     rows = snapshot.listing.page(mask, query.offset, query.limit).to_dicts()
@@ -164,13 +164,10 @@ def building(
 
 @router.get("/collections/districts/items")
 def districts(query: Annotated[DistrictItems, Query()], request: Request, server: CurrentServer) -> Response:
-    """Each district's totals. It has a geometry if the run had boundaries."""
+    """Return each district's totals. It has a geometry if the run had boundaries."""
     snapshot, box = server.snapshots.get(query.run), query.box
-    found = [
-        each.feature
-        for each in snapshot.districts
-        if query.district in (None, each.feature["id"]) and (box is None or each.touches(box))
-    ]
+    named = (each for each in snapshot.districts if query.district in (None, each.feature["id"]))
+    found = [each.feature for each in named if box is None or each.touches(box)]
     return _page(request, snapshot, query, found[query.offset : query.offset + query.limit], len(found))
 
 

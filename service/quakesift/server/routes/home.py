@@ -1,4 +1,4 @@
-"""`/`: the dashboard, or for a GIS client the OGC landing page; and the dashboard's session."""
+"""These routes give the dashboard and its session, or to a GIS client the OGC landing page."""
 
 from pathlib import Path
 from typing import Any, Literal
@@ -28,7 +28,7 @@ def mount_files(app: FastAPI) -> None:
 
 @router.get("/")
 def home(request: Request, server: CurrentServer, f: Literal["html", "json"] | None = None) -> Response:
-    """The dashboard. With `f=json`, or if the client accepts only JSON, the OGC landing page."""
+    """Return the dashboard, or the OGC landing page with `f=json` or to a client that takes only JSON."""
     accepted = request.headers.get("accept", "")
     # OWSLib accepts anything, and can read only JSON.
     wants_json = "json" in accepted or request.headers.get("user-agent", "").startswith("OWSLib")

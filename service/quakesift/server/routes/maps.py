@@ -1,4 +1,4 @@
-"""Vector tiles, and the counts and bounds of a selection."""
+"""These routes give vector tiles, and the counts and bounds of a selection."""
 
 from typing import Annotated
 
@@ -22,7 +22,7 @@ def tile(
     filters: Annotated[Filters, Query()],
     server: CurrentServer,
 ) -> Response:
-    """Web Mercator. From afar it has the layer `cells`, with counts by class; from near, `buildings`."""
+    """Return a Web Mercator tile: `cells` with counts by class from afar, and `buildings` from near."""
     for name, value in [("x", x), ("y", y)]:
         if not 0 <= value < 2**z:
             raise Refusal.of(name, f"at zoom {z} it runs from 0 to {2**z - 1}")
@@ -33,7 +33,7 @@ def tile(
 
 @router.get("/tiles.json")
 def tile_set(filters: Annotated[Filters, Query()], request: Request, server: CurrentServer) -> Response:
-    """TileJSON. Its tiles all come from one run."""
+    """Return TileJSON, whose tiles all come from one run."""
     snapshot = server.snapshots.get(filters.run)
     query, listing = request.url.include_query_params(run=snapshot.run_id).query, snapshot.listing
     points_from = listing.tiles(filters).points_from_zoom
@@ -53,7 +53,7 @@ def tile_set(filters: Annotated[Filters, Query()], request: Request, server: Cur
 
 @router.get("/summary")
 def summary(selection: Annotated[Selection, Query()], server: CurrentServer) -> Response:
-    """How many buildings of each class a selection holds, and the box around them."""
+    """Return how many buildings of each class a selection holds, and the box around them."""
     snapshot = server.snapshots.get(selection.run)
     listing = snapshot.listing
     mask = listing.select(selection)

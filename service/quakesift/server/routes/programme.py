@@ -1,4 +1,4 @@
-"""The programme for any budget."""
+"""This route gives the programme for any budget."""
 
 from typing import Annotated, Literal
 
@@ -25,7 +25,7 @@ class Wanted(OfRun):
 
 @router.get("/programme")
 def programme(query: Annotated[Wanted, Query()], server: CurrentServer) -> Response:
-    """What `quakesift plan --json` prints, with the run's own constraints. Nothing is stored."""
+    """Return what `quakesift plan --json` prints, with the run's own constraints. Nothing is stored."""
     snapshot = server.snapshots.get(query.run)
     if not snapshot.manifest.get("retrofit"):
         raise Refusal.of("run", "it sized no retrofit, for which the config needs [retrofit.prices]", 404)

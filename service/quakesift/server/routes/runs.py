@@ -1,4 +1,4 @@
-"""The runs, their files, their changes and their rule sets."""
+"""These routes give the runs, their files, their changes and their rule sets."""
 
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -24,7 +24,7 @@ class Changes(Paged):
 
 @router.get("/runs")
 def runs(server: CurrentServer) -> list[dict[str, Any]]:
-    """Newest first. In the routes below, `latest` stands for a run's id."""
+    """List the runs, newest first. In the routes below, `latest` stands for a run's id."""
     manifests = published_runs(server.snapshots.out).values()
     return [{name: manifest.get(name) for name in LISTED} for manifest in manifests]
 
@@ -36,7 +36,7 @@ def _files(snapshot: Snapshot) -> dict[str, Path]:
 
 @router.get("/runs/{run}")
 def manifest(run: str, server: CurrentServer) -> Response:
-    """Its manifest, and the size in bytes of each of its `files`."""
+    """Return a run's manifest, and the size in bytes of each of its `files`."""
     snapshot = server.snapshots.get(run)
     sizes = {name: path.stat().st_size for name, path in _files(snapshot).items()}
     return answer(snapshot, snapshot.manifest | {"files": sizes})
@@ -52,15 +52,11 @@ def download(run: str, name: str, server: CurrentServer) -> Response:
 
 @router.get("/runs/{run}/changes")
 def changes(run: str, query: Annotated[Changes, Query()], server: CurrentServer) -> Response:
-    """The buildings whose class differs from the run before it, and why."""
+    """Return the buildings whose class differs from the run before it, and why."""
     snapshot = server.snapshots.get(run)
     counts = snapshot.manifest["changes"]
-    rows = snapshot.database.query(
-        "FROM class_changes WHERE change = coalesce(?, change) LIMIT ? OFFSET ?",
-        query.change,
-        query.limit,
-        query.offset,
-    )
+    sql = "FROM class_changes WHERE change = coalesce(?, change) LIMIT ? OFFSET ?"
+    rows = snapshot.database.query(sql, query.change, query.limit, query.offset)
     content = {
         "previous_run_id": snapshot.manifest["previous_run_id"],
         "counts": counts,
@@ -77,7 +73,7 @@ def _rule_sets(snapshot: Snapshot) -> tuple[dict[str, RuleFile], set[str]]:
 
 @router.get("/rule-sets")
 def rule_sets(query: Annotated[OfRun, Query()], server: CurrentServer) -> Response:
-    """Those that made the run, and the other built-in ones."""
+    """List the rule sets that made the run, and the other built-in ones."""
     snapshot = server.snapshots.get(query.run)
     files, used = _rule_sets(snapshot)
     return answer(snapshot, [file.description | {"in_use": name in used} for name, file in files.items()])
@@ -85,7 +81,7 @@ def rule_sets(query: Annotated[OfRun, Query()], server: CurrentServer) -> Respon
 
 @router.get("/rule-sets/{name}", response_class=PlainTextResponse)
 def rule_set(name: str, query: Annotated[OfRun, Query()], server: CurrentServer) -> Response:
-    """The TOML file of `name@version`."""
+    """Return the TOML file of `name@version`."""
     snapshot = server.snapshots.get(query.run)
     if (file := _rule_sets(snapshot)[0].get(name)) is None:
         raise Refusal.of("name", f"there is no rule set '{name}'", 404)

@@ -1,4 +1,4 @@
-"""POST /screen."""
+"""This route scores posted records."""
 
 from typing import Annotated, Any
 
@@ -36,7 +36,7 @@ router = APIRouter(tags=["Screening"])
 
 
 class SurveyRecord(BuildingRecord):
-    """One surveyed building. A field that is left out, null or empty is unknown, never zero."""
+    """This is one surveyed building. A field that is left out, null or empty is unknown, never zero."""
 
     model_config = ConfigDict(
         coerce_numbers_to_str=True, str_strip_whitespace=True, json_schema_extra={"example": EXAMPLE}
@@ -61,7 +61,7 @@ def screen(
     query: Annotated[OfRun, Query()],
     server: CurrentServer,
 ) -> Response:
-    """Each record's priority-list fields and explanation, by the run's rule sets and layers.
+    """Return each record's priority-list fields and explanation, by the run's rule sets and layers.
 
     `rank` is the place that it would take in the list. There is no pushover, and nothing is stored.
     One bad record refuses the batch.

@@ -1,4 +1,4 @@
-"""Health and metrics."""
+"""These routes give the server's health and metrics."""
 
 from typing import Any
 
@@ -20,5 +20,5 @@ async def health(server: CurrentServer) -> dict[str, Any]:
 
 @router.get("/metrics")
 def metrics(request: Request) -> Response:
-    """For Prometheus."""
+    """Return the metrics in Prometheus' format."""
     return Response(generate_latest(request.app.state.registry), media_type=CONTENT_TYPE_LATEST)

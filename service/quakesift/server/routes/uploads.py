@@ -1,4 +1,4 @@
-"""Sending a survey, following its run, and taking it back."""
+"""These routes take a survey, follow its run, and take it back."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -62,7 +62,7 @@ def send(
     server: CurrentServer,
     replace: Annotated[bool, Form(description="Take the place of the earlier file of this name.")] = False,
 ) -> Upload:
-    """Queues a run that adds the survey to the others. Ask the `Location` of the answer how it went."""
+    """Queue a run that adds the survey to the others. Ask the `Location` of the answer how it went."""
     store, standing = _store(server), configured_surveys(_config_for_a_run(server), server.snapshots.out)
     try:
         name = survey_name(file.filename or "", standing)
@@ -80,7 +80,7 @@ def send(
 
 @router.get("")
 def history(page: Annotated[Paged, Query()], server: CurrentServer) -> list[Listed]:
-    """Newest first, those from the inbox too."""
+    """List the uploads, newest first, with those from the inbox too."""
     store = _store(server)
     in_force, shown = store.in_force(), store.all()[::-1][page.offset : page.offset + page.limit]
     return [Listed(**vars(upload), in_force=in_force.get(upload.name) == upload) for upload in shown]
@@ -107,7 +107,7 @@ def rejected_rows(upload_id: str, server: CurrentServer) -> Response:
 
 @router.delete("/{upload_id}", status_code=202)
 def withdraw(upload_id: str, request: Request, response: Response, server: CurrentServer) -> Upload:
-    """Queues a run without this survey. The file itself is kept."""
+    """Queue a run without this survey. The file itself is kept."""
     _config_for_a_run(server)
     store, upload = _store(server), _found(server, upload_id)
     if store.in_force(*(each.id for each in store.all())).get(upload.name) != upload or upload.is_pending:
