@@ -20,6 +20,19 @@ StructuralSystem = Literal["frame", "infilled_frame", "frame_wall"]
 Quality = Literal["good", "medium", "poor"]
 Irregularity = Literal["none", "moderate", "severe"]
 Adjacency = Literal["detached", "row_middle", "row_end"]
+Use = Literal[
+    "home",
+    "dormitory",
+    "hotel",
+    "school",
+    "hospital",
+    "office",
+    "shop",
+    "factory",
+    "assembly",
+    "storage",
+    "other",
+]
 
 
 def _optional(description: str, **limits: Any) -> Any:
@@ -66,6 +79,7 @@ class BuildingRecord(Strict):
     short_columns: bool | None = _optional("Some columns are short or captive.")
     year_built: int | None = _optional("Year of construction.", ge=1850, le=2200)
     occupants: int | None = _optional("People normally inside.", ge=0, le=100_000)
+    use: Use | None = _optional("Its main use, which sets the hours inside and estimates blank occupants.")
     observed_damage: Damage | None = _optional("Structural damage seen. Used by backtest, never to rank.")
 
     structural_system: StructuralSystem | None = _optional(
