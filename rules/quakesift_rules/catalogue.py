@@ -15,6 +15,10 @@ from quakesift_rules.analysis.linear import LinearRules
 from quakesift_rules.analysis.standards import Standards
 from quakesift_rules.analysis.stiffness import StiffnessRules
 from quakesift_rules.analysis.strength import StrengthRules
+from quakesift_rules.annual_risk.casualties import Casualties
+from quakesift_rules.annual_risk.fragility import BuildingFragility
+from quakesift_rules.annual_risk.hazard_rules import HazardCurveRules
+from quakesift_rules.annual_risk.ranges import RiskRange
 from quakesift_rules.asce41_tier1 import Asce41Tier1
 from quakesift_rules.calculation import Calculation
 from quakesift_rules.design.concrete import ConcreteCode
@@ -66,6 +70,10 @@ MODELS: Mapping[str, type[RuleSet]] = {
     "retrofit": RetrofitRules,
     "fragility": Fragility,
     "consequences": Consequences,
+    "hazard_curve": HazardCurveRules,
+    "building_fragility": BuildingFragility,
+    "casualties": Casualties,
+    "risk_range": RiskRange,
     "concrete_code": ConcreteCode,
     "flat_rate_sizes": FlatRateSizes,
     "preliminary_sizes": PreliminarySizes,
@@ -84,6 +92,12 @@ PROGRAMME_DEFAULTS = {
     "fragility": "risk_ue@1",
     "consequences": "hazus_consequences@1",
 }
+RISK_DEFAULTS = {
+    "hazard_curve": "hazard_curve@1",
+    "building_fragility": "turkish_rc_fragility@1",
+    "casualties": "turkish_casualties@1",
+    "risk_range": "risk_range@1",
+}
 SPECTRUM_SHAPE = "tbdy2018@1"
 """An analysis draws this code's spectrum through SDS and SD1."""
 DEFAULTS = {
@@ -98,8 +112,11 @@ DEFAULTS = {
     "priority": "priority@1",
     **ANALYSIS_DEFAULTS,
     **PROGRAMME_DEFAULTS,
+    **RISK_DEFAULTS,
 }
-"""This maps each role that a config can fill to its default rule set."""
+"""This maps each role that a config can fill to its default rule set in edition 1."""
+EDITIONS: Mapping[int, Mapping[str, str]] = {1: DEFAULTS, 2: DEFAULTS | {"priority": "priority@2"}}
+"""These are each edition's defaults. Editions differ in nothing else."""
 
 
 @dataclass(frozen=True)
@@ -167,6 +184,27 @@ class Rules:
         return cast(Consequences, self.files["consequences"].rule)
 
     @property
+    def hazard_curve(self) -> HazardCurveRules:
+        return cast(HazardCurveRules, self.files["hazard_curve"].rule)
+
+    @property
+    def building_fragility(self) -> BuildingFragility:
+        return cast(BuildingFragility, self.files["building_fragility"].rule)
+
+    @property
+    def casualties(self) -> Casualties:
+        return cast(Casualties, self.files["casualties"].rule)
+
+    @property
+    def risk_range(self) -> RiskRange:
+        return cast(RiskRange, self.files["risk_range"].rule)
+
+    def with_defaults(self) -> "Rules":
+        """Return these rules with edition 1's default in each role that they lack, as an older run's do."""
+        absent = {role: load_rule(name) for role, name in DEFAULTS.items() if role not in self.files}
+        return Rules({**self.files, **absent})
+
+    @property
     def standards(self) -> Standards:
         rules: dict[str, Any] = {role: self.files[role].rule for role in ANALYSIS_DEFAULTS}
         return Standards(**rules, spectrum_shape=cast(TwoPeriodSpectrum, load_rule(SPECTRUM_SHAPE).rule))
@@ -212,9 +250,12 @@ def load_rule(reference: str, folder: Path = Path()) -> RuleFile:
     return file
 
 
-def select_rules(choices: Mapping[str, str] | None = None, folder: Path = Path()) -> Rules:
+def select_rules(choices: Mapping[str, str] | None = None, folder: Path = Path(), edition: int = 1) -> Rules:
+    """Return the chosen rule sets, and the edition's defaults in the other roles."""
+    if edition not in EDITIONS:
+        raise InputError(f"edition: there is no edition {edition}. Use {' or '.join(map(str, EDITIONS))}.")
     files: dict[str, RuleFile] = {}
-    for role, reference in {**DEFAULTS, **(choices or {})}.items():
+    for role, reference in {**EDITIONS[edition], **(choices or {})}.items():
         if role not in DEFAULTS:
             raise InputError(
                 f"rules.{role}: unknown key{suggestion(role, DEFAULTS)}. Use {', '.join(DEFAULTS)}."

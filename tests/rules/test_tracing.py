@@ -20,6 +20,7 @@ AWKWARD = [None, nan, inf, -inf, 0.0, -0.0, 1.0, -2.5, 0.5, 2.675, 1e300]
 a, b, p, q, s = map(col, "abpqs")
 OPERATIONS = [
     *(a + b, a - b, a * b, a / b, -a, a.abs(), a**b, a.sqrt(), a.floor(), a.round(2), a.round(9)),
+    a.round_sig_figs(2),
     *(a == b, a != b, a > b, a < b, a >= b, a <= b, a.ne_missing(b), a.is_finite(), a.is_null()),
     *(a.clip(0, 1), a.clip(upper_bound=1), a.is_between(0, 1), a.is_between(0, 1, "right"), a.fill_null(b)),
     *(pl.min_horizontal(a, b), pl.max_horizontal(a, b), pl.mean_horizontal(p, q), pl.sum_horizontal(p, q)),

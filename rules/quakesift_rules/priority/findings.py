@@ -120,12 +120,16 @@ def _demand_over_capacity(policy: PriorityPolicy) -> Finding:
     )
     certain_demand = pl.when(col("hazard_status") == "known").then("demand_g").otherwise(0.0)
     best_ratio = certain_demand / col("hassan_sozen_score_best").clip(policy.order.min_pi_pct)
+    best_level = _index_level(policy, best_ratio)
+    if policy.risk:
+        # The risk already counts the index and the shaking, so the index alone makes no building high.
+        level, best_level = (each.clip(upper_bound=LEVEL["detailed_study"]) for each in (level, best_level))
     return Finding(
         "demand_over_capacity",
         "Column and wall area too small for the shaking",
         level,
         sentence,
-        _index_level(policy, best_ratio),
+        best_level,
         level,
         pl.coalesce(_hazard_blank(), "hassan_sozen_key_missing_field"),
     )

@@ -48,6 +48,11 @@ def _require_order(table: str, classes: list[str]) -> None:
         raise ValueError(f"{table}.classes gives a better band a more urgent class")
 
 
+class RiskPolicy(Strict):
+    rank_by: Literal["annual_deaths", "individual_risk"]
+    class_limits: PositiveRange
+
+
 class PriorityPolicy(RuleSet):
     order: Order
     defects: tuple[Literal["soft_storey", "short_columns"], ...]
@@ -55,6 +60,8 @@ class PriorityPolicy(RuleSet):
     methods: Annotated[dict[str, Vote], covering(Method)]
     p154_below_cutoff: Literal["high", "detailed_study", "unknown"]
     pushover: PushoverVote
+    risk: RiskPolicy | None = None
+    """With this table, the list is classed and ranked by annual risk."""
 
     @model_validator(mode="after")
     def _every_band_has_a_class(self) -> Self:

@@ -22,6 +22,9 @@ def with_pushover(policy: PriorityPolicy, screened: pl.DataFrame, results: pl.Da
     )
     level = col("pushover_performance_level")
     given = level.replace_strict(rule.classes, default=None, return_dtype=pl.String)
+    if policy.risk:
+        # An assumed model is built from the areas, which the risk already counts.
+        given = pl.when(has_building_file).then(given).otherwise(given.replace("high", "detailed_study"))
 
     def urgency(name: pl.Expr) -> pl.Expr:
         return name.replace_strict(LEVEL, default=None, return_dtype=pl.Float64)

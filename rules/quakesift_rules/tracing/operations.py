@@ -61,6 +61,16 @@ def _round(value: float, *, decimals: int, mode: str) -> float:
     return math.copysign(round(value * scale) / scale, value) if math.isfinite(value * scale) else value
 
 
+def _round_sig_figs(value: float, *, digits: int) -> float:
+    """Round halves away from zero, as polars does here."""
+    if not value or not math.isfinite(value):
+        return value
+    scale = _power(10.0, digits - 1 - math.floor(math.log10(abs(value))))
+    return (
+        math.copysign(math.floor(abs(value) * scale + 0.5) / scale, value) if math.isfinite(scale) else value
+    )
+
+
 def _clip(value: float | None, *limits: float | None, has_min: bool, has_max: bool) -> float | None:
     low, high = limits[0] if has_min else None, limits[-1] if has_max else None
     if value is None:
@@ -131,6 +141,7 @@ _OF_GIVEN_VALUES: dict[str, Callable[..., Any]] = {
     "Negate": lambda value: -value,
     "Floor": lambda value: float(math.floor(value)) if math.isfinite(value) else value,
     "Round": _round,
+    "RoundSF": _round_sig_figs,
     "Pow.Generic": _power,
     "Pow.Sqrt": lambda value: math.sqrt(value) if value >= 0 else math.nan,
     "Gather": lambda values, index: values[index],
