@@ -7,6 +7,7 @@ A template may set `verdict` to a list, in Markdown, for the top of the page.
 SECTIONS = (
     "field_damage",
     "fragility",
+    "annual_risk",
     "screening_methods",
     "linear",
     "pushover",
