@@ -25,7 +25,7 @@ def candidates(contract):
         return ["2024-02-29", "2023-02-29"]
     if contract.max_length:
         return ["ş" * contract.max_length, "ş" * (contract.max_length + 1)]
-    return [*contract.choices, "other"] if contract.choices else [True, False, "other"]
+    return [*contract.choices, "no_choice"] if contract.choices else [True, False, "no_choice"]
 
 
 def pydantic_accepts(record):
