@@ -16,6 +16,7 @@ BUILDING = (
     "storeys",
     "year_built",
     "occupants",
+    "use",
     "notes",
 )
 SECTIONS = (
