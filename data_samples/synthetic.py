@@ -164,7 +164,7 @@ def _features(frame: pl.DataFrame, dice: _Dice) -> pl.DataFrame:
     usual = {
         name: 0.88
         for name, field in fields.items()
-        if field.choices and name not in ("observed_damage", "use", *STREET_FIELDS)
+        if field.choices and name not in ("observed_damage", "use", "material", "status", *STREET_FIELDS)
     }
     usual |= {"foundation": 0.0, "overhangs": 0.5, "liquefaction": 0.92}
     short = dice.chance(0.1)

@@ -20,6 +20,8 @@ StructuralSystem = Literal["frame", "infilled_frame", "frame_wall"]
 Quality = Literal["good", "medium", "poor"]
 Irregularity = Literal["none", "moderate", "severe"]
 Adjacency = Literal["detached", "row_middle", "row_end"]
+Material = Literal["reinforced_concrete", "masonry", "steel", "timber"]
+Status = Literal["standing", "retrofitted", "vacated", "demolished"]
 Use = Literal[
     "home",
     "dormitory",
@@ -61,10 +63,22 @@ class BuildingRecord(Strict):
     building_id: str = Field(
         description="Unique name of the building, kept as text.", min_length=1, max_length=200
     )
-    survey_date: date | None = _optional("When it was surveyed. A later survey supersedes an earlier one.")
+    survey_date: date | None = _optional("When it was surveyed. Of a building's values, the latest stands.")
     longitude: float | None = _optional("WGS 84 longitude, decimal degrees.", ge=-180, le=180)
     latitude: float | None = _optional("WGS 84 latitude, decimal degrees.", ge=-90, le=90)
     district: str | None = _optional("District or town, for totals and filters.", max_length=200)
+    province: str | None = _optional("Province, which tells districts of one name apart.", max_length=200)
+    neighbourhood: str | None = _optional("Neighbourhood or village.", max_length=200)
+    address: str | None = _optional("Street and door number.", max_length=500)
+    block: str | None = _optional("Cadastral block (ada), kept as text.", max_length=50)
+    parcel: str | None = _optional("Cadastral parcel, kept as text.", max_length=50)
+    address_code: str | None = _optional(
+        "The building's code in the national address register (UAVT), kept as text.", max_length=50
+    )
+    material: Material | None = _optional(
+        "What carries the building. Masonry, steel and timber are set aside; a blank counts as concrete."
+    )
+    status: Status | None = _optional("What has become of the building. A blank counts as standing.")
     storeys: float | None = _optional("Storeys above ground; a part floor may be a fraction.", ge=1, le=100)
     height_m: float | None = _optional("Height from the base to the roof.", ge=2, le=400)
     total_floor_area_m2: float | None = _optional(
