@@ -201,6 +201,9 @@ found none.**
 - x and y are the two plan axes. Either may be x, as long as a row is consistent.
 - A wall or an infill counts only along its length. Count infill panels that fill their frame.
 - Units are in the column names.
+- On a second visit give the id, the date and only what is new. Write `(clear)` to remove an earlier value.
+- Give each team its own ids, and record the position, the address and the parcel, so that others find the building.
+- Record a building of masonry, steel or timber too, with its `material`. It is counted, and not ranked.
 
 `storeys`, the areas, `soft_storey` and `short_columns`, with a hazard and `vs30_m_s` or `site_class`,
 give a full ranking. The others narrow the worst and best scores.

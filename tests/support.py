@@ -19,6 +19,7 @@ import polars as pl
 import quakesift
 from quakesift import cli
 from quakesift_pipelines.config.settings import resolve_settings
+from quakesift_pipelines.geodata.districts import read_districts
 from quakesift_pipelines.geodata.values import hazard_at
 from quakesift_pipelines.register.survey_set import SurveySet
 from quakesift_rules.catalogue import ALL_METHODS, built_in, select_rules
@@ -27,10 +28,13 @@ from quakesift_rules.priority.ranking import ranks
 from quakesift_rules.screening import LISTED, screen_rows
 from quakesift_schemas.contracts import frame_schema
 from quakesift_schemas.records import BuildingRecord
+from quakesift_schemas.warehouse import BUILDINGS
 
 ROOT = Path(__file__).parents[1]
 SAMPLES = ROOT / "data_samples"
 RULES = select_rules()
+STRICT = 'strict = true\nmerge = "rows"\n'
+"""These keys of [inputs] read surveys as the first release did."""
 screen = partial(quakesift.screen, pushover=False)
 
 # PI = 100 (4/2 + 1 + 2/10)/1000 = 0.32
@@ -96,18 +100,24 @@ def write_survey(path, *rows):
     return path
 
 
-def read_surveys(*paths, mapping=None):
-    """The rows that stand, and the whole reading. `mapping` is a built-in name or the text of a file."""
+def read_surveys(*paths, mapping=None, inputs="", events=()):
+    """The ranked rows, and the whole reading.
+
+    `mapping` is a built-in name or the text of a file, and `inputs` is the text of the config's [inputs].
+    """
     with TemporaryDirectory() as scratch:
         if mapping and "=" in mapping:
             Path(scratch, "mapping.toml").write_text(mapping, encoding="utf-8")
             mapping = f"{scratch}/mapping.toml"
-        surveys = SurveySet(
-            resolve_settings(list(map(str, paths)), mapping=mapping or None), None, Path(scratch)
-        )
-        rows = pl.concat(rows for rows, _ in surveys.batches())
+        (config := Path(scratch, "config.toml")).write_text(f"[inputs]\n{inputs}", encoding="utf-8")
+        settings = resolve_settings(list(map(str, paths)), mapping=mapping or None, config=str(config))
+        surveys = SurveySet(settings, read_districts(settings.layers), Path(scratch), events)
+        rows = pl.concat([BUILDINGS.frame_schema.to_frame(), *(rows for rows, _ in surveys.batches())])
+        surveys.aside = [row for batch in surveys.set_aside() for row in batch.to_dicts()]
+        surveys.sources = [row for batch in surveys.value_sources() for row in batch.to_dicts()]
     rejected = surveys.faults.filter("rejects").n_unique(["file", "row"])
-    assert surveys.rows_read == rows.height + rejected + surveys.superseded.height
+    assert surveys.rows_read == rows.height + rejected + surveys.superseded.height + len(surveys.aside)
+    assert rows.height == surveys.rows_ranked == rows["building_id"].n_unique()
     return rows, surveys
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date, timedelta
 
 import polars as pl
 from polars import col
@@ -30,7 +31,13 @@ class Conflict:
     problem: str
     remedy: str
     rejects: bool = True
-    """If this is false, the row is still ranked and the conflict is only a warning."""
+    """If this is true, the value is not used, and a strict reading rejects its row. If not, it is doubted."""
+    also: tuple[str, ...] = ()
+    """These fields cannot be trusted without `column`, and are dropped with it."""
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        return self.column, *self.also
 
 
 def one_floor_m2() -> pl.Expr:
@@ -45,6 +52,7 @@ def building_conflicts(site_classes: Sequence[str]) -> list[Conflict]:
                 col(absent).is_null() & col(given).is_not_null(),
                 f"{given} is given without {absent}",
                 "Give both coordinates, or neither.",
+                also=(given,),
             )
             for absent, given in [("longitude", "latitude"), ("latitude", "longitude")]
         ),
@@ -53,6 +61,7 @@ def building_conflicts(site_classes: Sequence[str]) -> list[Conflict]:
             (col("longitude") == 0) & (col("latitude") == 0),
             "0, 0 is in the ocean, and is what a device with no fix records",
             "Give the coordinates, or leave both blank.",
+            also=("latitude",),
         ),
         Conflict(
             "site_class",
@@ -82,10 +91,53 @@ def building_conflicts(site_classes: Sequence[str]) -> list[Conflict]:
             "Check it against year_built.",
             rejects=False,
         ),
+        Conflict(
+            "material",
+            (col("material") == "masonry")
+            & (col("structural_system").is_not_null() | (col("column_area_m2") > 0)),
+            "masonry, though it has a concrete frame or columns",
+            "If only its infill is masonry, give reinforced_concrete, which puts it back on the list.",
+            rejects=False,
+        ),
+        *_nothing_to_stand_on("", pl.lit(True)),
+        *_nothing_to_stand_on("upper_", col("storeys") >= 2),
         *_sections_against_the_floor(),
         *_heights(),
         *_floor_areas(),
         *_concrete(),
+    ]
+
+
+def future_conflicts(today: date) -> list[Conflict]:
+    """Return the checks against the calendar. They allow a day for time zones, and a year for building."""
+    return [
+        Conflict(name, is_ahead, "in the future", "Check the year, and the order of day and month.", False)
+        for name, is_ahead in [
+            ("survey_date", col("survey_date") > today + timedelta(days=1)),
+            ("year_built", col("year_built") > today.year + 1),
+        ]
+    ]
+
+
+def _nothing_to_stand_on(storey: str, exists: pl.Expr) -> list[Conflict]:
+    """Return the checks for the zeros that a formula or a shapefile writes in place of blanks."""
+    column, *walls = (f"{storey}{name}_m2" for name in ("column_area", "wall_area_x", "wall_area_y"))
+    is_concrete = col("material").fill_null("reinforced_concrete") == "reinforced_concrete"
+    no_columns, along_x, along_y = (col(column) == 0) & is_concrete & exists, *map(col, walls)
+    is_empty = no_columns & (along_x == 0) & (along_y == 0)
+    problem = "no columns and no walls, which no concrete building has"
+    remedy = "Measure them, or leave them blank. A formula or a shapefile may have written 0 for a blank."
+    infills = (f"{storey}infill_area_{axis}_m2" for axis in "xy")
+    return [
+        Conflict(column, is_empty, problem, remedy, also=tuple(walls)),
+        *(Conflict(name, is_empty & (col(name) == 0), f"0, beside {problem}", remedy) for name in infills),
+        Conflict(
+            column,
+            no_columns & (along_x.fill_null(0) + along_y.fill_null(0) == 0) & (along_x + along_y).is_null(),
+            "no columns, and no walls were measured",
+            remedy,
+            rejects=False,
+        ),
     ]
 
 

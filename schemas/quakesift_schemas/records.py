@@ -36,6 +36,10 @@ Use = Literal[
     "other",
 ]
 
+ADDRESS_FIELDS = ("province", "neighbourhood", "address", "block", "parcel", "address_code")
+REGISTER_FIELDS = (*ADDRESS_FIELDS, "material", "status")
+"""An authority finds and follows a building by these. No score reads them."""
+
 
 def _optional(description: str, **limits: Any) -> Any:
     return Field(default=None, description=description, **limits)

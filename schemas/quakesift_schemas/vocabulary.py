@@ -4,6 +4,7 @@ import re
 import tomllib
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import Literal
 
@@ -18,6 +19,7 @@ GROUP_LABELS: dict[str, list[str]] = _WORDS["groups"]
 _CHOICES: dict[str, list[str]] = _WORDS["choices"]
 
 
+@lru_cache(maxsize=16_384)
 def plain(text: str) -> str:
     """Return the text without case, accents, spaces or punctuation. Turkish İ and ı both become i."""
     letters = unicodedata.normalize("NFKD", text.replace("ı", "i").replace("%", "pct")).casefold()

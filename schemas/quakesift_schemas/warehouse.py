@@ -25,6 +25,8 @@ ORIGIN = [
     text("source_file", "The file that the row came from."),
     integer("source_row", "Its row in that file, as a spreadsheet numbers it."),
 ]
+STATUS_NOTE = text("status_note", "What to know of a building that is vacated, retrofitted or collapsed.")
+OTHER_COLUMNS = text("other_columns", "The columns that inputs.carry lists, as a JSON object.")
 RUN = [
     text("run_id", "The run; also its folder under runs/."),
     text("started_at", "When the run began, in ISO 8601 UTC."),
@@ -47,11 +49,14 @@ def bounds(name: str) -> list[Column]:
 
 BUILDINGS = Table(
     "buildings",
-    "The accepted survey rows, with blanks filled from the members table. Null means not surveyed.",
+    "Each ranked building, from all its rows, its events and the members table. Null means not surveyed.",
     [
         *record_columns(BuildingRecord),
         *ORIGIN,
         boolean("has_members", "The members table lists this building."),
+        integer("occupants_before", "The occupants as surveyed, which differ once it is vacated."),
+        STATUS_NOTE,
+        OTHER_COLUMNS,
     ],
 )
 MEMBERS = Table(
@@ -75,7 +80,7 @@ REJECTION_IN_WORDS = "{file}, row {row}, {column} '{value}': {problem}. {remedy}
 """This formats a row of `REJECTED`."""
 SUPERSEDED = Table(
     "superseded_surveys",
-    "Earlier surveys of buildings that have a later one. They are kept, and not ranked.",
+    "The rows of buildings that have a later one, as read. value_sources says which of their values stand.",
     BUILDINGS.columns,
 )
 SURVEY_WARNINGS = Table(

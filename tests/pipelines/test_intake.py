@@ -1,4 +1,4 @@
-"""Reading a survey: what is accepted, what is rejected with its place, and what is refused whole."""
+"""Reading a survey strictly: what is accepted, what is rejected with its place, and what is refused whole."""
 
 from datetime import date
 
@@ -7,7 +7,7 @@ from pytest import approx
 
 from quakesift_pipelines.readers.formats import delimited
 from quakesift_schemas.errors import InputError
-from support import read_surveys
+from support import STRICT, read_surveys
 
 CLEAN = "building_id,district,height_m,soft_storey\n007,Üsküdar,12.5,yes\nB-2,Şişli,,no\n"
 
@@ -18,7 +18,7 @@ def read(tmp_path):
         (path := tmp_path / "survey.csv").write_bytes(
             content.encode() if isinstance(content, str) else content
         )
-        rows, surveys = read_surveys(path, mapping=mapping)
+        rows, surveys = read_surveys(path, mapping=mapping, inputs=STRICT)
         read.notes = " ".join(surveys.notes)
         return rows.to_dicts(), surveys.faults.to_dicts()
 

@@ -8,11 +8,12 @@ from pydantic import Field, PositiveFloat
 from quakesift_pipelines.config.analysis import IdaSettings, PushoverSettings
 from quakesift_pipelines.config.layers import Layers
 from quakesift_pipelines.config.programme import ProgrammeSettings, RetrofitSettings
+from quakesift_pipelines.config.register import RegisterSettings
 from quakesift_pipelines.config.service import Retention, Service
 from quakesift_schemas.documents import Strict, load_document
 
 
-class Inputs(Strict):
+class Inputs(RegisterSettings):
     surveys: list[str] = []
     mapping: str | None = None
     hazard_exceedance_pct: PositiveFloat | None = None

@@ -8,6 +8,7 @@ from quakesift_pipelines.config import Outputs, load_config
 from quakesift_pipelines.config.analysis import IdaSettings, PushoverSettings
 from quakesift_pipelines.config.layers import Layer, Layers
 from quakesift_pipelines.config.programme import ProgrammeSettings, RetrofitSettings
+from quakesift_pipelines.config.register import RegisterSettings
 from quakesift_pipelines.config.service import Retention
 from quakesift_pipelines.readers.formats import SUFFIXES, files_in
 from quakesift_pipelines.readers.formats.features import shapefile_parts
@@ -33,6 +34,7 @@ class Settings:
     mapping_file: Path | None = None
     config_file: Path | None = None
     mapping: SurveyMapping = field(default_factory=SurveyMapping)
+    register: RegisterSettings = field(default_factory=RegisterSettings)
     top_rows: int = Outputs().top_rows
     ida: IdaSettings | None = None
     records: Sequence[Path] = ()
@@ -113,6 +115,7 @@ def resolve_settings(
         mapping_file=mapping_file,
         config_file=Path(config) if config else None,
         mapping=load_mapping(mapping_file) if mapping_file else SurveyMapping(),
+        register=RegisterSettings(**document.inputs.model_dump(include=set(RegisterSettings.model_fields))),
         rules=rules,
         exceedance_pct=document.inputs.hazard_exceedance_pct or rules.spectrum.exceedance_pct,
         top_rows=document.outputs.top_rows,

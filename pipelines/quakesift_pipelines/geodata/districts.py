@@ -1,6 +1,7 @@
 """This module reads district boundaries, in WGS 84."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import polars as pl
@@ -14,16 +15,17 @@ from quakesift_schemas.errors import InputError, some
 from quakesift_schemas.vocabulary import plain
 
 NAME_HEADERS = ("district", "ilce", "ilceadi", "name", "ad", "adi", "shapename", "name2", "displayname")
+PROVINCE_HEADERS = ("province", "il", "iladi", "name1")
 EDGE_DEGREES = 0.001
 """This is about 100 m, for the error of a boundary and of a phone's position."""
 
 
 class Districts:
-    """Polygons that share a name, however spelt, are one district. They are in order of name."""
+    """Polygons that share a name and a province, however spelt, are one district, in order of name."""
 
     def __init__(self, layer: Layer) -> None:
         self.source = layer.file.name
-        vector = read_vector(layer, ["district"], _likeliest_name)
+        vector = read_vector(layer, ["district", "province"], _likeliest_names)
         if vector.polygons is None or "district" not in vector.values:
             raise InputError(
                 f"{self.source}: districts must be polygons with a name. Say which of its columns "
@@ -34,6 +36,12 @@ class Districts:
             raise InputError(f"{self.source}: {names.null_count()} of its districts have no name.")
         if vector.columns.get("district") == "display_name":  # OpenStreetMap's goes on to the province
             names = names.str.split(",").list.first()
+        if "province" in vector.values:
+            pairs = list(zip(names, vector.values["province"], strict=True))
+            shared = shared_names(pairs)
+            names = pl.Series(
+                [with_province(*pair) if plain(pair[0]) in shared else pair[0] for pair in pairs]
+            )
         spellings = {plain(name): name for name in names.reverse()}
         parts = vector.polygons.to_crs("EPSG:4326").to_frame("geometry")
         self.boundaries = parts.assign(district=[spellings[plain(name)] for name in names]).dissolve(
@@ -50,8 +58,12 @@ class Districts:
         np.minimum.at(chosen, points, polygons)
         return self.names.extend_constant(None, 1).gather(chosen)
 
-    def holds(self, plain_name: str, longitudes: Floats, latitudes: Floats) -> np.ndarray:
-        polygon = self.polygons[self.by_plain_name[plain_name]]
+    def find(self, name: str) -> int | None:
+        """Return a district's place in `names`. A layer with no provinces knows it by its bare name."""
+        return self.by_plain_name.get(plain(name), self.by_plain_name.get(plain(name.rpartition(" (")[0])))
+
+    def holds(self, index: int, longitudes: Floats, latitudes: Floats) -> np.ndarray:
+        polygon = self.polygons[index]
         shapely.prepare(polygon)
         is_inside: np.ndarray = shapely.intersects_xy(polygon, longitudes, latitudes)
         others = shapely.points(longitudes[~is_inside], latitudes[~is_inside])
@@ -67,7 +79,18 @@ def read_districts(layers: Layers) -> Districts | None:
     return Districts(layers.districts) if layers.districts else None
 
 
-def _likeliest_name(headers: Sequence[str]) -> Mapping[str, Sequence[str]]:
+def with_province(district: str, province: str | None) -> str:
+    return f"{district} ({province})" if province else district
+
+
+def shared_names(pairs: Iterable[tuple[str, str | None]]) -> set[str]:
+    """Return the plain names that districts of several provinces bear, as Merkez is."""
+    distinct = {(plain(district), plain(province)) for district, province in pairs if province}
+    return {name for name, count in Counter(name for name, _ in distinct).items() if count > 1}
+
+
+def _likeliest_names(headers: Sequence[str]) -> Mapping[str, Sequence[str]]:
     return {
-        "district": [header for likely in NAME_HEADERS for header in headers if plain(header) == likely][:1]
+        name: [header for likely in candidates for header in headers if plain(header) == likely][:1]
+        for name, candidates in [("district", NAME_HEADERS), ("province", PROVINCE_HEADERS)]
     }

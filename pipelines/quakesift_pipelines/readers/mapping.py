@@ -1,5 +1,6 @@
 """A mapping says how a survey's own headers, units and words become Quakesift's fields."""
 
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -120,6 +121,20 @@ class TableMapping(FileOptions):
 
 class SurveyMapping(TableMapping):
     places: Places | None = None
+    ids: Literal["column", "row"] = "column"
+    id_prefix: str | dict[str, str] = ""
+    """This is one prefix for every file, or a prefix for each pattern of file names."""
+    ignore: tuple[str, ...] = ()
+
+    def prefix_of(self, label: str) -> str:
+        """Return the prefix of a table's ids. A pattern may name its file, its folder or its sheet."""
+        if isinstance(self.id_prefix, str):
+            return self.id_prefix
+        names = [name.rstrip("]").casefold() for name in (label, *label.replace(" [", "/").split("/"))]
+        for pattern, prefix in self.id_prefix.items():
+            if any(fnmatchcase(name, pattern.casefold()) for name in names):
+                return prefix
+        return ""
 
 
 def mapping_path(reference: str, folder: Path = Path()) -> Path:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from quakesift_engine.history.motion import Motion
 from quakesift_pipelines.config.settings import Settings
+from quakesift_pipelines.storage.events import Event
 from quakesift_pipelines.storage.uploads import Upload
 from quakesift_pipelines.storage.warehouse import Warehouse
 from quakesift_schemas.warehouse import RUN_WARNINGS
@@ -41,6 +42,7 @@ class RunContext:
     suite: Sequence[Motion] = ()
     uploads: Sequence[Upload] = ()
     """These are read beside the surveys that the run was given."""
+    events: Sequence[Event] = ()
     upload: Upload | None = None
     """This upload started the run."""
 

@@ -27,7 +27,7 @@ def misplaced(rows: pl.DataFrame, districts: Districts | None) -> pl.DataFrame:
 
     A district with no boundary is taken to be where most of its buildings are.
     """
-    rows = rows.drop_nulls(["district", "longitude"])
+    rows = rows.drop_nulls(["district", "longitude", "latitude"])
     rows = rows.with_columns(key=by_distinct(rows["district"], plain, pl.String()))
     centre_x, centre_y = (col(name).median().over("key") for name in ("longitude", "latitude"))
 
@@ -41,21 +41,21 @@ def misplaced(rows: pl.DataFrame, districts: Districts | None) -> pl.DataFrame:
     is_outside, fits_swapped = (
         np.array(flags) for flags in rows.select(outside=is_far, fits=km("latitude", "longitude") < NEAR_KM)
     )
-    for (key,), own in rows.with_row_index().group_by("key") if districts else ():
+    for (name,), own in rows.with_row_index().group_by("district") if districts else ():
         assert districts
-        if key in districts.by_plain_name:
+        if (found := districts.find(name)) is not None:
             x, y, indices = (own[name].to_numpy() for name in ("longitude", "latitude", "index"))
-            is_outside[indices] = strays = ~districts.holds(key, x, y)
-            fits_swapped[indices[strays]] = districts.holds(key, y[strays], x[strays])
+            is_outside[indices] = strays = ~districts.holds(found, x, y)
+            fits_swapped[indices[strays]] = districts.holds(found, y[strays], x[strays])
     return rows.with_columns(is_swapped=fits_swapped).filter(is_outside)
 
 
 def position_conflicts(record: Mapping[str, Any], districts: Districts) -> list[Conflict]:
     """Return what `misplaced` finds of one record on its own."""
-    key, place = plain(record["district"] or ""), [record["longitude"], record["latitude"]]
-    if key not in districts.by_plain_name or None in place:
+    found, place = districts.find(record["district"] or ""), [record["longitude"], record["latitude"]]
+    if found is None or None in place:
         return []
-    is_inside, is_swapped = districts.holds(key, np.array(place), np.array(place[::-1])).tolist()
+    is_inside, is_swapped = districts.holds(found, np.array(place), np.array(place[::-1])).tolist()
     problem, remedy = BY_IS_SWAPPED[is_swapped]
     conflict = Conflict("longitude", pl.lit(True), problem.format(record["district"]), remedy, is_swapped)
     return [] if is_inside else [conflict]

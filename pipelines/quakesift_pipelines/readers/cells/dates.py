@@ -1,4 +1,4 @@
-"""This module reads dates in English and Turkish spellings. A time of day is dropped."""
+"""This module reads dates in English and Turkish spellings, and the time of day that may follow one."""
 
 import re
 from datetime import date, timedelta
@@ -18,6 +18,11 @@ MONTHS = {
     for length in (3, 4, None)
 }
 TIME = r"(?:T|,? +)\d{1,2}:\d\d.*$"
+CLOCK = (
+    r"(?i)(?:T| )(?<hour>\d{1,2}):(?<minute>\d\d)(?::(?<second>\d\d(?:\.\d+)?))? *(?<half>[ap]\.?m|ö[ös])?\.? *"
+    r"(?<zone>Z|UTC|GMT)? *(?:(?<sign>[+-])(?<zone_hour>\d\d?):?(?<zone_minute>\d\d)?)?"
+)
+DAY_S = 86_400
 IN_FIGURES = re.compile(r"(\d{1,2})([./-]) ?(\d{1,2})\2 ?(\d{4}|\d\d)\.?")
 YEARS = range(1950, 2101)
 SPREADSHEET_EPOCH = date(1899, 12, 30)
@@ -77,6 +82,29 @@ class Dates:
             return None
         day_text, year_text = figures[::-1] if len(figures[0]) == 4 else figures
         return date(_year(year_text), months[0], int(day_text))
+
+
+def read_times(text: pl.Series) -> pl.DataFrame:
+    """Return each cell's `time_s` after midnight and its `zone_s` ahead of UTC, or nulls if it gives none.
+
+    A bare midnight is no time, because spreadsheets and databases write it after every plain date.
+    """
+    parts = text.str.extract_groups(CLOCK).struct.unnest().with_columns(cell=text)
+    hour, minute, second, zone_hour, zone_minute = (
+        pl.col(name).cast(pl.Float64, strict=False)
+        for name in ("hour", "minute", "second", "zone_hour", "zone_minute")
+    )
+    is_afternoon = pl.col("half").str.contains("(?i)p|s")
+    hour = pl.coalesce(hour % 12 + 12 * is_afternoon.cast(pl.Float64), hour)
+    day_share = pl.col("cell").str.extract(r"^\D?\d{5}([.,]\d+)$").str.replace(",", ".").cast(pl.Float64)
+    time_s = pl.coalesce(3600 * hour + 60 * minute + second.fill_null(0), (day_share * DAY_S).round())
+    sign = pl.when(pl.col("sign") == "-").then(-1).otherwise(1)
+    zone_s = pl.coalesce(
+        sign * (3600 * zone_hour + 60 * zone_minute.fill_null(0)),
+        pl.when(pl.col("zone").is_not_null()).then(0),
+    )
+    is_time = time_s.is_between(0, DAY_S, closed="none")
+    return parts.select(time_s=pl.when(is_time).then(time_s), zone_s=pl.when(is_time).then(zone_s))
 
 
 def _year(text: str) -> int:

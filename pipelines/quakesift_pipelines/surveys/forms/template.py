@@ -16,8 +16,10 @@ LAST_ROW = 1_048_575
 GROUP_COLOURS = ("#dbe7f3", "#fdf0cf", "#e2efda", "#ededed")
 FORMATS = {"string": "@", "date": "yyyy-mm-dd"}
 ADVICE = {
-    "en": "Leave a cell blank if you did not look. Write 0 or no only if you looked and found none.",
-    "tr": "Bakmadıysanız hücreyi boş bırakın. Yalnızca bakıp bulamadıysanız 0 ya da hayır yazın.",
+    "en": "Leave a cell blank if you did not look. Write 0 or no only if you looked and found none. "
+    "Write (clear) to remove a value that an earlier survey gave.",
+    "tr": "Bakmadıysanız hücreyi boş bırakın. Yalnızca bakıp bulamadıysanız 0 ya da hayır yazın. "
+    "Önceki bir incelemenin değerini kaldırmak için (sil) yazın.",
 }
 
 

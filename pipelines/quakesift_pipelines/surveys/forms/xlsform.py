@@ -12,7 +12,8 @@ from quakesift_schemas.vocabulary import GROUP_LABELS, Language
 LANGUAGES: dict[Language, str] = {"en": "English (en)", "tr": "Türkçe (tr)"}
 LABELS = [f"label::{name}" for name in LANGUAGES.values()]
 HINTS = [f"hint::{name}" for name in LANGUAGES.values()]
-QUESTION_TYPES = {"string": "text", "number": "decimal", "integer": "integer", "date": "date"}
+QUESTION_TYPES = {"string": "text", "number": "decimal", "integer": "integer", "date": "dateTime"}
+"""A survey's time of day lets an afternoon's correction follow the morning's row."""
 BLANK_HINT = "Bakmadıysanız boş bırakın."
 
 
@@ -59,5 +60,5 @@ def _question(field: Contract) -> list[str]:
         *hints,
         "yes" * field.required,
         constraint,
-        "today()" * (field.kind == "date"),
+        "now()" * (field.kind == "date"),
     ]
