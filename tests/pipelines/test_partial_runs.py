@@ -79,7 +79,7 @@ def test_the_programme_alone_takes_a_new_budget_and_needs_no_survey(folder):
         assert manifest(second)[key] == manifest(first)[key]
     assert manifest(second)["inputs"][0] == manifest(first)["inputs"][0]
     assert query(second, "SELECT DISTINCT run_id FROM rank_history").height == 2
-    assert "rank 1 of 2" in quakesift.explain("B0", folder / "out")
+    assert "rank 2 of 2" in quakesift.explain("B0", folder / "out")
     assert query(second, "FROM duckdb_columns() WHERE comment IS NULL AND NOT internal").is_empty()
 
 

@@ -39,7 +39,9 @@ class Screening(dg.ConfigurableResource):  # type: ignore[type-arg]
         self._log, run = context.log, context.run
         if self._execution is None:
             # A retry cannot start from the run that failed, because nothing of it was kept.
-            selected = EVERY_STAGE if run.parent_run_id else () if _only_checks(run) else _steps_of(context)
+            selected = (
+                EVERY_STAGE if run.parent_run_id else () if _only_checks(context) else _steps_of(context)
+            )
             watch = logged(lambda line: self._log.info(line))
             opened = open_execution(self.model_dump(), run.run_id[:8], watch, selected)
             self._execution = self._stack.enter_context(opened)
@@ -48,15 +50,15 @@ class Screening(dg.ConfigurableResource):  # type: ignore[type-arg]
     def is_last(self, context: dg.AssetExecutionContext, step: str) -> bool:
         """Note that the step is done, and say whether it leaves none of a run that is to be published."""
         self._steps_done.add(step)
-        return self._steps_done >= set(_steps_of(context)) and not _only_checks(context.run)
+        return self._steps_done >= set(_steps_of(context)) and not _only_checks(context)
 
 
 def _steps_of(context: dg.AssetExecutionContext) -> list[str]:
     return list(context.run.step_keys_to_execute or (node.name for node in context.job_def.nodes))
 
 
-def _only_checks(run: dg.DagsterRun) -> bool:
-    return bool(run.asset_check_selection) and not run.asset_selection
+def _only_checks(context: dg.AssetExecutionContext) -> bool:
+    return bool(context.job_def.asset_check_selection) and not context.job_def.asset_selection
 
 
 def run_config(request: Mapping[str, Any]) -> dict[str, Any]:
