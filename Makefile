@@ -7,7 +7,7 @@ PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4
 # The benchmarks make their buildings with the samples' generator.
 BENCHMARK := PYTHONPATH=data_samples $(BIN)/python
 
-.PHONY: demo serve test test-slow lint check-install dagster samples validation benchmark benchmark-pushover benchmark-history benchmark-service benchmark-programme constraints
+.PHONY: demo serve test test-slow lint check-install dagster samples validation benchmark benchmark-pushover benchmark-history benchmark-service benchmark-risk benchmark-programme constraints
 
 demo: $(READY)
 	$(BIN)/quakesift screen --config data_samples/demo.toml --out out/demo
@@ -61,6 +61,10 @@ benchmark-history: $(READY)
 benchmark-service: $(READY)
 	$(BENCHMARK) benchmarks/serving.py
 	$(BENCHMARK) benchmarks/city.py
+
+# Needs the OpenQuake engine's oq on PATH.
+benchmark-risk: $(READY)
+	$(BENCHMARK) benchmarks/openquake_check.py
 
 benchmark-programme: $(READY)
 	$(BENCHMARK) benchmarks/programme.py

@@ -111,10 +111,11 @@ def read_surveys(*paths, mapping=None):
     return rows, surveys
 
 
-def demo_config(folder):
+def demo_config(folder, edition=1):
     """A copy of the samples, whose pushover stops after a few buildings."""
     shutil.copytree(SAMPLES, folder, dirs_exist_ok=True)
     text = (folder / "demo.toml").read_text()
+    text = text.replace("edition = 2", f"edition = {edition}").replace("priority@2", f"priority@{edition}")
     (folder / "demo.toml").write_text(re.sub(r"(?m)^max_buildings = \d+", "max_buildings = 5", text))
     return folder / "demo.toml"
 

@@ -6,9 +6,8 @@ from quakesift_schemas.tables import Column, Table, boolean, integer, number, re
 from quakesift_schemas.warehouse import BUILDING_ID, RANK
 
 CAVEAT = (
-    "A planning estimate, not a design. Deaths and loss are for one earthquake at the design shaking "
-    "with everyone "
-    "inside, from US rates and mostly from assumed models. Use them to compare buildings, not as a forecast."
+    "A planning estimate, not a design. Deaths and loss are for one earthquake at the design shaking, and "
+    "mostly from assumed models. Use them to compare buildings, not as a forecast."
 )
 OPTION = text("option", "walls or jackets.")
 
@@ -38,6 +37,7 @@ AVERTED = [
     *with_range("deaths_averted", "Expected deaths before, less those after."),
     *with_range("loss_averted", "The same, of loss."),
 ]
+ANNUAL_AVERTED = number("annual_deaths_averted", "The priority list's annual_deaths, less those after.")
 RESULTS = Table(
     "retrofit_results",
     f"One row for each flagged building whose retrofit was sized. {CAVEAT}",
@@ -52,9 +52,11 @@ RESULTS = Table(
         boolean("occupants_assumed", "The survey does not count them, so they come from the floor area."),
         text(
             "fragility",
-            "The source of p_collapse, here and for its options: ida, or pushover (a share of p_complete).",
+            "The source of p_collapse, here and for its options: list (the priority list's own), ida, or "
+            "pushover (a share of p_complete).",
         ),
         *_risk("as it stands"),
+        number("annual_deaths", "Expected deaths a year, as in the priority list."),
     ],
 )
 OPTIONS = Table(
@@ -84,6 +86,8 @@ OPTIONS = Table(
         text("screening_flags", "Those findings."),
         *_risk("after"),
         *AVERTED,
+        number("annual_deaths", "Expected deaths a year, after."),
+        ANNUAL_AVERTED,
     ],
 )
 CURVES = Table(
@@ -117,6 +121,7 @@ PROGRAMME = Table(
         text("screening_class", "Its class when screened again."),
         COST,
         *AVERTED,
+        ANNUAL_AVERTED,
     ],
 )
 PROGRAMME_CURVE = Table(

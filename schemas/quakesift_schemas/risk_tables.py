@@ -1,6 +1,6 @@
-"""The tables of annual risk."""
+"""These are the tables of annual risk."""
 
-from quakesift_schemas.tables import Table, boolean, integer, number, text
+from quakesift_schemas.tables import Column, Table, boolean, integer, number, text
 
 RISK_CAVEAT = (
     "These are a model's estimates, and their ranges are partly judgement. They leave out liquefaction, "
@@ -19,7 +19,6 @@ HEADLINE_COLUMNS = [
     number("annual_deaths_low", "The low end of its range, which by default is a 90% range."),
     number("annual_deaths_high", "The high end of its range."),
 ]
-"""The columns that the priority list repeats."""
 SETTLING_COLUMNS = [
     text(
         "next_measurement",
@@ -28,7 +27,7 @@ SETTLING_COLUMNS = [
     ),
     number("deaths_to_settle", "How far that measurement is expected to move annual_deaths, up or down."),
 ]
-"""The columns that survey_next repeats."""
+"""survey_next repeats these."""
 RISK = Table(
     "risk",
     f"Each building's annual risk, and what it was calculated from. {RISK_CAVEAT}",
@@ -103,4 +102,34 @@ RISK_TOTALS = Table(
         ),
         number("design_loss", "The same sum for the loss."),
     ],
+)
+
+
+ANALYSED = [
+    text("building_id", "The building."),
+    number("period_s", "The period of the governing direction."),
+    number("severe_median_g", "Sa at that period at which severe damage or worse has a chance of one half."),
+    number("collapse_median_g", "The same for collapse."),
+    number("dispersion", "Standard deviation of the logarithm of each of those capacities."),
+    text("doubts", "Why the figures may be off."),
+]
+PUSHOVER_DAMAGE = Table(
+    "pushover_damage", "The fragility from each pushover that can count in the risk.", ANALYSED
+)
+IDA_DAMAGE = Table("ida_damage", "The fragility for severe damage and collapse from each IDA.", ANALYSED)
+
+
+def columns_of(table: Table, *names: str) -> list[Column]:
+    return [column for column in table.columns if column.name in names]
+
+
+LISTED_COLUMNS = [
+    *HEADLINE_COLUMNS,
+    *columns_of(
+        RISK, "annual_injuries", "annual_homeless", "annual_loss", "occupants_used", "hazard_curve_assumed"
+    ),
+]
+"""The priority list repeats these."""
+TOTAL_DEATHS = columns_of(
+    RISK_TOTALS, "buildings_without_risk", "annual_deaths", "annual_deaths_low", "annual_deaths_high"
 )

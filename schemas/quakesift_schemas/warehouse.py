@@ -1,7 +1,9 @@
 """These are the tables of screening.duckdb."""
 
 from collections.abc import Mapping, Sequence
+from itertools import takewhile
 
+from quakesift_schemas import risk_tables
 from quakesift_schemas.records import BuildingRecord, MemberRecord
 from quakesift_schemas.tables import Column, Table, boolean, integer, number, record_columns, text
 
@@ -15,7 +17,7 @@ CAVEAT = (
 
 BUILDING_ID = text("building_id", "The building, as in the buildings table.")
 RANK = integer("rank", "Place in the list; 1 is most urgent.")
-PRIORITY_CLASS = text("priority_class", "high, detailed_study, unknown or low, in that order of rank.")
+PRIORITY_CLASS = text("priority_class", "high, detailed_study, unknown or low, from the most dangerous.")
 HAZARD_STATUS = text(
     "hazard_status",
     "known; worst_site_class (the class is blank, so the largest demand of any class is used); or why "
@@ -142,7 +144,7 @@ PRIORITY_LIST = Table(
         RANK,
         BUILDING_ID,
         PRIORITY_CLASS,
-        text("reason", "The finding that sets the class, in one sentence."),
+        text("reason", "Why it has its class and its place, in words."),
         *record_columns(BuildingRecord, "longitude", "latitude", "district", "sds_g", "sd1_g"),
         number("hassan_sozen_pi_pct", "Hassan–Sözen priority index. Null unless the survey settles it."),
         number("flat_rate_si_pct", "Flat-rate SI, weaker direction. Null unless the survey settles it."),
@@ -150,7 +152,9 @@ PRIORITY_LIST = Table(
         number("p25_score", "P25 score. Null unless the survey settles it."),
         text("pushover_level", "IO, LS, CP or beyond_CP, from a pushover. Null where none gave a level."),
         boolean("class_could_change", "Filling this building's blanks could give another class."),
-        number("demand_over_capacity", "SDS over the worst-case PI, which orders each class."),
+        number(
+            "demand_over_capacity", "SDS over the worst-case PI, which orders each class under priority@1."
+        ),
         text("decided_by", "The finding that the reason reports."),
         text("flags", "Every finding that keeps the building out of the low class."),
         text("outside_scope", "The methods whose scope the building is known to break."),
@@ -168,13 +172,16 @@ PRIORITY_LIST = Table(
         text("pushover_model", "building_file, or equivalent: an assumed frame with the survey's areas."),
         integer("pushover_ems98_grade", "EMS-98 damage grade that the pushover expects, from 1 to 5."),
         text("pushover_report", "Its report page, from the run's folder."),
+        *record_columns(BuildingRecord, "use"),
+        risk_tables.RISK_RANK,
+        *risk_tables.LISTED_COLUMNS,
     ],
 )
 SURVEY_NEXT = Table(
     "survey_next",
-    "The buildings whose class more data could change, in the order to survey them.",
+    "The buildings to survey, in order: those whose class is open, or by the deaths that it could settle.",
     [
-        integer("survey_rank", "First those that could prove most urgent, then by rank."),
+        integer("survey_rank", "By deaths_to_settle under priority@2, or else by the worst class."),
         RANK,
         BUILDING_ID,
         PRIORITY_CLASS,
@@ -185,21 +192,21 @@ SURVEY_NEXT = Table(
             "What to measure: the areas if it has no index, and each open finding's weightiest blank.",
         ),
         *record_columns(BuildingRecord, "district", "longitude", "latitude", "storeys", "occupants"),
+        *risk_tables.SETTLING_COLUMNS,
     ],
 )
 SCREENING_LIST = Table(
     "screening_list",
-    "Each building's place by the rule sets alone, which decides what goes to the pushover, and when.",
+    "Each building's place before any analysis, which decides what goes to the pushover, and when.",
+    [BUILDING_ID, RANK, PRIORITY_CLASS],
+)
+FINDINGS = Table(
+    "findings",
+    "Each building's row of the list by the screening methods alone, before the pushover and the risk.",
     [
-        BUILDING_ID,
-        RANK,
-        PRIORITY_CLASS,
-        *(
-            column
-            for column in PRIORITY_LIST.columns[3:]
-            if not column.name.startswith(("pushover_", "screening_"))
-        ),
-        *SURVEY_NEXT.columns[4:7],
+        *takewhile(lambda column: column.name != "screening_rank", PRIORITY_LIST.columns[1:]),
+        *risk_tables.columns_of(SURVEY_NEXT, "best_class", "worst_class", "measurements"),
+        *record_columns(BuildingRecord, "use"),
     ],
 )
 DISTRICT_TOTALS = Table(
@@ -221,6 +228,7 @@ DISTRICT_TOTALS = Table(
             )
             for side in ("worst", "best")
         ),
+        *risk_tables.TOTAL_DEATHS,
     ],
 )
 RANK_HISTORY = Table(

@@ -101,5 +101,5 @@ def backtest(out: PathLike) -> dict[str, Any]:
     from quakesift.usecases.backtest import backtest_report
     from quakesift_pipelines.storage.published import open_latest
 
-    with open_latest(Path(out)) as database:
-        return backtest_report(database)
+    with open_latest(Path(out)) as database, database.cursor() as cursor:
+        return backtest_report(cursor)

@@ -90,7 +90,14 @@ def test_the_pushover_and_what_follows_keep_the_screening_and_say_what_was_not_r
     assert result.success
     assert "buildings" not in {event.asset_key.path[0] for event in result.get_asset_materialization_events()}
     second = latest(folder)
-    assert made_anew(second) == PER_RUN | {"pushover", "priority_list", "district_totals", "ida", "retrofit"}
+    assert made_anew(second) == PER_RUN | {
+        "pushover",
+        "risk",
+        "priority_list",
+        "district_totals",
+        "ida",
+        "retrofit",
+    }
     assert manifest(second)["priority_list_sha256"] == manifest(first)["priority_list_sha256"]
     assert "did not read these new or changed files: survey.csv" in " ".join(manifest(second)["warnings"])
 

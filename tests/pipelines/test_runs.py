@@ -152,7 +152,7 @@ def test_the_job_materializes_every_asset_and_runs_every_check(tmp_path):
     made = {event.asset_key for event in result.get_asset_materialization_events()}
     assert made == defs.resolve_asset_graph().get_all_asset_keys()
     evaluations = result.get_asset_check_evaluations()
-    assert len(evaluations) == 13
+    assert len(evaluations) == 14
     assert [check.check_name for check in evaluations if not check.passed] == [
         "every_site_has_a_hazard",
         "every_pushover_gave_a_level",

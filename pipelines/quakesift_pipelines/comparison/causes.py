@@ -13,16 +13,18 @@ from polars import col
 
 from quakesift_pipelines.comparison.side import Evidence, Side
 from quakesift_pipelines.geodata.layers import HAZARD_FIELDS
+from quakesift_rules.annual_risk.assessment import assess_risk
 from quakesift_rules.catalogue import ANALYSIS_DEFAULTS, Rules
+from quakesift_rules.priority.by_risk import with_risk
 from quakesift_rules.priority.pushover import FINDING, with_pushover
-from quakesift_rules.screening import LISTED, screen_rows
+from quakesift_rules.screening import LISTED, SITES, screen_rows
 from quakesift_rules.shortcuts import names_where
 from quakesift_schemas.warehouse import GROUND_FIELDS
 
 FACTORS = ("survey", "hazard", "rules", "pushover")
 CAUSES = (*FACTORS, "software")
 SITE_FIELDS = (*HAZARD_FIELDS, *GROUND_FIELDS)
-NEVER_SCORED = ("building_id", "survey_date", "district", "occupants", "observed_damage", "notes")
+NEVER_SCORED = ("building_id", "survey_date", "district", "occupants", "use", "observed_damage", "notes")
 
 
 def changed_rules(before: Rules, after: Rules) -> dict[str, str]:
@@ -37,19 +39,23 @@ def changed_rules(before: Rules, after: Rules) -> dict[str, str]:
 
 def explain_changes(before: Side, after: Side, changed: pl.DataFrame) -> pl.DataFrame:
     """Return the `causes` and `details` of each change, given the class and its finding on both sides."""
-    old, new = before.evidence(changed["building_id"]), after.evidence(changed["building_id"])
+    by_risk = bool(before.rules.policy.risk or after.rules.policy.risk)
+    old, new = (side.evidence(changed["building_id"], with_curves=by_risk) for side in (before, after))
     rules = changed_rules(before.rules, after.rules)
     surveyed = [name for name in new.buildings.columns if name not in (*SITE_FIELDS, *NEVER_SCORED)]
     is_pushed = (changed["decided_by_before"] == FINDING) | (changed["decided_by_after"] == FINDING)
+    pushed_fields = new.pushover.drop("report").columns
     words = changed.select(
         survey=_differences(old.buildings, new.buildings, surveyed),
         hazard=_joined(
             _differences(old.buildings, new.buildings, SITE_FIELDS),
             _differences(old.hazard, new.hazard, [*HAZARD_FIELDS, "gap"], "layer's "),
+            _curve_differences(old, new),
         ),
         rules=pl.repeat("; ".join(rules.values()) or None, pl.len(), dtype=pl.String),
-        pushover=pl.when(is_pushed).then(
-            _differences(old.pushover, new.pushover, new.pushover.drop("report").columns, "pushover's ")
+        pushover=_joined(
+            pl.when(is_pushed).then(_differences(old.pushover, new.pushover, pushed_fields, "pushover's ")),
+            _differences(old.analysed, new.analysed, new.analysed.columns if by_risk else (), "analysis' "),
         ),
     )
     differs = words.select(pl.all().is_not_null())
@@ -95,20 +101,45 @@ def _differences(old: pl.DataFrame, new: pl.DataFrame, names: Iterable[str], own
     return old.with_columns(text=_joined(*texts))["text"]
 
 
+def _curve_differences(old: Evidence, new: Evidence) -> pl.Series:
+    """Compare the hazard away from the design level, which only a class by risk depends on."""
+
+    def points(evidence: Evidence) -> pl.DataFrame:
+        levels = (
+            column.alias(f"{column.name} at {level.exceedance_pct:g}%")
+            for level in evidence.curves.levels
+            if level.exceedance_pct != evidence.curves.exceedance_pct
+            for column in pl.DataFrame(level.values)
+        )
+        sums = (
+            pl.Series(f"{each.measure} curve", each.annual_rates.clip(max=1).sum(axis=1))
+            for each in evidence.curves.curves
+        )
+        return evidence.hazard.select("building_id").with_columns(*levels, *sums).fill_nan(None)
+
+    both = pl.concat([points(old), points(new)], how="diagonal")
+    return _differences(both.head(old.hazard.height), both.tail(new.hazard.height), both.columns, "layer's ")
+
+
 def _by_swapping(
     sides: Sequence[tuple[Rules, Evidence]], varied: Sequence[str], changed: pl.DataFrame
 ) -> pl.DataFrame:
-    screened: dict[tuple[int, ...], pl.DataFrame] = {}
+    screened: dict[tuple[int, ...], dict[str, pl.DataFrame]] = {}
 
     def classes(mix: Mapping[str, int]) -> pl.Series:
         key = tuple(mix.get(factor, 0) for factor in FACTORS)
         (_, survey), (_, site), (rules, _), (_, pushed) = (sides[side] for side in key)
+        buildings = survey.buildings.with_columns(site.buildings.select(SITE_FIELDS))
         if key[:-1] not in screened:
-            buildings = survey.buildings.with_columns(site.buildings.select(SITE_FIELDS))
-            screened[key[:-1]] = screen_rows(rules, buildings, site.hazard)[LISTED]
-        return with_pushover(rules.policy, screened[key[:-1]], pushed.pushover.drop_nulls("status"))[
-            "priority_class"
-        ]
+            screened[key[:-1]] = screen_rows(rules, buildings, site.hazard)
+        frames = screened[key[:-1]]
+        listed = with_pushover(rules.policy, frames[LISTED], pushed.pushover.drop_nulls("status"))
+        if rules.policy.risk:
+            risk = assess_risk(
+                rules, buildings, frames[SITES], site.curves, pushed.analysed.drop_nulls("model")
+            )
+            listed = with_risk(rules.policy, listed, risk)
+        return listed["priority_class"]
 
     mixes = {mix: classes(dict(zip(varied, mix, strict=True))) for mix in product((0, 1), repeat=len(varied))}
 

@@ -43,6 +43,7 @@ class PackedMotion(BaseModel):
 class PushoverJob(BaseModel):
     kind: Literal["pushover"] = "pushover"
     building: Building
+    needs_fragility: bool = False
 
 
 class RetrofitJob(BaseModel):

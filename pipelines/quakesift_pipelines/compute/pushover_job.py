@@ -1,5 +1,9 @@
 """A worker runs one building's pushover here, from its job to its outcome."""
 
+from dataclasses import asdict
+
+from quakesift_engine.fragility import AnalysedFragility, pushover_fragility
+
 from quakesift_engine.assumptions import Assumption
 from quakesift_engine.equivalent import equivalent_building
 from quakesift_engine.pushover.damage import ACCEPTANCE_RANGES
@@ -8,17 +12,19 @@ from quakesift_engine.pushover.options import Procedure
 from quakesift_engine.pushover.procedure import Pushover, run_pushover
 from quakesift_engine.pushover.push import STOP_REASONS
 from quakesift_engine.pushover.result import PushResult
+from quakesift_engine.retrofit.capacity import pushed_to_failure
 from quakesift_pipelines.compute.jobs import Building, Outcome, PushoverJob, Row
 from quakesift_pipelines.reports.building import report_page
 from quakesift_rules.analysis.standards import Standards
+from quakesift_rules.catalogue import Rules
 from quakesift_schemas.building_file import SITE_CLASSES, BuildingFile, Site, as_toml
 from quakesift_schemas.documents import parse_toml, validate_document
 from quakesift_schemas.errors import InputError
 from quakesift_schemas.pushover_tables import HINGE_COUNTS, PUSHES
 
 
-def analyse(job: PushoverJob, standards: Standards, procedure: Procedure) -> Outcome:
-    file = job.building.file
+def analyse(job: PushoverJob, rules: Rules, procedure: Procedure) -> Outcome:
+    file, standards = job.building.file, rules.standards
     try:
         building, assumed = building_of(job.building, standards)
         model = NonlinearModel(building, standards)
@@ -26,7 +32,9 @@ def analyse(job: PushoverJob, standards: Standards, procedure: Procedure) -> Out
         return {"result": {"status": "not_modelled", "message": str(error)}}
     pushover, assumed = run_pushover(model, procedure), assumed + model.assumptions
     doubts = pushover.doubts + _doubts_of_the_file(building, file.surveyed_storeys if file else None)
+    to_failure = pushed_to_failure(building, standards, procedure) if job.needs_fragility else None
     return {
+        "damage": damage_rows(pushover_fragility(to_failure, rules.capacity_fragility)) if to_failure else [],
         "result": _result(pushover, len(assumed), doubts),
         "pushes": [_push_row(push) for push in pushover.pushes],
         "curves": [_curve_columns(push) for push in pushover.pushes if push.curve],
@@ -34,6 +42,12 @@ def analyse(job: PushoverJob, standards: Standards, procedure: Procedure) -> Out
         "report": report_page(pushover, assumed, doubts, is_equivalent=file is None),
         "building_file": None if file else _as_toml(building),
     }
+
+
+def damage_rows(fragility: AnalysedFragility) -> list[Row]:
+    """Return no row for a model that shows no capacity at all. Its building stands, so the model is wrong."""
+    is_usable = "collapse" not in fragility.unmeasured
+    return [asdict(fragility) | {"doubts": " ".join(fragility.doubts) or None}] * is_usable
 
 
 def building_of(given: Building, standards: Standards) -> tuple[BuildingFile, list[Assumption]]:

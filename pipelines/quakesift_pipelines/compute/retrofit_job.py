@@ -1,5 +1,7 @@
 """A worker searches for one building's retrofits here. Prices and people are left to the run."""
 
+from quakesift_engine.fragility import median_gains, pushover_fragility
+
 from quakesift_engine.design.plan import floor_area_m2
 from quakesift_engine.design.survey_row import bare_row
 from quakesift_engine.pushover.options import Procedure
@@ -11,7 +13,6 @@ from quakesift_engine.retrofit.search import Option, Search
 from quakesift_pipelines.compute.jobs import Outcome, RetrofitJob, Row
 from quakesift_pipelines.compute.pushover_job import building_of
 from quakesift_rules.catalogue import Rules
-from quakesift_rules.risk.fragility import Fragility
 from quakesift_schemas.building_file import as_toml
 from quakesift_schemas.errors import InputError
 
@@ -41,13 +42,13 @@ def size_retrofit(job: RetrofitJob, rules: Rules, procedure: Procedure) -> Outco
         "result": {"status": status},
         "floor_m2": floor_m2,
         "storeys": storeys,
-        "before": _response(before, rules.fragility),
-        "options": [_option(option, indices, floor_m2 / storeys, rules.fragility) for option in options],
+        "before": _response(before, rules),
+        "options": [_option(option, indices, floor_m2 / storeys, before, rules) for option in options],
     }
 
 
-def _response(pushover: Pushover, fragility: Fragility) -> Row:
-    capacities = [capacity_of(push, fragility) for push in pushover.pushes]
+def _response(pushover: Pushover, rules: Rules) -> Row:
+    capacities = [capacity_of(push, rules.fragility) for push in pushover.pushes]
     worst, _ = max(
         zip(pushover.pushes, capacities, strict=True), key=lambda each: each[1].demand_m / each[1].ultimate_m
     )
@@ -59,7 +60,7 @@ def _response(pushover: Pushover, fragility: Fragility) -> Row:
     }
 
 
-def _option(option: Option, indices: Indices, storey_m2: float, fragility: Fragility) -> Row:
+def _option(option: Option, indices: Indices, storey_m2: float, before: Pushover, rules: Rules) -> Row:
     if option.pushover is None:
         return {"option": option.name, "is_enough": False, "why_not": option.why_not}
     measures, scale = option.measures, indices.scale
@@ -74,5 +75,8 @@ def _option(option: Option, indices: Indices, storey_m2: float, fragility: Fragi
         "performance_level": option.pushover.governing.performance_level,
         "changes": indices.changes(measures),
         "building_file": as_toml(option.pushover.model.building),
-        "after": _response(option.pushover, fragility),
+        "after": _response(option.pushover, rules),
+        "gains": median_gains(
+            *(pushover_fragility(each, rules.capacity_fragility) for each in (before, option.pushover))
+        ),
     }

@@ -1,7 +1,7 @@
 """This package declares every key of the config file."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field, PositiveFloat
 
@@ -25,6 +25,7 @@ class Outputs(Strict):
 
 
 class Config(Strict):
+    edition: Literal[1, 2] | None = None
     rules: dict[str, str] = {}
     inputs: Inputs = Inputs()
     layers: Layers = Layers()

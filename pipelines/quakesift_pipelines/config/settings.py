@@ -40,6 +40,8 @@ class Settings:
     record_files: Sequence[Path] = ()
     retrofit: RetrofitSettings | None = None
     programme: ProgrammeSettings = field(default_factory=ProgrammeSettings)
+    edition: int | None = None
+    replacement_price_per_m2: float | None = None
     retention: Retention | None = None
     max_lost_pct: float | None = None
     """This is a share of the last run's buildings. A run that somebody is watching has no such limit."""
@@ -92,7 +94,7 @@ def resolve_settings(
         raise InputError(f"{config}: programme.budget needs [retrofit.prices], from which the costs come.")
     mapping_name = mapping or document.inputs.mapping
     mapping_file = mapping_path(mapping_name, Path() if mapping else folder) if mapping_name else None
-    rules, layers = select_rules(document.rules, folder), document.layers.under(folder)
+    rules, layers = select_rules(document.rules, folder, document.edition or 1), document.layers.under(folder)
     if hazard:
         layers = layers.model_copy(update={"hazard": (Layer(file=Path(hazard)),)})
     pushover = pushover and document.pushover.enabled
@@ -123,6 +125,8 @@ def resolve_settings(
         record_files=record_files,
         retrofit=document.retrofit if pushover else None,
         programme=document.programme,
+        edition=document.edition,
+        replacement_price_per_m2=document.retrofit.prices.replacement_m2 if document.retrofit else None,
         retention=document.retention or (Retention() if unattended else None),
         max_lost_pct=document.service.max_lost_pct if unattended else None,
     )

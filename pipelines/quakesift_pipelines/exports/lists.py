@@ -8,6 +8,7 @@ import polars as pl
 
 from quakesift_rules.priority.findings import CLASSES
 from quakesift_schemas import warehouse as tables
+from quakesift_schemas.risk_tables import RISK_TOTALS
 from quakesift_schemas.tables import Table
 
 LIST_FILE = "priority_list.csv"
@@ -16,6 +17,7 @@ CSV_FILES = {
     LIST_FILE: tables.PRIORITY_LIST,
     "survey_next.csv": tables.SURVEY_NEXT,
     "district_totals.csv": tables.DISTRICT_TOTALS,
+    "risk_totals.csv": RISK_TOTALS,
     "class_changes.csv": tables.CLASS_CHANGES,
     REJECTED_FILE: tables.REJECTED,
     WARNINGS_FILE: tables.SURVEY_WARNINGS,

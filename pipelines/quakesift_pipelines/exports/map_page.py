@@ -12,11 +12,12 @@ from quakesift_pipelines.exports import districts
 from quakesift_pipelines.exports.lists import class_counts
 from quakesift_pipelines.exports.palette import CLASS_COLOURS, CLASS_LABELS
 from quakesift_rules.acceptance import VERDICTS
-from quakesift_rules.priority import pushover
+from quakesift_rules.priority import by_risk, pushover
 from quakesift_rules.priority.findings import CLASSES, findings
 from quakesift_rules.priority.policy import PriorityPolicy
 from quakesift_rules.street import ryteie
 from quakesift_schemas import warehouse as tables
+from quakesift_schemas.risk_tables import RISK_CAVEAT
 
 MAP_FILE = "map.html"
 ASSETS = Path(__file__).parent / "map_assets"
@@ -38,15 +39,18 @@ def write_map(
     counts = everything.select(class_counts()).row(0, named=True)
     is_partial = top.height < everything.height
     data = {
-        "buildings": top.drop(LEFT_OUT).with_columns(col(pl.Float64).round(6)).to_dict(as_series=False),
+        "buildings": top.drop(LEFT_OUT)
+        .with_columns(col(pl.Float64).round_sig_figs(9))
+        .to_dict(as_series=False),
         "classes": [
             {"name": name, "label": CLASS_LABELS[name], "colour": CLASS_COLOURS[name]} for name in CLASSES
         ],
         "flags": {finding.name: finding.label for finding in findings(policy)}
-        | {pushover.FINDING: pushover.LABEL},
+        | {each.FINDING: each.LABEL for each in (pushover, by_risk)},
         "levels": VERDICTS,
         "areas": _area_totals(everything) if is_partial and not outlines else None,
         "districts": outlines,
+        "risk_caveat": RISK_CAVEAT,
         "street_limit": ryteie.LIMIT,
     }
     page = render_page(

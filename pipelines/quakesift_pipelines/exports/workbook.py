@@ -12,6 +12,7 @@ from quakesift_schemas import warehouse as tables
 
 WORKBOOK_FILE = "priority_list.xlsx"
 WIDE_COLUMNS = {"reason": 120, "flags": 40, "measurements": 60, "building_id": 20, "district": 18}
+RISK_PREFIXES = ("annual_", "individual_risk", "p_severe", "p_collapse", "design_", "deaths_to_settle")
 
 
 def write_workbook(path: Path, sheets: Mapping[str, pl.DataFrame], notes: Sequence[tuple[str, str]]) -> None:
@@ -33,13 +34,12 @@ def _write_about(book: Any, notes: Sequence[tuple[str, str]]) -> None:
 def write_sheet(book: Any, title: str, rows: pl.DataFrame) -> Any:
     sheet = book.add_worksheet(title)
     sheet.write_row(0, 0, rows.columns, book.add_format({"bold": True, "bottom": 1}))
-    decimals = book.add_format({"num_format": "0.000"})
+    decimals, two_figures = (book.add_format({"num_format": form}) for form in ("0.000", "0.0E+00"))
     writers = []
     for position, (name, dtype) in enumerate(rows.schema.items()):
         is_measure = dtype == pl.Float64 and name not in ("longitude", "latitude", "storeys")
-        sheet.set_column(
-            position, position, WIDE_COLUMNS.get(name, len(name) + 4), decimals if is_measure else None
-        )
+        style = two_figures if name.startswith(RISK_PREFIXES) else decimals if is_measure else None
+        sheet.set_column(position, position, WIDE_COLUMNS.get(name, len(name) + 4), style)
         # Chosen by type, never by content, so that text cannot become a formula or a link.
         by_type = {pl.String(): sheet.write_string, pl.Boolean(): sheet.write_boolean}
         writers.append(by_type.get(dtype, sheet.write_number))

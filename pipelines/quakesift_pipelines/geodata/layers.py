@@ -2,8 +2,10 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+
+import polars as pl
 
 from quakesift_pipelines.config.layers import Layer
 from quakesift_pipelines.geodata.sampling import Sampler, vector_sampler
@@ -19,6 +21,10 @@ TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 OPENQUAKE_MEASURES = {"PGA": "pga_g", "SA(0.2)": "ss_g", "SA(1.0)": "s1_g"}
 OPENQUAKE_HEADER = re.compile(r"(PGA|SA\(\d+\.\d+\)|AvgSA)-([\d.eE-]+)")
 SAME_PROBABILITY = 0.02
+AFAD_HEADER = re.compile(r"(?i)(pga|ss|s1)(?:[\W_]*g)?(?:[\W_]*dd[\W_]?([1-4])|[\W_]+(2|10|50|68))\W*")
+AFAD_LEVELS_PCT = {"1": 2, "2": 10, "3": 50, "4": 68}
+"""These are the chances in 50 years of DD-1 to DD-4. TBDY 2018, section 2.2."""
+LEVEL_MARK = " in 50 years: "
 
 
 def open_hazard(layer: Layer, needed: Sequence[str], exceedance_pct: float) -> Sampler:
@@ -28,15 +34,22 @@ def open_hazard(layer: Layer, needed: Sequence[str], exceedance_pct: float) -> S
         return replace(vector_sampler(read_shakemap(layer), layer, interpolates=True), is_scenario=True)
 
     def aliases(headers: Sequence[str]) -> Mapping[str, Sequence[str]]:
-        afad = {name: [f"{name} %{exceedance_pct:g}"] for name in MAPPED_FIELDS}
-        return afad | _openquake_columns(headers, start, label, exceedance_pct)
+        spellings = {name: [f"{name} %{exceedance_pct:g}"] for name in MAPPED_FIELDS}
+        # A mapping that converts this level's values says nothing of the others.
+        reads_others = not any(source.converts(name) for name, source in layer.columns.items())
+        for name, pct, header in [*_afad_columns(headers), *_openquake_columns(headers, start, label)]:
+            if math.isclose(pct, exceedance_pct, rel_tol=SAME_PROBABILITY):
+                spellings[name].append(header)
+            elif reads_others and 0 < pct < 100:
+                spellings[f"{pct:.4g}{LEVEL_MARK}{name}"] = [header]
+        return spellings
 
     def require_hazard(columns: Sequence[str], headers: Sequence[str]) -> None:
         if "sds_g" not in columns and (absent := [name for name in needed if name not in columns]):
             raise InputError(
                 f"{label}: there is no {absent[0]} column. A hazard layer needs {' and '.join(needed)} at "
                 f"{exceedance_pct:g}% in 50 years (in an OpenQuake map, SA(0.2) and SA(1.0)), or sds_g. "
-                f"It has {some(headers)}."
+                f"It has {some(headers)}. Other headers can be named in the config's layers.hazard.columns."
             )
 
     if start.startswith(TIFF):
@@ -45,7 +58,13 @@ def open_hazard(layer: Layer, needed: Sequence[str], exceedance_pct: float) -> S
         return sampler
     vector = read_vector(layer, HAZARD_FIELDS, aliases)
     require_hazard(vector.values.columns, vector.headers)
-    return vector_sampler(vector, layer, interpolates=True)
+    others = [name for name in vector.values.columns if LEVEL_MARK in name]
+
+    def sampler_of(values: pl.DataFrame) -> Sampler:
+        return vector_sampler(replace(vector, values=values), layer, interpolates=True)
+
+    sampler = sampler_of(vector.values.drop(others))
+    return replace(sampler, other_levels=sampler_of(vector.values.select(others))) if others else sampler
 
 
 def open_ground(layer: Layer) -> Sampler:
@@ -74,20 +93,25 @@ def _require_own_fields(layer: Layer, names: Sequence[str], role: str) -> None:
         )
 
 
-def _openquake_columns(
-    headers: Sequence[str], start: bytes, label: str, exceedance_pct: float
-) -> dict[str, list[str]]:
-    """A header's probability is for the map's own investigation time, which its first line gives."""
-    matches = [match for header in headers if (match := OPENQUAKE_HEADER.fullmatch(header.strip()))]
-    if not matches:
-        return {}
-    if not (years := re.search(rb"investigation_time=(\d+\.?\d*)", start)):
+def _afad_columns(headers: Sequence[str]) -> Iterator[tuple[str, float, str]]:
+    """Yield the field, the chance in 50 years and the header of columns such as Ss-DD2 and ss-10."""
+    for header in headers:
+        if match := AFAD_HEADER.fullmatch(header.strip()):
+            yield f"{match[1].lower()}_g", AFAD_LEVELS_PCT[match[2]] if match[2] else int(match[3]), header
+
+
+def _openquake_columns(headers: Sequence[str], start: bytes, label: str) -> Iterator[tuple[str, float, str]]:
+    """A header's probability is for the map's own investigation time."""
+    for header in headers:
+        if match := OPENQUAKE_HEADER.fullmatch(header.strip()):
+            years = investigation_years(start, label)
+            if match[1] in OPENQUAKE_MEASURES and (probability := float(match[2])) < 1:
+                yield OPENQUAKE_MEASURES[match[1]], 100 * (1 - (1 - probability) ** (50 / years)), header
+
+
+def investigation_years(start: bytes, label: str) -> float:
+    if not (years := re.search(rb"investigation_time=(\d+\.?\d*)", start)) or not float(years[1]):
         raise InputError(
-            f"{label}: an OpenQuake map needs its first line, which gives its investigation_time."
+            f"{label}: an OpenQuake file needs its first line, which gives its investigation_time."
         )
-    wanted = 1 - (1 - exceedance_pct / 100) ** (float(years[1]) / 50)
-    return {
-        OPENQUAKE_MEASURES[match[1]]: [match[0]]
-        for match in matches
-        if match[1] in OPENQUAKE_MEASURES and math.isclose(float(match[2]), wanted, rel_tol=SAME_PROBABILITY)
-    }
+    return float(years[1])

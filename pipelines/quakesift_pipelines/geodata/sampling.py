@@ -31,6 +31,8 @@ class Sampler:
     sample: Sample
     is_scenario: bool = False
     reads_its_file: bool = False
+    other_levels: "Sampler | None" = None
+    """This gives a hazard layer's values at its other chances of exceedance."""
 
 
 def vector_sampler(vector: Vector, layer: Layer, *, interpolates: bool) -> Sampler:

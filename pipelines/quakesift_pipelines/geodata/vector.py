@@ -24,6 +24,7 @@ from quakesift_schemas.records import BuildingRecord
 if TYPE_CHECKING:
     from geopandas import GeoSeries
 
+MAX_RARE_G = 20
 Aliases = Callable[[Sequence[str]], Mapping[str, Sequence[str]]]
 """This picks, from a file's headers, those that stand for each field."""
 
@@ -42,8 +43,10 @@ class Vector:
 
 
 def layer_contracts(names: Sequence[str]) -> dict[str, Contract]:
-    """A map's acceleration may be zero, far from any fault."""
-    fields = (contracts(BuildingRecord)[name] for name in names)
+    """A map's acceleration may be zero, far from any fault. Other names are for the points of a curve."""
+    known = contracts(BuildingRecord)
+    point = {"_g": replace(known["ss_g"], maximum=MAX_RARE_G), "_share": known["mezzanine_share"]}
+    fields = (known.get(name) or replace(point[name[name.rindex("_") :]], name=name) for name in names)
     return {
         f.name: replace(f, required=False, minimum=0 if f.name.endswith("_g") else f.minimum) for f in fields
     }
@@ -56,8 +59,10 @@ def read_vector(layer: Layer, names: Sequence[str], aliases: Aliases = lambda _:
         source = _chosen(open_file(layer.file, label, layer, score, Path(scratch)), layer)
         shapes = source.shapes(layer) if isinstance(source, Features) and source.read_shapes else None
         table = replace(source, read_shapes=None).table(layer) if isinstance(source, Features) else source
+        spellings = aliases(table.headers)
+        names = list(dict.fromkeys([*names, *spellings]))
         fields = layer_contracts([*COORDINATES, *names] if shapes is None else names)
-        located = Headers(fields, layer.columns, aliases(table.headers)).locate(table)
+        located = Headers(fields, layer.columns, spellings).locate(table)
         if absent := [name for name in COORDINATES if name in fields and name not in located.sources]:
             raise InputError(f"{label}: it has no geometry, and no {absent[0]} column.")
         reader = ColumnReader(table, located, fields, layer)

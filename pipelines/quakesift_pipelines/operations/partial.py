@@ -16,10 +16,14 @@ from quakesift_pipelines.storage.context import RunContext, software_version
 from quakesift_pipelines.storage.published import MANIFEST_FILE, Database, read_manifest
 from quakesift_pipelines.storage.stored_inputs import BUILDINGS_FOLDER, InputFile, sha256_of, stored_layers
 from quakesift_pipelines.storage.uploads import Uploads
-from quakesift_pipelines.storage.warehouse import DATABASE_FILE
+from quakesift_pipelines.storage.warehouse import DATABASE_FILE, stored_table
 from quakesift_schemas import warehouse as tables
 
-MARKS = {"ida": (sections.HISTORY_LEAD_MARK, sections.HISTORY_MARK), "retrofit": (sections.RETROFIT_MARK,)}
+MARKS = {
+    "risk": (sections.RISK_MARK,),
+    "ida": (sections.HISTORY_LEAD_MARK, sections.HISTORY_MARK),
+    "retrofit": (sections.RETROFIT_MARK,),
+}
 
 
 def settings_hash(stage: Stage, settings: Settings) -> str:
@@ -59,7 +63,7 @@ def keep_stages(run: RunContext, kept: Sequence[Stage]) -> tuple[RunContext, lis
     names, manifest = [stage.name for stage in kept], read_manifest(run.previous)
     with closing(Database(run.previous)) as database, database.cursor() as cursor:
         for table in (table for stage in kept for table in stage.tables):
-            run.warehouse.copy(cursor, table.name)
+            run.warehouse.copy(cursor, stored_table(cursor, table.name))
         for table in (tables.RUN_WARNINGS, tables.RUN_COUNTS, tables.RUN_STAGES):
             run.warehouse.write(table, [database.query(f"FROM {table.name} WHERE stage IN ?", names)])
     settings = run.settings

@@ -11,6 +11,7 @@ from polars import col
 
 from quakesift_engine.allocation import Allocation, Candidates
 from quakesift_pipelines.config.programme import ProgrammeSettings, RetrofitSettings
+from quakesift_pipelines.programme.listed_risk import assumptions
 from quakesift_rules.catalogue import Rules
 from quakesift_schemas.errors import InputError, some, suggestion
 from quakesift_schemas.retrofit_tables import AVERTED, CAVEAT, PROGRAMME, PROGRAMME_CURVE
@@ -125,6 +126,9 @@ class Planner:
             "objective": self._retrofit.objective,
             "total_cost": chosen["cost"].sum(),
             **chosen.select(col(FIGURES).sum()).row(0, named=True),
+            "annual_deaths_averted": None
+            if (annual := chosen["annual_deaths_averted"]).has_nulls()
+            else annual.sum(),
             "most_deaths_averted": best.bound,
             "deaths_averted_by_rank": self._by_rank(budget),
             "years": chosen.group_by("year").agg(sums).sort("year").to_dicts(),
@@ -154,25 +158,10 @@ class Planner:
         }
 
     def _assumptions(self) -> list[str]:
-        fragility, consequences, rules = self._rules.fragility, self._rules.consequences, self._rules
         from_ida = self._buildings.filter(fragility="ida").height
         mixed = (
             "Buildings whose chance of collapse, before and after retrofit, comes from an IDA "
-            f"({rules.history.identity}): {from_ida:,}. The others' comes from a pushover, and the two "
+            f"({self._rules.history.identity}): {from_ida:,}. The others' comes from a pushover, and the two "
             "methods can differ widely."
         )
-        return [
-            CAVEAT,
-            "A range divides and multiplies the displacement demand by "
-            f"{fragility.demand_range_factor:g}, and its high "
-            f"end multiplies death rates by {consequences.death_range_factor:g}. It is a judgement, not "
-            "a confidence interval.",
-            "Where the survey does not count the occupants, there is one to "
-            f"{consequences.floor_m2_per_person:g} m2.",
-            *[mixed] * bool(from_ida),
-            "Rule sets: "
-            + ", ".join(
-                f"{r.identity} ({r.verification.status})" for r in (rules.retrofit, fragility, consequences)
-            )
-            + ".",
-        ]
+        return [CAVEAT, *[mixed] * bool(from_ida), *assumptions(self._rules)]

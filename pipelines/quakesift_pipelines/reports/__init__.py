@@ -5,6 +5,8 @@ from pathlib import Path
 
 import jinja2
 
+from quakesift_schemas.figures import odds, significant
+
 
 @cache
 def template(name: str) -> jinja2.Template:
@@ -16,4 +18,5 @@ def template(name: str) -> jinja2.Template:
     environment.filters["figure"] = lambda value, decimals, scale=1: (
         "–" if value is None else f"{value * scale:,.{decimals}f}"
     )
+    environment.filters |= {"significant": significant, "odds": odds}
     return environment.get_template(name)

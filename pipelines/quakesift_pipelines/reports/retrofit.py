@@ -10,7 +10,6 @@ from quakesift_pipelines.reports import template
 from quakesift_pipelines.reports.charts import MM_PER_M
 from quakesift_pipelines.reports.drawing import chart, ticks
 from quakesift_pipelines.reports.sections import RETROFIT_MARK
-from quakesift_rules.catalogue import Rules
 from quakesift_schemas.retrofit_tables import CAVEAT
 
 TARGETS_SHOWN = 3
@@ -18,7 +17,7 @@ Row = dict[str, Any]
 
 
 def retrofit_section(
-    rules: Rules, chosen: RetrofitSettings, before: Row | None, result: Row, options: list[Row]
+    assumptions: list[str], chosen: RetrofitSettings, before: Row | None, result: Row, options: list[Row]
 ) -> dict[str, str]:
     section = template("retrofit.html.j2").render(
         result=result,
@@ -29,7 +28,7 @@ def retrofit_section(
             if before and each["is_enough"]
         },
         chosen=chosen,
-        rules=(rules.retrofit, rules.fragility, rules.consequences),
+        assumptions=assumptions,
         caveat=CAVEAT,
     )
     return {RETROFIT_MARK: section}

@@ -8,6 +8,7 @@ from quakesift_pipelines.storage.stored_inputs import share_with_previous
 
 REPORTS_FOLDER = "reports"
 HISTORY_LEAD_MARK, HISTORY_MARK, RETROFIT_MARK = "history lead", "history", "retrofit"
+RISK_MARK = "risk"
 
 
 def filled(page: str, sections: Mapping[str, str]) -> str:

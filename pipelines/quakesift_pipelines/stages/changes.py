@@ -19,7 +19,7 @@ def compare_with_previous(run: RunContext) -> Output:
         return
     try:
         with closing(Database(run.previous)) as database:
-            before = Side.published(database, read_manifest(run.previous))
+            before = Side.published(database)
             for rows in class_changes(before, Side.unpublished(run)):
                 yield tables.CLASS_CHANGES, rows
     except (InputError, duckdb.CatalogException, duckdb.BinderException) as error:

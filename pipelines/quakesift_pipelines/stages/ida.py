@@ -13,32 +13,57 @@ from quakesift_pipelines.compute.jobs import Row
 from quakesift_pipelines.reports.sections import fill_report
 from quakesift_pipelines.stages.stage import Output, Stage, counted, warning
 from quakesift_pipelines.storage.context import RunContext
+from quakesift_rules.priority.pushover import RESULT_COLUMNS, with_pushover
+from quakesift_rules.priority.ranking import ranks
+from quakesift_schemas import pushover_tables
+from quakesift_schemas import warehouse as tables
 from quakesift_schemas.ida_tables import CURVES, FRAGILITIES, IDA_TABLES, RESULTS, STRIPES
+from quakesift_schemas.risk_tables import IDA_DAMAGE
 
-CHOSEN = """
-    SELECT building_id, report, CASE WHEN is_invalid THEN 'pushover_invalid' ELSE 'top' END AS chosen_for
-    FROM priority_list JOIN pushover_results USING (building_id) JOIN (
-        SELECT building_id, bool_or(doubts IS NOT NULL OR performance_level IS NULL) AS is_invalid
-        FROM pushover_pushes GROUP BY ALL HAVING NOT bool_or(stop_reason = 'gravity_failure')
-    ) USING (building_id)
-    WHERE is_invalid OR rank <= ? ORDER BY rank"""
+STANDING = """
+    SELECT building_id, report, bool_or(p.doubts NOTNULL OR p.performance_level ISNULL) AS is_invalid
+    FROM pushover_results JOIN pushover_pushes p USING (building_id)
+    GROUP BY ALL HAVING NOT bool_or(p.stop_reason = 'gravity_failure')"""
+
+
+def _wanted(run: RunContext, top: int) -> pl.DataFrame:
+    """An IDA can change a building's risk, so the top is that of the list as it stands before any IDA."""
+    read, policy = run.warehouse.read, run.settings.rules.policy
+    listed = read(tables.SCREENING_LIST)
+    if policy.risk is None:
+        pushed = with_pushover(policy, read(tables.FINDINGS), read(pushover_tables.RESULTS, RESULT_COLUMNS))
+        listed = listed.with_columns(ranks(pushed))
+    standing = listed.join(run.warehouse.query(STANDING), on="building_id").sort("rank")
+    chosen_for = pl.when("is_invalid").then(pl.lit("pushover_invalid")).otherwise(pl.lit("top"))
+    return standing.filter(pl.col("is_invalid") | (pl.col("rank") <= top)).with_columns(chosen_for=chosen_for)
 
 
 def study_chosen(run: RunContext) -> Output:
     if (settings := run.settings.ida) is None:
         return
-    from quakesift_pipelines.reports.time_history import ida_section  # it loads the engine
+    # These load the engine.
+    from quakesift_engine.fragility import ida_fragility
 
-    wanted = run.warehouse.query(CHOSEN, [settings.top])
+    from quakesift_pipelines.compute.pushover_job import damage_rows
+    from quakesift_pipelines.reports.time_history import ida_section
+
+    rules = run.settings.rules
+    wanted = _wanted(run, settings.top)
     if (left := wanted.height - settings.max_buildings) > 0:
         yield warning(f"Buildings past ida.max_buildings, and so left with their pushover: {left:,}.")
     chosen = wanted.head(settings.max_buildings)
     with closing(study_buildings(run, list(buildings_to_model(run, chosen["building_id"])))) as findings:
         for building, finding in zip(chosen.iter_rows(named=True), findings, strict=True):
             yield from _rows(building, finding)
-            section = ida_section(
-                finding.studies, finding.doubts, run.settings.rules.history, finding.failure
-            )
+            if not finding.failure:
+                fragility = damage_rows(
+                    ida_fragility(finding.studies, rules.capacity_fragility, rules.history)
+                )
+                yield (
+                    IDA_DAMAGE,
+                    pl.DataFrame([building | each for each in fragility], IDA_DAMAGE.frame_schema),
+                )
+            section = ida_section(finding.studies, finding.doubts, rules.history, finding.failure)
             fill_report(run, building["report"], section)
 
 
@@ -79,10 +104,9 @@ IDA = Stage(
     title="Running the time histories",
     group="ida",
     make=study_chosen,
-    # It waits for class_changes, so that a run which is to be refused spends no hours here.
-    reads=("priority_list", "pushover_pushes", "class_changes"),
-    tables=IDA_TABLES,
+    reads=("findings", "screening_list", "pushover_results", "pushover_pushes"),
+    tables=(*IDA_TABLES, IDA_DAMAGE),
     review=failures,
-    rules=["history"],
+    rules=("history", "capacity_fragility"),
     settings=("ida", "record_files"),
 )

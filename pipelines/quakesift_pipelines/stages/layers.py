@@ -8,7 +8,8 @@ from polars import col
 from quakesift_pipelines.config.layers import FootprintLayer
 from quakesift_pipelines.geodata import footprints
 from quakesift_pipelines.geodata.districts import read_districts
-from quakesift_pipelines.geodata.layers import open_ground, open_hazard
+from quakesift_pipelines.geodata.hazard import HazardLayers
+from quakesift_pipelines.geodata.layers import open_ground
 from quakesift_pipelines.geodata.values import FIELDS, PLACE, district_at, filled, ground_at, hazard_at
 from quakesift_pipelines.stages.stage import Output, Stage, warning
 from quakesift_pipelines.storage.context import Count, RunContext
@@ -17,11 +18,13 @@ from quakesift_schemas.errors import some
 from quakesift_schemas.tables import Table
 
 
+def hazard_layers(run: RunContext) -> HazardLayers:
+    return HazardLayers(run.settings.layers.hazard, run.settings.rules, run.settings.exceedance_pct)
+
+
 def join_layers(run: RunContext) -> Output:
     layers, spectrum = run.settings.layers, run.settings.rules.spectrum
-    hazard = [
-        open_hazard(each, spectrum.mapped_fields, run.settings.exceedance_pct) for each in layers.hazard
-    ]
+    hazard = hazard_layers(run).samplers
     ground = [open_ground(layer) for layer in layers.ground]
     columns = [
         (sampler.name, *column) for sampler in (*hazard, *ground) for column in sampler.columns.items()
@@ -31,7 +34,8 @@ def join_layers(run: RunContext) -> Output:
         if sampler.is_scenario:
             yield warning(
                 f"{sampler.name} is one earthquake's shaking, not a design hazard. Buildings that have an "
-                "sds_g or an ss_g in the survey keep it, and so are not ranked for this scenario."
+                "sds_g or an ss_g in the survey keep it, and so are not ranked for this scenario. "
+                "Read p_severe, p_collapse and design_deaths: the annual figures mean nothing for one event."
             )
     for rows in run.warehouse.batches(tables.BUILDINGS, [*PLACE, *tables.GROUND_FIELDS]):
         yield tables.HAZARD_VALUES, hazard_at(hazard, rows, spectrum.mapped_fields)
@@ -104,7 +108,7 @@ LAYERS = Stage(
     reads=["buildings"],
     tables=(tables.HAZARD_VALUES, *tables.DERIVED_TABLES, tables.LAYER_COLUMNS),
     review=gaps,
-    rules=["spectrum"],
+    rules=("spectrum", "hazard_curve"),
     settings=["exceedance_pct"],
     inputs=("hazard", "ground", "districts", "footprints"),
 )

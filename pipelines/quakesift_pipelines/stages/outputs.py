@@ -13,6 +13,7 @@ from quakesift_pipelines.stages.stage import Check, Output, Stage, Verdict, warn
 from quakesift_pipelines.storage.context import RunContext
 from quakesift_rules.street import ryteie
 from quakesift_schemas import warehouse as tables
+from quakesift_schemas.risk_tables import RISK_CAVEAT, RISK_TOTALS
 
 
 def write_files(run: RunContext) -> Output:
@@ -52,6 +53,7 @@ def _write_workbook(run: RunContext) -> None:
         title: tables.PRIORITY_LIST,
         "District totals": tables.DISTRICT_TOTALS,
         "Survey next": tables.SURVEY_NEXT,
+        "Risk totals": RISK_TOTALS,
     }
     notes = [
         ("This workbook holds", extent),
@@ -59,6 +61,7 @@ def _write_workbook(run: RunContext) -> None:
             "Not ranked",
             f"{warehouse.count(tables.REJECTED):,} rejected rows, listed in {lists.REJECTED_FILE}.",
         ),
+        ("Risk", RISK_CAVEAT),
         ("Street scores", ryteie.LIMIT),
         ("Run", run.run_id),
         *(("Warning", message) for message in run.warnings()),
@@ -103,7 +106,15 @@ OUTPUTS = Stage(
     title="Writing the files",
     group="outputs",
     make=write_files,
-    reads=("priority_list", "survey_next", "district_totals", "rank_history", "programme", "rejected"),
+    reads=(
+        "priority_list",
+        "survey_next",
+        "district_totals",
+        "risk_totals",
+        "rank_history",
+        "programme",
+        "rejected",
+    ),
     files={
         "workbook": workbook.WORKBOOK_FILE,
         "geoparquet": gis.GEOPARQUET_FILE,

@@ -1,6 +1,7 @@
 """The last step records what a run was made from, and publishes it."""
 
 import json
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -24,6 +25,7 @@ from quakesift_rules.priority.pushover import FINDING
 from quakesift_schemas import ida_tables, pushover_tables
 from quakesift_schemas import warehouse as tables
 from quakesift_schemas.documents import former_name
+from quakesift_schemas.risk_tables import RISK, RISK_TOTALS
 
 
 def publish_run(run: RunContext, inputs: Sequence[InputFile]) -> Path:
@@ -48,7 +50,9 @@ def publish_run(run: RunContext, inputs: Sequence[InputFile]) -> Path:
         "previous_run_id": run.previous.name if run.previous else None,
         "inputs": read,
         "uploads": [upload.model_dump(include={"id", "name", "sender"}) for upload in run.uploads],
+        "edition": run.settings.edition,
         "layers": layers,
+        "replacement_price_per_m2": run.settings.replacement_price_per_m2,
         "hazard_exceedance_pct": run.settings.exceedance_pct,
         "layer_columns": columns,
         "rule_sets": [file.description for file in files],
@@ -110,6 +114,20 @@ def _ida(run: RunContext) -> dict[str, Any] | None:
     }
 
 
+def _risk(run: RunContext) -> dict[str, Any]:
+    totals = run.warehouse.read(RISK_TOTALS, rows=1).drop("grouping", "name").row(0, named=True)
+    top = run.warehouse.read(
+        tables.PRIORITY_LIST, ["annual_deaths"], rows=math.ceil(totals["buildings"] / 10)
+    )
+    return totals | {
+        "share_in_top_tenth": top.sum().item() / totals["annual_deaths"] if totals["annual_deaths"] else None,
+        "bases": run.warehouse.tally(RISK, "risk_basis"),
+        "assumed_hazard_curves": run.warehouse.query(
+            "SELECT count(*) FROM risk WHERE hazard_curve_assumed AND annual_deaths NOTNULL"
+        ).item(),
+    }
+
+
 def _counts(run: RunContext) -> dict[str, Any]:
     listed = run.warehouse.read(tables.PRIORITY_LIST, ["priority_class", "class_could_change"])
     return {
@@ -121,4 +139,5 @@ def _counts(run: RunContext) -> dict[str, Any]:
         "methods": {method: method_statuses(run, method) for method in ALL_METHODS},
         "pushover": _pushover(run),
         "ida": _ida(run),
+        "risk": _risk(run),
     }

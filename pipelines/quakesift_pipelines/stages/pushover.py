@@ -9,13 +9,14 @@ import polars as pl
 
 from quakesift_pipelines.compute.building_files import buildings_to_model, files_by_id
 from quakesift_pipelines.compute.dispatch import Answer, answers_to
-from quakesift_pipelines.compute.jobs import Outcome, PushoverJob, Row
+from quakesift_pipelines.compute.jobs import Building, Outcome, PushoverJob, Row
 from quakesift_pipelines.exports.names import file_stem
 from quakesift_pipelines.reports.sections import REPORTS_FOLDER, write_report
 from quakesift_pipelines.stages.stage import Check, Output, Rows, Stage, Verdict, counted, warning
 from quakesift_pipelines.storage.context import Count, RunContext
 from quakesift_rules.catalogue import ANALYSIS_DEFAULTS
 from quakesift_schemas.pushover_tables import ASSUMPTIONS, CURVES, PUSHES, RESULTS, TABLES
+from quakesift_schemas.risk_tables import PUSHOVER_DAMAGE
 from quakesift_schemas.warehouse import SCREENING_LIST
 
 WRITE_BATCH = 100
@@ -25,13 +26,17 @@ def analyse_flagged(run: RunContext) -> Output:
     if (settings := run.settings.pushover) is None:
         return
     ids = yield from _chosen_ids(run, settings.max_buildings)
-    jobs = (PushoverJob(building=building) for building in buildings_to_model(run, ids))
+    weights = run.settings.rules.building_fragility.analysis_weights
+    jobs = (
+        PushoverJob(building=each, needs_fragility=weights[_model(each)] > 0)
+        for each in buildings_to_model(run, ids)
+    )
     counts = Counter[str]()
 
     def filed(building_id: str, answer: Answer[PushoverJob]) -> Outcome:
         answer.outcome["result"] |= {
             "building_id": building_id,
-            "model": "building_file" if answer.job.building.file else "equivalent",
+            "model": _model(answer.job.building),
             "report": _write_report(run, building_id, answer.outcome),
             "content_sha256": answer.key,
         }
@@ -39,11 +44,15 @@ def analyse_flagged(run: RunContext) -> Output:
         return answer.outcome
 
     count = Count("Pushover: building", 0, len(ids))
-    with closing(answers_to(jobs, run, count, settings.time_limit_s)) as answers:
+    with closing(answers_to(jobs, run, count, settings.time_limit_s, "capacity_fragility")) as answers:
         outcomes = map(filed, ids, answers)
         while batch := list(islice(outcomes, WRITE_BATCH)):
             yield from _rows(batch)
     yield counted(counts)
+
+
+def _model(building: Building) -> str:
+    return "building_file" if building.file else "equivalent"
 
 
 def _chosen_ids(run: RunContext, limit: int | None) -> Generator[Rows, None, pl.Series]:
@@ -88,6 +97,7 @@ def _rows(outcomes: list[Outcome]) -> Output:
     yield RESULTS, pl.DataFrame([outcome["result"] for outcome in outcomes], RESULTS.frame_schema)
     yield PUSHES, pl.DataFrame(rows("pushes"), PUSHES.frame_schema)
     yield ASSUMPTIONS, pl.DataFrame(rows("assumptions"), ASSUMPTIONS.frame_schema)
+    yield PUSHOVER_DAMAGE, pl.DataFrame(rows("damage"), PUSHOVER_DAMAGE.frame_schema)
     yield CURVES, pl.DataFrame(curves, CURVES.frame_schema)
 
 
@@ -110,11 +120,11 @@ PUSHOVER = Stage(
     group="pushover",
     make=analyse_flagged,
     reads=["screening_list"],
-    tables=TABLES,
+    tables=(*TABLES, PUSHOVER_DAMAGE),
     files={"pushover": f"{REPORTS_FOLDER}/, with a page for each analysed building."},
     review=gaps,
     checks=[Check("every_pushover_gave_a_level", "pushover_results", all_gave_levels)],
-    rules=list(ANALYSIS_DEFAULTS),
+    rules=(*ANALYSIS_DEFAULTS, "capacity_fragility", "building_fragility"),
     settings=["pushover"],
     inputs=["building"],
 )

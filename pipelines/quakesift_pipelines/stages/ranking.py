@@ -1,4 +1,4 @@
-"""These stages make the priority list, with the pushover's results, and total it by district."""
+"""These stages make the priority list, with the pushover's results and the risk, and total it by district."""
 
 import polars as pl
 from polars import col
@@ -7,21 +7,26 @@ from quakesift_pipelines.exports.lists import class_counts
 from quakesift_pipelines.stages.stage import Check, Output, Stage, Verdict
 from quakesift_pipelines.storage.context import RunContext
 from quakesift_pipelines.storage.warehouse import BATCH_ROWS
-from quakesift_rules.priority.pushover import RESULT_COLUMNS, with_pushover
-from quakesift_rules.priority.ranking import ranks, survey_order
+from quakesift_rules.annual_risk.totals import TOTALS_INPUTS, risk_totals
+from quakesift_rules.priority.by_risk import READ_COLUMNS, final_list, survey_next
+from quakesift_rules.priority.pushover import RESULT_COLUMNS
 from quakesift_schemas import pushover_tables
 from quakesift_schemas import warehouse as tables
+from quakesift_schemas.risk_tables import RISK, RISK_TOTALS, TOTAL_DEATHS
 
 
 def rank_buildings(run: RunContext) -> Output:
-    screened = run.warehouse.read(tables.SCREENING_LIST).rename({"rank": "screening_rank"})
-    results = run.warehouse.read(pushover_tables.RESULTS, RESULT_COLUMNS)
-    classified = with_pushover(run.settings.rules.policy, screened, results)
-    rank = classified["screening_rank"].alias("rank") if results.is_empty() else ranks(classified)
-    order, ranked = rank.arg_sort(), classified.with_columns(rank)
+    read, policy = run.warehouse.read, run.settings.rules.policy
+    findings = read(tables.FINDINGS).with_columns(
+        screening_rank=read(tables.SCREENING_LIST, ["rank"])["rank"]
+    )
+    results, risk = read(pushover_tables.RESULTS, RESULT_COLUMNS), read(RISK, READ_COLUMNS)
+    ranked = final_list(policy, findings, results, risk)
+    order = ranked["rank"].arg_sort()
     for start in range(0, len(order), BATCH_ROWS):
         yield tables.PRIORITY_LIST, ranked[order.slice(start, BATCH_ROWS)]
-    yield tables.SURVEY_NEXT, survey_order(ranked.select(tables.SURVEY_NEXT.column_names[1:]))
+    surveyed = ranked.select(*tables.SURVEY_NEXT.column_names[1:], "class_could_change", "ranking_deaths")
+    yield tables.SURVEY_NEXT, survey_next(policy, surveyed)
 
 
 def ranks_are_complete(run: RunContext) -> Verdict:
@@ -48,7 +53,18 @@ def total_districts(run: RunContext) -> Output:
             for side in ("worst", "best")
         },
     )
-    yield tables.DISTRICT_TOTALS, totals.sort(-col("high"), "district", nulls_last=True)
+    # In the order of rank, so that the order of the survey's rows cannot change a sum's last digit.
+    figures = ", ".join(f"r.{name}" for name in TOTALS_INPUTS)
+    risk = run.warehouse.query(
+        f"SELECT district, {figures} FROM priority_list JOIN risk r USING (building_id) ORDER BY rank"
+    )
+    yield RISK_TOTALS, (sums := risk_totals(run.settings.rules.risk_range, risk, "district"))
+    deaths = sums.filter(grouping="district").select(
+        *(column.name for column in TOTAL_DEATHS), district="name"
+    )
+    totals = totals.join(deaths, on="district", how="left", nulls_equal=True)
+    worst = col("annual_deaths" if run.settings.rules.policy.risk else "high")
+    yield tables.DISTRICT_TOTALS, totals.sort(-worst, "district", nulls_last=True)
 
 
 RANKING = Stage(
@@ -56,7 +72,7 @@ RANKING = Stage(
     title="Ranking the buildings",
     group="priority",
     make=rank_buildings,
-    reads=("screening_list", "pushover", "pushover_results"),
+    reads=("findings", "screening_list", "pushover_results", "risk"),
     tables=(tables.PRIORITY_LIST, tables.SURVEY_NEXT),
     checks=[
         Check("every_building_has_one_rank_and_a_reason", "priority_list", ranks_are_complete, RuntimeError)
@@ -68,6 +84,6 @@ DISTRICT_TOTALS = Stage(
     title="Adding up the districts",
     group="priority",
     make=total_districts,
-    reads=("priority_list", "ryteie_results"),
-    tables=[tables.DISTRICT_TOTALS],
+    reads=("priority_list", "risk", "ryteie_results"),
+    tables=(tables.DISTRICT_TOTALS, RISK_TOTALS),
 )

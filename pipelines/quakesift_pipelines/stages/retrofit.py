@@ -12,22 +12,23 @@ from quakesift_pipelines.compute.dispatch import Answer, answers_to
 from quakesift_pipelines.compute.ida_studies import fragility_row, study_buildings
 from quakesift_pipelines.compute.jobs import Building, BuildingText, Outcome, RetrofitJob, Row
 from quakesift_pipelines.programme.estimates import Estimator
+from quakesift_pipelines.programme.listed_risk import add_listed_risk, assumptions
 from quakesift_pipelines.reports.sections import fill_report
 from quakesift_pipelines.stages.stage import Output, Stage, counted, warning
 from quakesift_pipelines.storage.context import Count, RunContext
 from quakesift_rules.catalogue import ALL_METHODS
 from quakesift_rules.evaluation import input_columns
 from quakesift_rules.risk.retrofit import Objective
-from quakesift_rules.screening import LISTED, screen_rows
 from quakesift_schemas import warehouse as tables
 from quakesift_schemas.retrofit_tables import CURVES, FRAGILITIES, OPTIONS, RESULTS, RETROFIT_TABLES
 
 INDEX_ROLES = ("hassan_sozen", "flat_rate")
-SEARCH_ROLES = (*INDEX_ROLES, "retrofit", "fragility")
+SEARCH_ROLES = (*INDEX_ROLES, "retrofit", "fragility", "capacity_fragility")
 PUSHOVERS_IN_A_SEARCH, WRITE_BATCH = 5, 500
 FLAGGED = """
     SELECT building_id, occupants, pushover_report FROM priority_list
-    WHERE pushover_status = 'analysed' AND list_contains(?, priority_class) ORDER BY rank"""
+    WHERE pushover_status = 'analysed' AND list_contains(?, priority_class) AND (? OR annual_deaths NOTNULL)
+    ORDER BY rank"""
 FITTED = """
     SELECT f.* FROM ida_fragilities f JOIN ida_results USING (building_id)
     WHERE status = 'fitted' ORDER BY building_id, f.direction"""
@@ -39,17 +40,20 @@ def size_retrofits(run: RunContext) -> Output:
         return
     from quakesift_pipelines.reports.retrofit import retrofit_section  # it loads the engine
 
-    flagged = run.warehouse.query(FLAGGED, [list(rules.policy.pushover.flagged_classes)])
+    flagged = run.warehouse.query(
+        FLAGGED, [list(rules.policy.pushover.flagged_classes), not rules.policy.risk]
+    )
     chosen, estimator = flagged[: settings.max_buildings], Estimator(rules, settings.prices)
     if left := flagged.height - chosen.height:
         yield warning(f"Analysed buildings past retrofit.max_buildings, and so not sized: {left:,}.")
     jobs = _jobs(run, chosen["building_id"], settings.objective)
     count = Count("Retrofit: building", 0, len(chosen))
+    side = Side.unpublished(run)
     time_limit_s = PUSHOVERS_IN_A_SEARCH * pushover.time_limit_s
     with closing(answers_to(jobs, run, count, time_limit_s, *SEARCH_ROLES)) as answers:
         for part in chosen.iter_slices(WRITE_BATCH):
             by_id = dict(zip(part["building_id"], islice(answers, part.height), strict=True))
-            if run.settings.ida:
+            if run.settings.ida and not rules.policy.risk:
                 yield from _add_collapse(run, by_id)
             results, options, curves = [], [], []
             for building_id, occupants, page in part.iter_rows():
@@ -58,7 +62,8 @@ def size_retrofits(run: RunContext) -> Output:
                 results.append((page, outcome.get("before"), key | result, [key | each for each in offered]))
                 options += results[-1][-1]
                 curves += [key | point for point in _curves(outcome)]
-            _screen_again(run, [option for option in options if option["is_enough"]])
+            enough = [option for option in options if option["is_enough"]]
+            add_listed_risk(side, settings.prices.replacement_m2, [each[2] for each in results], enough)
             for table, rows in [
                 (RESULTS, [each[2] for each in results]),
                 (OPTIONS, options),
@@ -67,7 +72,9 @@ def size_retrofits(run: RunContext) -> Output:
                 cells = [{name: row.get(name) for name in table.column_names} for row in rows]
                 yield table, pl.DataFrame(cells, table.frame_schema)
             for page, before, result, offered in results:
-                fill_report(run, page, retrofit_section(rules, settings, before, result, offered))
+                fill_report(
+                    run, page, retrofit_section(assumptions(rules), settings, before, result, offered)
+                )
 
 
 def _jobs(run: RunContext, ids: pl.Series, objective: Objective) -> Iterator[RetrofitJob]:
@@ -124,16 +131,6 @@ def _curves(outcome: Outcome) -> Iterator[Row]:
                 yield point | shared
 
 
-def _screen_again(run: RunContext, options: list[Row]) -> None:
-    if not options:
-        return
-    evidence = Side.unpublished(run).evidence(pl.Series([option["building_id"] for option in options]))
-    rows = [row | each["changes"] for row, each in zip(evidence.buildings.to_dicts(), options, strict=True)]
-    listed = screen_rows(run.settings.rules, pl.DataFrame(rows, evidence.buildings.schema), evidence.hazard)
-    for option, row in zip(options, listed[LISTED].to_dicts(), strict=True):
-        option |= {"screening_class": row["priority_class"], "screening_flags": row["flags"]}
-
-
 def shortfalls(run: RunContext) -> Iterator[str]:
     statuses = run.warehouse.tally(RESULTS, "status")
     for status, words in [
@@ -149,7 +146,8 @@ RETROFIT = Stage(
     title="Sizing the retrofits",
     group="retrofit",
     make=size_retrofits,
-    reads=("priority_list", "ida_results", "ida_fragilities"),
+    # It waits for class_changes, so that a run which is to be refused spends no hours here.
+    reads=("priority_list", "risk", "ida_results", "ida_fragilities", "class_changes"),
     tables=RETROFIT_TABLES,
     review=shortfalls,
     rules=(*ALL_METHODS, "retrofit", "fragility", "consequences"),

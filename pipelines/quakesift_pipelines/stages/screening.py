@@ -1,12 +1,14 @@
-"""This stage classes and ranks the buildings by the rule sets alone."""
+"""This stage classes and ranks the buildings before any analysis."""
 
 import polars as pl
 
 from quakesift_pipelines.stages.layers import with_layers
 from quakesift_pipelines.stages.methods import method_tables
+from quakesift_pipelines.stages.risk import READS, risk_batches
 from quakesift_pipelines.stages.stage import Output, Stage
 from quakesift_pipelines.storage.context import RunContext
-from quakesift_rules.catalogue import VOTING_METHODS
+from quakesift_rules.catalogue import RISK_DEFAULTS, VOTING_METHODS
+from quakesift_rules.priority.by_risk import READ_COLUMNS, screening_list
 from quakesift_rules.priority.ranking import POLICY_INPUTS, classify, ranks
 from quakesift_rules.spectra.site import DEMAND_COLUMNS
 from quakesift_schemas import warehouse as tables
@@ -25,7 +27,12 @@ def screen_buildings(run: RunContext) -> Output:
         _copied(classify(rules.policy, buildings, sites, dict(zip(VOTING_METHODS, answers, strict=True))))
         for buildings, sites, *answers in batches
     )
-    yield tables.SCREENING_LIST, classified.with_columns(ranks(classified))
+    yield tables.FINDINGS, classified
+    if rules.policy.risk:
+        risk = pl.concat(rows.select(READ_COLUMNS) for rows in risk_batches(run))
+        yield tables.SCREENING_LIST, screening_list(rules.policy, classified, risk)
+    else:
+        yield tables.SCREENING_LIST, classified.with_columns(ranks(classified))
 
 
 def _copied(frame: pl.DataFrame) -> pl.DataFrame:
@@ -38,7 +45,7 @@ SCREENING = Stage(
     title="Classing the buildings",
     group="priority",
     make=screen_buildings,
-    reads=("district_values", *(f"{method}_results" for method in VOTING_METHODS)),
-    tables=[tables.SCREENING_LIST],
-    rules=["priority"],
+    reads=(*READS, "district_values", *(f"{method}_results" for method in VOTING_METHODS)),
+    tables=(tables.FINDINGS, tables.SCREENING_LIST),
+    rules=("priority", *RISK_DEFAULTS),
 )

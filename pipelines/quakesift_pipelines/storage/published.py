@@ -3,8 +3,7 @@
 import json
 import shutil
 import threading
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -12,6 +11,7 @@ from typing import Any
 import duckdb
 import polars as pl
 
+from quakesift_pipelines.storage.migration import pad_tables
 from quakesift_pipelines.storage.run_folders import LATEST, RUNS, latest_run, stamp
 from quakesift_pipelines.storage.warehouse import DATABASE_FILE, OFFLINE, VIEWS, quiet
 from quakesift_rules.catalogue import Rules, parse_rule
@@ -64,7 +64,7 @@ class Database:
     """This reads a published DuckDB file from any thread. It neither waits for an analyst nor blocks one."""
 
     def __init__(self, folder: Path) -> None:
-        read_manifest(folder)
+        self.folder, self.manifest = folder, read_manifest(folder)
         self._path, self._lock = folder / DATABASE_FILE, threading.Lock()
         self._open()
 
@@ -79,6 +79,8 @@ class Database:
                 # A client that opens the file for writing, as most do by default, locks out all readers.
                 with TemporaryDirectory() as scratch:
                     self._connection = _attached(Path(shutil.copy(self._path, scratch)))
+            if self.manifest["format_version"] < FORMAT_VERSION:
+                pad_tables(self._connection)
         except (duckdb.Error, OSError) as error:
             raise InputError(f"{self._path}: it cannot be read: {error}") from error
 
@@ -89,7 +91,7 @@ class Database:
         with self._lock:
             if self._path.exists() and stamp(self._path) != self._stamp:  # an analyst has written to it
                 self._open()
-            return quiet(self._connection.cursor()).execute("USE run")
+            return quiet(self._connection.cursor()).execute("SET search_path = 'memory.main,run.main'")
 
     def query(self, sql: str, *parameters: Any) -> pl.DataFrame:
         with self.cursor() as cursor:
@@ -101,7 +103,5 @@ class Database:
         return Rules({role: parse_rule(text.encode(), name) for role, name, text in stored.iter_rows()})
 
 
-@contextmanager
-def open_latest(out: Path) -> Iterator[duckdb.DuckDBPyConnection]:
-    with closing(Database(require_latest(out))) as database, database.cursor() as cursor:
-        yield cursor
+def open_latest(out: Path) -> closing[Database]:
+    return closing(Database(require_latest(out)))

@@ -30,7 +30,7 @@ def quiet(connection: duckdb.DuckDBPyConnection) -> duckdb.DuckDBPyConnection:
 
 def stored_table(cursor: duckdb.DuckDBPyConnection, name: str) -> Table:
     """Return a table as its own file declares it, since a rule set decides some tables' columns."""
-    where = "WHERE database_name = current_database() AND table_name = ?"
+    where = "WHERE table_name = ?"
     [(comment,)] = cursor.execute(f"SELECT comment FROM duckdb_tables() {where}", [name]).fetchall()
     columns = f"SELECT column_name, data_type, comment FROM duckdb_columns() {where} ORDER BY column_index"
     return Table(name, comment, [Column(*row) for row in cursor.execute(columns, [name]).fetchall()])
@@ -95,9 +95,8 @@ class Warehouse:
             self.append(table, rows)
         self.finish(table)
 
-    def copy(self, source: duckdb.DuckDBPyConnection, name: str) -> None:
-        table = stored_table(source, name)
-        self.write(table, map(pl.DataFrame, source.table(name).to_arrow_reader(BATCH_ROWS)))
+    def copy(self, source: duckdb.DuckDBPyConnection, table: Table) -> None:
+        self.write(table, map(pl.DataFrame, source.table(table.name).to_arrow_reader(BATCH_ROWS)))
 
     def query(self, sql: str, parameters: Sequence[Any] = ()) -> pl.DataFrame:
         with self.cursor() as cursor:

@@ -25,6 +25,7 @@ def with_analyses(
     """Return the fragilities, moved by each building's best analysis as far as its model's weight allows.
 
     An analysis gives Sa at its own period, which the site's spectrum changes to the building's measure.
+    An optional column, `is_complete`, is false for a building file that leaves values to be assumed.
     """
     best = _best_analyses(analysed, rules)
     own = sites.select("building_id").join(best, on="building_id", how="left", maintain_order="left")
@@ -35,6 +36,11 @@ def with_analyses(
         hazard_rules.acceleration_g(period_s, sds_g, sd1_g)
         for period_s in (surveyed.period_s, numbers(own, "period_s"))
     )
+
+    if "is_complete" in own:
+        # A model with assumed values may raise a risk, and never lowers it.
+        is_stronger = numbers(own, "collapse_median_g") * wanted_g / given_g > surveyed.collapse_median_g
+        weight = np.where((numbers(own, "is_complete") == 0) & is_stronger, 0, weight)
 
     def blended(name: str, before: Floats, scale: Floats | float) -> Floats:
         return np.asarray(before * first_known(numbers(own, name) * scale / before, 1) ** weight)
@@ -58,7 +64,7 @@ def _best_analyses(analysed: pl.DataFrame, rules: BuildingFragility) -> pl.DataF
     figures = col("period_s", *CURVE_COLUMNS).cast(pl.Float64)
     weight = col("model").replace_strict(rules.analysis_weights, return_dtype=pl.Float64)
     return (
-        analysed.select(col("building_id").cast(pl.String), "method", figures, weight=weight)
+        analysed.select(col("building_id").cast(pl.String), "method", "^is_complete$", figures, weight=weight)
         .filter(pl.all_horizontal(figures.is_finite() & (figures > 0)), col("weight") > 0)
         .sort(-col("weight"), col("method") != "ida", "collapse_median_g", "severe_median_g", "dispersion")
         .unique("building_id", keep="first")

@@ -8,12 +8,12 @@ from quakesift_rules.priority.policy import PriorityPolicy, RiskPolicy
 from quakesift_rules.priority.pushover import with_pushover
 from quakesift_rules.priority.ranking import ranks, survey_order
 from quakesift_rules.priority.risk_sentences import ENGLISH, Wording, filled, risk_sentence
-from quakesift_schemas.risk_tables import HEADLINE_COLUMNS, SETTLING_COLUMNS
+from quakesift_schemas.risk_tables import LISTED_COLUMNS, SETTLING_COLUMNS
 
 FINDING, LABEL = "risk", "Individual risk above the policy's limit"
 RANKING_COLUMNS = ("ranking_deaths", "ranking_individual_risk")
-KEPT_COLUMNS = (*(column.name for column in (*HEADLINE_COLUMNS, *SETTLING_COLUMNS)), *RANKING_COLUMNS)
-READ_COLUMNS = (*KEPT_COLUMNS, "occupants_used", "occupants_estimated", "main_weakness", "open_factor")
+KEPT_COLUMNS = (*(column.name for column in (*LISTED_COLUMNS, *SETTLING_COLUMNS)), *RANKING_COLUMNS)
+READ_COLUMNS = (*KEPT_COLUMNS, "occupants_estimated", "main_weakness", "open_factor")
 """The columns of `RISK` that `with_risk` reads."""
 
 

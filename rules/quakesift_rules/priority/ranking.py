@@ -10,7 +10,16 @@ from quakesift_rules.priority.findings import CLASSES, LEVEL, Finding, findings
 from quakesift_rules.priority.policy import PriorityPolicy
 from quakesift_rules.shortcuts import names_where, text_by_key, text_by_pattern
 
-BUILDING_COLUMNS = ("building_id", "longitude", "latitude", "district", "storeys", "year_built", "occupants")
+BUILDING_COLUMNS = (
+    "building_id",
+    "longitude",
+    "latitude",
+    "district",
+    "storeys",
+    "year_built",
+    "occupants",
+    "use",
+)
 POLICY_INPUTS = (*BUILDING_COLUMNS, "soft_storey", "short_columns")
 
 

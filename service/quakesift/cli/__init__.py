@@ -2,6 +2,7 @@
 
 import io
 import sys
+from collections.abc import Callable
 
 import typer
 
@@ -19,26 +20,16 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (
-    *(
-        surveys.screen,
-        surveys.check,
-        surveys.init,
-        results.explain,
-        results.diff,
-        serving.serve,
-        serving.token,
-    ),
-    *(
-        results.backtest,
-        analyse.analyse,
-        analyse.record,
-        analyse.design,
-        results.plan,
-        surveys.rules,
-        surveys.schema,
-    ),
-):
+COMMANDS: list[Callable[..., None]] = [
+    surveys.screen,
+    surveys.check,
+    surveys.init,
+    results.explain,
+    results.diff,
+    serving.serve,
+]
+COMMANDS += [serving.token, results.backtest, analyse.analyse, analyse.record, analyse.design, results.plan]
+for command in [*COMMANDS, results.export, surveys.rules, surveys.schema]:
     app.command()(command)
 
 

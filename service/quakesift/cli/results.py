@@ -1,7 +1,7 @@
-"""These commands read published runs: `explain`, `diff`, `backtest` and `plan`."""
+"""These commands read published runs: `explain`, `diff`, `backtest`, `plan` and `export`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -64,3 +64,15 @@ def plan(
 
     programme = api.plan(out, budget, years=years, config=config)
     show_results(programme, plan_text, as_json)
+
+
+def export(
+    form: Annotated[Literal["openquake"], typer.Argument(metavar="openquake")],
+    out: Out,
+    to: Annotated[Path, typer.Option(metavar="FOLDER", help="A new or empty folder.")],
+) -> None:
+    """Write the latest run's exposure, hazard curves and fragilities as an OpenQuake job."""
+    from quakesift.usecases.export import export_openquake
+
+    written = "Wrote {job}. Buildings: {buildings:,}. Left out, for want of a hazard: {left_out:,}."
+    show(written.format(**export_openquake(out, to)))

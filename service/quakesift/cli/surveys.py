@@ -19,7 +19,7 @@ def screen(
     config: ConfigFile = None,
     mapping: Mapping = None,
     hazard: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A hazard grid, map, raster or ShakeMap.")
+        Path | None, typer.Option(metavar="FILE", help="A hazard grid, map, raster, curve file or ShakeMap.")
     ] = None,
     members: Members = None,
     buildings: Annotated[

@@ -14,6 +14,8 @@ def report_text(report: dict[str, Any]) -> str:
     _table(page, {"all": report}, with_counts=True)
     page.line()
     _gain_line(page, "The final rank less Hassan–Sözen alone", report["final_rank_minus_hassan_sozen"])
+    if report["risk"]:
+        _risk(page, report["risk"])
     if pushover := report["pushover"]:
         page.heading("What the pushover adds or takes away")
         _gain_line(
@@ -40,6 +42,27 @@ def report_text(report: dict[str, Any]) -> str:
         "are wider."
     )
     return str(page)
+
+
+def _risk(page: Page, risk: dict[str, Any]) -> None:
+    page.heading("The chance of severe damage, p_severe")
+    page.line(
+        "This is a fair test only if sds_g and sd1_g are the shaking that did the damage. A lower Brier "
+        f"score is better. The second allows for an error of {risk['shaking_error']:g} in the logarithm of "
+        "that shaking, and the constant is the observed share, which is known only afterwards. A rank by "
+        "lives counts the people too, so judge it by p_severe and not by final_rank."
+    )
+    page.line()
+    scores = ("predicted", "observed", "brier", "brier_with_shaking_error", "brier_of_a_constant")
+    groups = [("all", risk), *risk["by_town"].items()]
+    rows = [[name, each["buildings"], *(f"{each[score]:.3f}" for score in scores)] for name, each in groups]
+    page.table(["", "buildings", "predicted", "observed", "Brier", "with that error", "a constant's"], rows)
+    page.line()
+    cells = ("{buildings:,}", "{predicted:.0%}", "{observed:.0%} ({observed_low:.0%} to {observed_high:.0%})")
+    page.table(
+        ["buildings", "predicted", "observed"],
+        [[c.format(**row) for c in cells] for row in risk["calibration"]],
+    )
 
 
 def _gain_line(page: Page, subject: str, gain: dict[str, Any] | None) -> None:

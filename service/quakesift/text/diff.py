@@ -13,6 +13,8 @@ def diff_text(report: dict[str, Any]) -> str:
     page.line(f"Rule sets: {'; '.join(report['rule_sets'].values()) or 'the same'}.")
     for warning in report["warnings"]:
         page.line(f"Warning: {warning}")
+    if (top := report["top"])["entered"]:
+        _top(page, top)
     if not changes:
         page.line("No building changed class.")
         return str(page)
@@ -30,3 +32,16 @@ def diff_text(report: dict[str, Any]) -> str:
             f"Only the first {MAX_PRINTED} of {len(changes):,} are shown. --csv or --json gives them all."
         )
     return str(page)
+
+
+def _top(page: Page, top: dict[str, Any]) -> None:
+    page.line(f"Buildings that enter the top {top['buildings']:,} of the list: {len(top['entered']):,}.")
+    if top["share_of_deaths_after"] is not None:
+        page.line(
+            "By the later figures, the old top holds {share_of_deaths_before:.0%} of the expected deaths, "
+            "and the new one {share_of_deaths_after:.0%}.".format(**top)
+        )
+    page.first_rows(
+        MAX_PRINTED, ["building", "rank before", "rank after"], [[*row.values()] for row in top["entered"]]
+    )
+    page.line()

@@ -2,7 +2,9 @@
 
 from quakesift.text.page import Page, shown
 from quakesift.usecases.explain import Dossier, Row
-from quakesift_rules.catalogue import ANALYSIS_DEFAULTS, PROGRAMME_DEFAULTS, VOTING_METHODS
+from quakesift_rules.catalogue import ANALYSIS_DEFAULTS, PROGRAMME_DEFAULTS, RISK_DEFAULTS, VOTING_METHODS
+from quakesift_schemas.figures import significant
+from quakesift_schemas.risk_tables import RISK_CAVEAT
 from quakesift_schemas.warehouse import CAVEAT, DERIVED_TABLES, REJECTION_IN_WORDS
 
 DECISION = ["demand_over_capacity", "flags", "decided_by", "priority_class", "class_could_change"]
@@ -32,9 +34,11 @@ def explanation_text(building: Dossier) -> str:
     if building.rows["ida_results"]:
         page.heading("Incremental dynamic analysis")
         _described_values(page, building, "ida_results")
-    page.heading("Rule sets of the pushover and the programme")
+    if building.rows["risk"]:
+        _risk(page, building)
+    page.heading("Rule sets of the pushover, the risk and the programme")
     columns = ["rule_set", "verification", "sha256"]
-    roles = ANALYSIS_DEFAULTS | PROGRAMME_DEFAULTS
+    roles = [role for role in ANALYSIS_DEFAULTS | RISK_DEFAULTS | PROGRAMME_DEFAULTS if role in rule_sets]
     page.table(columns, [[rule_sets[role][name] for name in columns] for role in roles])
     _rule_heading(page, rule_sets["priority"])
     comments = building.comments["priority_list"]
@@ -50,13 +54,58 @@ def _verdict(page: Page, building: Dossier, listed: Row) -> None:
     page.line(listed["reason"])
     if listed["class_could_change"]:
         page.line("A fuller survey could change this class.")
-    for row in building.rows["survey_next"]:
+    if listed["annual_deaths"] is not None:
+        deaths, low, high = (significant(listed[f"annual_deaths{end}"]) for end in ("", "_low", "_high"))
         page.line(
-            f"It could be from {row['best_class']} to {row['worst_class']}. Measure next: "
-            f"{row['measurements']}."
+            f"Expected deaths a year: {deaths} ({low} to {high}). Rank by risk: {listed['risk_rank']:,}."
         )
+    for row in building.rows["survey_next"]:
+        if row["best_class"] != row["worst_class"]:
+            wanted = row["measurements"] or row["next_measurement"]
+            page.line(
+                f"It could be from {row['best_class']} to {row['worst_class']}. Measure next: {wanted}."
+            )
+        if row["next_measurement"]:
+            page.line(f"The measurement that would narrow its risk most: {row['next_measurement']}.")
     page.line()
     page.line(CAVEAT)
+
+
+def _risk(page: Page, building: Dossier) -> None:
+    page.heading("Annual risk")
+    [risk], comments = building.rows["risk"], building.comments["risk"]
+    figures = {
+        name: significant(value) if isinstance(value, float) else value
+        for name, value in risk.items()
+        if value is not None and not name.startswith(("building_id", "ranking_"))
+    }
+    page.table(
+        ["field", "value", "meaning"], [(name, value, comments[name]) for name, value in figures.items()]
+    )
+    if building.risk_steps:
+        page.line()
+        page.line(
+            f"The integral, by bands of {risk['intensity_measure']}. A band adds its earthquakes "
+            "times their chance of damage, and the bands sum to the annual rates."
+        )
+        names = ("from_g", "to_g", "annual_rate", "p_severe", "p_collapse", "severe_rate", "collapse_rate")
+        headers = [
+            "from, g",
+            "to, g",
+            "exceeded a year",
+            "P(severe)",
+            "P(collapse)",
+            "adds, severe",
+            "adds, collapse",
+        ]
+        rows = [
+            [*(significant(step[name]) for name in names), "given" if step["is_given"] else "assumed"]
+            for step in building.risk_steps
+        ]
+        page.table([*headers, "its start is"], rows)
+        page.line("individual_risk = annual_collapse_rate x deaths_given_collapse")
+        page.line("annual_deaths = individual_risk x occupants_used x share_inside")
+    page.line(RISK_CAVEAT)
 
 
 def _inputs(page: Page, building: Dossier) -> None:

@@ -1,6 +1,7 @@
 """This lays out the closing summary of `quakesift screen`."""
 
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
@@ -8,6 +9,8 @@ from quakesift.text.page import Page
 from quakesift_pipelines.exports.gis import GEOPARQUET_FILE
 from quakesift_pipelines.storage.published import read_manifest
 from quakesift_schemas.errors import some
+from quakesift_schemas.figures import significant
+from quakesift_schemas.risk_tables import RISK_CAVEAT
 
 STATUSES = ("scored", "outside_scope", "insufficient_data", "failed")
 MAX_URGENT_SHOWN = 3
@@ -26,6 +29,9 @@ def summary(folder: Path, latest: Path) -> str:
         f"Buildings whose class a fuller survey could change: {manifest['class_could_change']:,}; see "
         "survey_next.csv."
     )
+    _risk(page, manifest["risk"])
+    if manifest["edition"] is None:
+        page.line("This run is edition 1. Put `edition = 2` in the config to rank by the lives at risk.")
     if uploads := manifest["uploads"]:
         page.line(f"Uploaded surveys, read with the others: {some([upload['name'] for upload in uploads])}.")
     if any(manifest["changes"].values()):
@@ -70,3 +76,18 @@ def summary(folder: Path, latest: Path) -> str:
     names = ("map.html", "programme.html", "priority_list.xlsx")
     pages = [latest / name for name in names if (folder / name).exists()]
     return f"{page}\n\nPublished: {latest}\nOpen {' or '.join(map(str, pages))}"
+
+
+def _risk(page: Page, risk: dict[str, Any]) -> None:
+    if risk["annual_deaths"]:
+        deaths, low, high = (significant(risk[f"annual_deaths{end}"]) for end in ("", "_low", "_high"))
+        page.line(
+            f"Expected deaths a year: {deaths} ({low} to {high}). By the model's own figures, the top "
+            f"tenth of the list holds {risk['share_in_top_tenth']:.0%} of them. {RISK_CAVEAT}"
+        )
+    if count := risk["assumed_hazard_curves"]:
+        page.line(
+            f"Buildings whose hazard curve has an assumed shape, for want of several levels: {count:,}."
+        )
+    if count := risk["buildings_without_risk"]:
+        page.line(f"Buildings with no known hazard, and so in no total of risk: {count:,}.")

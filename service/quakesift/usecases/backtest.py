@@ -8,6 +8,7 @@ from polars import col
 
 from quakesift.usecases.auc import Placements, auc_interval, difference_interval
 from quakesift_rules.acceptance import LEVELS
+from quakesift_rules.annual_risk import calibration
 from quakesift_rules.catalogue import METHODS
 from quakesift_schemas.errors import InputError
 from quakesift_schemas.tables import identifier
@@ -28,6 +29,7 @@ def backtest_report(database: DuckDBPyConnection) -> dict[str, Any]:
         **overall,
         "final_rank_minus_hassan_sozen": _gain(buildings, "final_rank", "hassan_sozen"),
         "pushover": _pushover(database, buildings),
+        "risk": _risk(database, buildings),
         "by_town": {
             town: _group(rows, predictors)
             for (town,), rows in buildings.sort("district").group_by("district", maintain_order=True)
@@ -67,6 +69,8 @@ def _observed(database: DuckDBPyConnection) -> pl.DataFrame:
     ).pl()
     if pushed["pushover_ems98_grade"].count():
         buildings = buildings.join(pushed, on="building_id")
+    if (risk := database.sql("SELECT building_id, p_severe FROM risk").pl())["p_severe"].count():
+        buildings = buildings.join(risk, on="building_id")
     height = pl.coalesce(
         *(pl.when(col("storeys") <= most).then(pl.lit(name)) for name, most in HEIGHTS.items()),
         pl.lit(NOT_GIVEN),
@@ -89,6 +93,37 @@ def _group(buildings: pl.DataFrame, predictors: list[str]) -> dict[str, Any]:
         auc = placements.mean if placements else None
         estimates[predictor] = {"auc": auc, "low": low, "high": high, "buildings": scored.height}
     return {"buildings": buildings.height, "severe": buildings["severe"].sum(), "auc": estimates}
+
+
+def _risk(database: DuckDBPyConnection, buildings: pl.DataFrame) -> dict[str, Any] | None:
+    """Score the chances of severe damage, which are for each row's sds_g and sd1_g."""
+    risk = database.sql("FROM risk WHERE p_severe NOTNULL").pl()
+    scored = (
+        buildings.select("building_id", "district", "severe").join(risk, on="building_id").sort("building_id")
+    )
+    if scored.is_empty():
+        return None
+
+    def scores(rows: pl.DataFrame) -> dict[str, Any]:
+        observed, predicted = rows["severe"].to_numpy(), rows["p_severe"].to_numpy()
+        return {
+            "buildings": rows.height,
+            "predicted": float(predicted.mean()),
+            "observed": float(observed.mean()),
+            "brier": calibration.brier_score(predicted, observed),
+            "brier_with_shaking_error": calibration.brier_score(
+                calibration.p_severe_under_uncertain_shaking(rows), observed
+            ),
+            "brier_of_a_constant": calibration.constant_brier_score(observed),
+        }
+
+    bins = calibration.calibration_bins(scored["p_severe"].to_numpy(), scored["severe"].to_numpy())
+    towns = scored.sort("district").group_by("district", maintain_order=True)
+    return scores(scored) | {
+        "shaking_error": calibration.SHAKING_DISPERSION,
+        "calibration": bins.to_dicts(),
+        "by_town": {town: scores(rows) for (town,), rows in towns},
+    }
 
 
 def _pushover(database: DuckDBPyConnection, buildings: pl.DataFrame) -> dict[str, Any] | None:

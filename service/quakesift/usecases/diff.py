@@ -1,5 +1,6 @@
 """`quakesift diff` says which buildings changed class between two runs, or would under other rule sets."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
@@ -17,7 +18,7 @@ from quakesift_pipelines.operations.progress import Watcher
 from quakesift_pipelines.storage.published import MANIFEST_FILE, Database, read_manifest, require_latest
 from quakesift_pipelines.storage.run_folders import LATEST, RUNS, latest_run
 from quakesift_schemas.errors import InputError
-from quakesift_schemas.warehouse import CHANGES, CLASS_CHANGES
+from quakesift_schemas.warehouse import CHANGES, CLASS_CHANGES, PRIORITY_LIST
 
 
 def compare_runs(
@@ -36,14 +37,15 @@ def compare_runs(
         folders.insert(0, _folder(out, previous))
     with ExitStack() as stack:
         databases = [stack.enter_context(closing(Database(folder))) for folder in folders]
-        manifests = [read_manifest(folder) for folder in folders]
-        sides, warnings = list(map(Side.published, databases, manifests)), []
+        manifests = [database.manifest for database in databases]
+        sides, warnings = list(map(Side.published, databases)), []
         if rules:
             tried = with_rule_sets(sides[0].rules, rules)
-            trial = stack.enter_context(trial_run(folders[0], databases[0], tried, watch))
+            trial = stack.enter_context(trial_run(databases[0], tried, watch))
             sides.append(Side.unpublished(trial))
             warnings = trial.warnings()
         changes = pl.concat([pl.DataFrame(schema=CLASS_CHANGES.frame_schema), *class_changes(*sides)])
+        top = _top_of_the_list(*sides)
     if csv:
         write_csv([changes], csv, CLASS_CHANGES)
     return {
@@ -52,8 +54,34 @@ def compare_runs(
         "rule_sets": changed_rules(*(side.rules for side in sides)),
         "counts": dict.fromkeys(CHANGES, 0) | Counter(changes["change"]),
         "causes": dict(Counter(changes["causes"]).most_common()),
+        "top": top,
         "warnings": warnings,
         "changes": changes.to_dicts(),
+    }
+
+
+def _top_of_the_list(before: Side, after: Side) -> dict[str, Any]:
+    """Say who enters and leaves the top tenth, since ranks can move where no class does."""
+    old, new = (
+        side.read(PRIORITY_LIST, ["building_id", "rank", "annual_deaths"]) for side in (before, after)
+    )
+    both = old.join(new, on="building_id", how="full", coalesce=True, suffix="_after")
+    size = math.ceil(new.height / 10)
+    was, now = ((pl.col(name) <= size).fill_null(False) for name in ("rank", "rank_after"))
+    ranks, deaths = (
+        both.select("building_id", rank_before="rank", rank_after="rank_after"),
+        pl.col("annual_deaths_after"),
+    )
+
+    def share(is_top: pl.Expr) -> float | None:
+        return both.select((deaths.filter(is_top).sum() / deaths.sum()).fill_nan(None)).item()  # type: ignore[no-any-return]
+
+    return {
+        "buildings": size,
+        "entered": ranks.filter(both.select(now & ~was).to_series()).sort("rank_after").to_dicts(),
+        "left": ranks.filter(both.select(was & ~now).to_series()).sort("rank_before").to_dicts(),
+        "share_of_deaths_before": share(was),
+        "share_of_deaths_after": share(now),
     }
 
 

@@ -13,15 +13,18 @@ from quakesift_pipelines.operations.progress import Progress, Watcher, watched
 from quakesift_pipelines.stages.order import SCORING
 from quakesift_pipelines.stages.stage import run_stage
 from quakesift_pipelines.storage.context import RunContext
-from quakesift_pipelines.storage.published import Database, read_manifest
-from quakesift_pipelines.storage.stored_inputs import BUILDINGS_FOLDER
+from quakesift_pipelines.storage.published import Database
+from quakesift_pipelines.storage.stored_inputs import BUILDINGS_FOLDER, stored_layers
 from quakesift_pipelines.storage.warehouse import DATABASE_FILE, Warehouse
 from quakesift_rules.acceptance import Acceptance
 from quakesift_rules.catalogue import RuleFile, Rules, load_rule
 from quakesift_schemas import warehouse as tables
 from quakesift_schemas.errors import InputError
+from quakesift_schemas.risk_tables import IDA_DAMAGE
 
-CARRIED_OVER = (tables.BUILDINGS, tables.REJECTED, tables.HAZARD_VALUES, *tables.DERIVED_TABLES)
+CARRIED_OVER = (tables.BUILDINGS, tables.REJECTED, tables.HAZARD_VALUES, *tables.DERIVED_TABLES, IDA_DAMAGE)
+"""An IDA takes too long to repeat for a trial."""
+REPEATED = [stage for stage in SCORING if stage.name != "ida"]
 
 
 def with_rule_sets(rules: Rules, references: Sequence[str]) -> Rules:
@@ -50,12 +53,14 @@ def with_rule_sets(rules: Rules, references: Sequence[str]) -> Rules:
 
 
 @contextmanager
-def trial_run(folder: Path, database: Database, rules: Rules, watch: Watcher) -> Iterator[RunContext]:
-    manifest = read_manifest(folder)
+def trial_run(database: Database, rules: Rules, watch: Watcher) -> Iterator[RunContext]:
+    folder, manifest = database.folder, database.manifest
     settings = Settings(
         rules=rules,
         exceedance_pct=manifest["hazard_exceedance_pct"],
         pushover=manifest["pushover"] and PushoverSettings.model_validate(manifest["pushover"]["settings"]),
+        layers=stored_layers(folder, manifest),
+        replacement_price_per_m2=manifest.get("replacement_price_per_m2"),
         building_files=building_files_in(folder / BUILDINGS_FOLDER),
     )
     with TemporaryDirectory() as scratch, closing(Warehouse(Path(scratch, DATABASE_FILE))) as warehouse:
@@ -63,10 +68,10 @@ def trial_run(folder: Path, database: Database, rules: Rules, watch: Watcher) ->
         run = RunContext("trial", "", settings, folder.parents[1], Path(scratch), None, warehouse)
         with database.cursor() as cursor:
             for table in CARRIED_OVER:
-                warehouse.copy(cursor, table.name)
+                warehouse.copy(cursor, table)
         for table in (tables.RUN_WARNINGS, tables.RUN_COUNTS):
             warehouse.create(table)
-        for done, stage in enumerate(SCORING):
-            step = Progress(stage.name, stage.title, done, len(SCORING))
+        for done, stage in enumerate(REPEATED):
+            step = Progress(stage.name, stage.title, done, len(REPEATED))
             run_stage(replace(run, report=watched(step, watch)), stage)
         yield run

@@ -45,6 +45,23 @@ function pushoverPanel(value) {
   return parts;
 }
 
+function riskPanel(value) {
+  if (value("annual_deaths") === null) return [element("p", "hint", "Its risk is unknown, because no hazard is known here.")];
+  const [deaths, low, high] = ["", "_low", "_high"].map((end) => significant(value(`annual_deaths${end}`)));
+  return [
+    element("h3", "", "Risk"),
+    factTable([
+      ["Collapse, in a year", `1 in ${significant(1 / value("annual_collapse_rate"))}`],
+      ["Expected deaths a year", deaths],
+      ["Their range", `${low} to ${high}`],
+      ["People", significant(value("occupants_used")) + (value("occupants") === null ? " (estimated)" : "")],
+      ["Rank by risk", value("risk_rank").toLocaleString("en")],
+      ["Basis", value("risk_basis")],
+    ]),
+    element("p", "hint", data.risk_caveat),
+  ];
+}
+
 function showBuilding(index) {
   const value = (name) => buildings[name][index];
   const flags = value("flags")?.split(", ") ?? [];
@@ -57,6 +74,7 @@ function showBuilding(index) {
   ];
   if (value("class_could_change")) parts.push(element("p", "hint", "A fuller survey could change this class."));
   if (value("measurements")) parts.push(element("p", "hint", `Measure next: ${value("measurements")}.`));
+  parts.push(...riskPanel(value));
   if (flags.length) {
     parts.push(element("h3", "", "All findings"), element("ul", "", ...flags.map((flag) => element("li", "", data.flags[flag]))));
   }
@@ -83,6 +101,7 @@ function showBuilding(index) {
       ["District", value("district")],
       ["Storeys", value("storeys")],
       ["Built", value("year_built")],
+      ["Use", value("use")],
       ["Occupants", value("occupants")],
       ["SDS, g", value("sds_g")?.toFixed(2)],
       ["SD1, g", value("sd1_g")?.toFixed(2)],
@@ -93,6 +112,7 @@ function showBuilding(index) {
 
 function showDistrict(totals) {
   const rows = data.classes.map((entry) => [entry.label, totals[entry.name].toLocaleString("en")]);
+  if (totals.annual_deaths !== null) rows.push(["Expected deaths a year", significant(totals.annual_deaths)]);
   const parts = [element("h2", "", totals.district), factTable(rows)];
   if (totals.ryteie_buildings) {
     const means = new Set([totals.ryteie_mean_worst, totals.ryteie_mean_best].map((mean) => mean.toFixed(0)));

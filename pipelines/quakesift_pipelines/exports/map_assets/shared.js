@@ -8,6 +8,9 @@ const collection = (features) => ({ type: "FeatureCollection", features });
 // As in the reason, so that a score just under a limit never reads as the limit.
 const roundedDown = (value, decimals) => Math.floor(value * 10 ** decimals + 1e-6) / 10 ** decimals;
 
+// A risk is not known to more than two significant figures.
+const significant = (value, language = "en") => value.toLocaleString(language, { maximumSignificantDigits: 2 });
+
 function element(tag, className, ...children) {
   const node = document.createElement(tag);
   if (className) node.className = className;

@@ -4,13 +4,16 @@ from pathlib import Path
 
 from quakesift_pipelines.surveys.forms.template import write_template
 from quakesift_pipelines.surveys.forms.xlsform import write_xlsform
-from quakesift_rules.catalogue import DEFAULTS
+from quakesift_rules.catalogue import EDITIONS
 from quakesift_schemas.errors import InputError
 from quakesift_schemas.vocabulary import Language
 
 CONFIG_FILE, TEMPLATE_FILE, FORM_FILE = "quakesift.toml", "survey_template.xlsx", "survey_form.xlsx"
 CONFIG = """# Use it with: quakesift screen SURVEY --config quakesift.toml --out results
 # Every key is optional. Paths are relative to this file.
+
+# Edition 2 ranks by the lives at risk.
+edition = 2
 
 [layers]
 # hazard = "afad_grid.csv"
@@ -57,7 +60,7 @@ def write_starter_files(folder: Path, language: Language) -> list[Path]:
                 f"{path}: it exists already, so nothing was written. Move it, or name another folder."
             )
     # The stiffness follows the acceptance rule set unless it is named.
-    rules = "\n".join(f'{role} = "{name}"' for role, name in DEFAULTS.items() if role != "stiffness")
+    rules = "\n".join(f'{role} = "{name}"' for role, name in EDITIONS[2].items() if role != "stiffness")
     try:
         folder.mkdir(parents=True, exist_ok=True)
         config.write_text(CONFIG.format(rules=rules), encoding="utf-8")

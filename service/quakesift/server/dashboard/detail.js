@@ -4,7 +4,7 @@ import { address, newestOnly } from "./api.js";
 import { capacityCurve } from "./curve.js";
 import { anchor, badge, button, facts, find, hint } from "./parts.js";
 import { announce, on, setView, state } from "./state.js";
-import { date, fieldName, inEnglish, language, number, ranged, word } from "./words.js";
+import { date, estimate, fieldName, inEnglish, language, number, ranged, word } from "./words.js";
 
 const SCORES = [
   ["hassan_sozen_pi_pct", "hassan_sozen", 3], ["flat_rate_si_pct", "flat_rate", 3], ["flat_rate_cp_pct", "flat_rate", 3],
@@ -32,13 +32,27 @@ function reasons({ building, survey_next: next, warnings }) {
     hint(word(`meaning.${building.priority_class}`)),
   ];
   if (building.hazard_status !== "known") parts.push(element("p", "notice", word(building.sds_g === null ? "hazard_assumed" : "ground_assumed")));
-  if (next) {
+  if (next && next.best_class !== next.worst_class) {
     const range = { best: word(`class.${next.best_class}`), worst: word(`class.${next.worst_class}`) };
     const fields = next.measurements?.split(", ").map(fieldName).join(", ");
     parts.push(element("p", "notice", word("could_change", range), fields ? ` ${word("measure_next", { fields })}` : ""));
   }
   if (warnings.length) parts.push(heading("doubtful"), ...warnings.map((row) => inEnglish("p", "hint", `${row.column} ${row.value}: ${row.problem}.`)));
   return parts;
+}
+
+function risk({ building, risk: details }) {
+  if (building.annual_deaths === null) return [];
+  const odds = (name) => [word(name), word("one_in", { number: estimate(1 / building[name]) })];
+  const people = estimate(building.occupants_used) + (details.occupants_estimated ? ` (${word("estimated")})` : "");
+  return [
+    heading("risk"),
+    facts([odds("annual_collapse_rate"), odds("individual_risk"), [word("people"), people],
+      [word("deaths_a_year"), ranged(building, "annual_deaths")], [word("risk_rank"), number(building.risk_rank)]]),
+    hint(`${word(`basis.${building.risk_basis}`)} ${building.hazard_curve_assumed ? word("curve_assumed") : ""}`),
+    details.next_measurement ? hint(word("narrow_by", { field: fieldName(details.next_measurement) })) : "",
+    hint(word("risk_caveat")),
+  ];
 }
 
 function otherFindings({ flags, decided_by: decided }) {
@@ -88,6 +102,7 @@ function draw(details) {
     element("div", "spread", element("h2", "", building.building_id), button(word("close"), close)),
     element("p", "", badge(building.priority_class), ` · ${word("rank_of", { rank: building.rank, total: state.run.rows.ranked })}`),
     ...reasons(details),
+    ...risk(details),
     heading("analysis"), ...analysis(details),
     ...remedies(details),
     ...otherFindings(building),

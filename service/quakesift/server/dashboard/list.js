@@ -3,7 +3,7 @@
 import { address, newestOnly } from "./api.js";
 import { anchor, badge, button, find, pager, table } from "./parts.js";
 import { announce, on, selection, state } from "./state.js";
-import { number, word } from "./words.js";
+import { estimate, number, word } from "./words.js";
 
 const MOST_ROWS_IN_A_FILE = 20_000;
 const FORMS = { xlsx: "Excel", csv: "CSV", gpkg: "GeoPackage" };
@@ -13,9 +13,9 @@ const pages = pager(find("#list .pager"), 50, () => draw());
 const draw = newestOnly(async (get) => {
   const page = await get("collections/buildings/items", { ...selection(), limit: pages.size, offset: pages.offset });
   const buildings = page.features.map(({ properties }) => properties);
-  const columns = [[word("rank"), "number"], [word("building")], [word("priority")], [word("district")]];
+  const columns = [[word("rank"), "number"], [word("building")], [word("priority")], [word("deaths_a_year"), "number"], [word("district")]];
   const drawn = table(columns, buildings.map((row) =>
-    [number(row.rank), button(row.building_id, null, "link"), badge(row.priority_class), row.district]));
+    [number(row.rank), button(row.building_id, null, "link"), badge(row.priority_class), estimate(row.annual_deaths), row.district]));
   [...drawn.tBodies[0].rows].forEach((line, index) => {
     line.dataset.id = buildings[index].building_id;
     line.onclick = () => announce("choose", { id: line.dataset.id, from: "list" });

@@ -31,7 +31,10 @@ export function inEnglish(tag, className, text) {
   return Object.assign(element(tag, className, text), { lang: "en" });
 }
 
+export const estimate = (value) => (value === null ? word("risk_unknown") : significant(value, language()));
+
 export const ranged = (row, name, decimals) => {
-  const [value, low, high] = ["", "_low", "_high"].map((end) => number(Number(row[name + end].toFixed(decimals)), decimals));
+  const shown = (value) => (decimals === undefined ? estimate(value) : number(Number(value.toFixed(decimals)), decimals));
+  const [value, low, high] = ["", "_low", "_high"].map((end) => shown(row[name + end]));
   return `${value} (${low} – ${high})`;
 };

@@ -9,6 +9,7 @@ from pydantic import Field, field_validator
 
 from quakesift_rules.priority.findings import CLASSES
 from quakesift_schemas.documents import Strict
+from quakesift_schemas.records import Use
 
 Text = Annotated[str, Field(max_length=200)]
 Whole = Annotated[int, Field(ge=0, le=10**12)]
@@ -28,6 +29,9 @@ class Filters(OfRun):
     building_id: Text | None = None
     q: Text | None = Field(None, description="Part of an id or a district, without case or accents.")
     pushover_level: Literal["IO", "LS", "CP", "beyond_CP"] | None = None
+    risk_basis: Literal["inventory", "street", "areas", "analysis"] | None = None
+    use: Use | None = None
+    max_risk_rank: Whole | None = None
     class_could_change: bool | None = None
     max_rank: Whole | None = None
     min_storeys: float | None = None

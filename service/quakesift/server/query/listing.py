@@ -14,7 +14,6 @@ from quakesift.server.query.filters import SEARCHED, Box, Filters, Selection, co
 from quakesift.server.query.tiles import Places, TileIndex
 from quakesift_pipelines.exports.gis import GEOPARQUET_FILE
 from quakesift_rules.priority.findings import CLASSES
-from quakesift_rules.priority.ranking import rank_keys
 from quakesift_schemas.warehouse import PRIORITY_LIST
 
 Mask = NDArray[np.bool_]
@@ -28,12 +27,11 @@ class Listing:
     """A building's row is its rank less one."""
 
     def __init__(self, folder: Path) -> None:
-        self.rows = pl.read_parquet(
-            folder / GEOPARQUET_FILE, columns=PRIORITY_LIST.column_names, glob=False
-        ).rechunk()
+        rows = pl.read_parquet(folder / GEOPARQUET_FILE, glob=False).drop("geometry")
+        # A run of an earlier format lacks some columns.
+        self.rows = rows.match_to_schema(PRIORITY_LIST.frame_schema, missing_columns="insert").rechunk()
         self._x, self._y = (self.rows[name].to_numpy() for name in ("longitude", "latitude"))
         self._classes = self.rows["priority_class"].cast(pl.Enum(CLASSES)).to_physical().to_numpy()
-        self._keys = self.rows.select(**rank_keys())
         self._by_id = self.rows["building_id"].arg_sort().to_numpy()
         self._places = Places(self._x, self._y)
         self._masks: dict[Key, Mask] = {}
@@ -106,17 +104,15 @@ class Listing:
         rows = self._by_id[place : place + 1].tolist()
         return rows[0] if rows and ids[rows[0]] == building_id else None
 
-    def rank_of(self, keys: Sequence[Any]) -> int:
-        """Return the rank that a building with these `rank_keys` would take, in place of any with its id."""
+    def place_of(self, keys: Sequence[Any], order: pl.DataFrame, rank_column: str) -> int:
+        """Return the place of a building with these keys in an `order`, instead of any with its id."""
 
         def nulls_last(values: Sequence[Any]) -> list[tuple[bool, Any]]:
             return [(value is None, value) for value in values]
 
-        ahead = bisect_left(
-            range(self.rows.height), nulls_last(keys), key=lambda row: nulls_last(self._keys.row(row))
-        )
-        own = self.row_of(keys[-1])
-        return ahead + 1 - (own is not None and own < ahead)
+        ahead = bisect_left(range(order.height), nulls_last(keys), key=lambda row: nulls_last(order.row(row)))
+        row = self.row_of(keys[-1])
+        return ahead + 1 - int(row is not None and self.rows[rank_column][row] <= ahead)
 
 
 def _with_newest(kept: dict[Key, Any], key: Key, value: Any) -> dict[Key, Any]:

@@ -8,6 +8,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
+import polars as pl
+
 from quakesift.server.errors import Refusal
 from quakesift.server.query.districts import District, read_districts
 from quakesift.server.query.listing import Listing
@@ -16,9 +18,14 @@ from quakesift.usecases.plan import planner_of
 from quakesift_pipelines.programme.planning import Programme
 from quakesift_pipelines.storage.published import Database, read_manifest
 from quakesift_pipelines.storage.run_folders import LATEST, RUNS
+from quakesift_rules.priority.by_risk import risk_rank_keys
+from quakesift_rules.priority.ranking import rank_keys
 
 LOOK_EVERY_S, WAIT_FOR_A_NEW_RUN_S, RETRY_S = 1, 1.5, 30
 EARLIER_RUNS_KEPT = 2
+BY_RISK = """
+    SELECT building_id, ranking_deaths, ranking_individual_risk
+    FROM risk JOIN priority_list USING (building_id) ORDER BY risk_rank"""
 Part = TypeVar("Part")
 log = logging.getLogger(__name__)
 
@@ -31,7 +38,8 @@ class Snapshot:
         self.run_id: str = self.manifest["run_id"]
         self._parts: dict[str, Any] = {}
         self._locks = {
-            name: threading.Lock() for name in ("database", "listing", "districts", "scorer", "planner")
+            name: threading.Lock()
+            for name in ("database", "listing", "districts", "scorer", "orders", "planner")
         }
         if earlier and "scorer" in earlier._parts and earlier.scorer.serves(self.manifest):
             self._parts["scorer"] = earlier.scorer
@@ -59,6 +67,20 @@ class Snapshot:
     @property
     def scorer(self) -> Scorer:
         return self._part("scorer", lambda: Scorer(self.folder, self.manifest, self.database))
+
+    @property
+    def orders(self) -> dict[str, pl.DataFrame]:
+        """Return the sort keys of the whole list, in the order of `rank` and in that of `risk_rank`."""
+
+        def load() -> dict[str, pl.DataFrame]:
+            policy = self.scorer.rules.policy
+            by_risk = self.database.query(BY_RISK).select(**risk_rank_keys(policy))
+            return {
+                "rank": by_risk if policy.risk else self.listing.rows.select(**rank_keys()),
+                "risk_rank": by_risk,
+            }
+
+        return self._part("orders", load)
 
     def plan(self, budget: float, years: int) -> Programme:
         planner = self._part("planner", lambda: planner_of(self.database, self.manifest))

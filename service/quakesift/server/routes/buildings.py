@@ -41,7 +41,10 @@ def details(building_id: str, query: Annotated[OfRun, Query()], server: CurrentS
         pushover = rows("pushover_results")[0] | {"curves": curves}
     content = {
         "building": listed,
-        "survey_next": next(iter(rows("survey_next", "best_class, worst_class, measurements")), None),
+        "survey_next": next(
+            iter(rows("survey_next", "best_class, worst_class, measurements, next_measurement")), None
+        ),
+        "risk": next(iter(rows("risk", "* EXCLUDE (ranking_deaths, ranking_individual_risk)")), None),
         "warnings": rows("survey_warnings"),
         "pushover": pushover,
         "retrofit": ((sized := rows("retrofit_results")) and sized[0] | {"options": rows("retrofit_options")})
@@ -58,10 +61,8 @@ def calculation(building_id: str, query: Annotated[OfRun, Query()], server: Curr
     """Return what `quakesift explain` prints."""
     snapshot = server.snapshots.get(query.run)
     listed_row(snapshot, building_id)
-    with snapshot.database.cursor() as cursor:
-        return PlainTextResponse(
-            explanation_text(dossier_of(cursor, building_id)), headers=run_header(snapshot)
-        )
+    text = explanation_text(dossier_of(snapshot.database, building_id))
+    return PlainTextResponse(text, headers=run_header(snapshot))
 
 
 @router.get("/report", response_class=FileResponse)

@@ -8,11 +8,12 @@ from pydantic import ConfigDict, model_validator
 from quakesift.server.context import CurrentServer, answer
 from quakesift.server.errors import Refusal
 from quakesift.server.query.filters import OfRun
-from quakesift.server.query.scorer import KEYS, Row, Scored, Scorer
+from quakesift.server.query.scorer import Row, Scored, Scorer
 from quakesift.server.query.snapshots import Snapshot
 from quakesift_rules.screening import LISTED, SITES
 from quakesift_schemas.contracts import contracts
 from quakesift_schemas.records import BuildingRecord
+from quakesift_schemas.risk_tables import RISK_CAVEAT
 from quakesift_schemas.warehouse import CAVEAT, PRIORITY_LIST
 
 MAX_RECORDS = 1_000
@@ -78,9 +79,9 @@ def screen(
     ]:
         raise Refusal(422, faults=faults)
     roles = {file["role"] for file in snapshot.manifest["inputs"]}
-    notes = [CAVEAT, *(note for role, note in LEFT_OUT.items() if role in roles)]
+    notes = [CAVEAT, RISK_CAVEAT, *(note for role, note in LEFT_OUT.items() if role in roles)]
     if snapshot.manifest["pushover"]:
-        notes.append("No pushover was run. In a run, one can change this class.")
+        notes.append("No pushover was run. In a run, one can change this class and this risk.")
     results = []
     for own, doubts in zip(scored, conflicts, strict=True):
         warnings = [{"field": each.column, "message": f"{each.problem}. {each.remedy}"} for each in doubts]
@@ -90,8 +91,12 @@ def screen(
 
 
 def _listed(snapshot: Snapshot, scored: Scored) -> Row:
-    rank, listed = snapshot.listing.rank_of(list(scored[KEYS].values())), scored[LISTED]
-    return {name: listed.get(name) for name in COLUMNS} | {"rank": rank, "run_id": snapshot.run_id}
+    ranks = {
+        # A run of format 1 has no order by risk.
+        name: snapshot.listing.place_of(list(scored[name].values()), order, name) if order.height else None
+        for name, order in snapshot.orders.items()
+    }
+    return {name: scored[LISTED].get(name) for name in COLUMNS} | ranks | {"run_id": snapshot.run_id}
 
 
 def _explanation(scorer: Scorer, scored: Scored) -> Row:
@@ -110,5 +115,6 @@ def _explanation(scorer: Scorer, scored: Scored) -> Row:
         "findings": {flag: scorer.labels[flag] for flag in (listed["flags"] or "").split(", ") if flag},
         **{name: listed[name] for name in ("best_class", "worst_class", "measurements")},
         "site": scored[SITES],
+        "risk": {name: value for name, value in scored["risk"].items() if not name.startswith("ranking_")},
         "methods": {name: method(name) for name in scorer.equations},
     }
