@@ -23,6 +23,7 @@ from quakesift_rules.flat_rate import FlatRate
 from quakesift_rules.hassan_sozen import HassanSozen
 from quakesift_rules.p25 import P25
 from quakesift_rules.priority.policy import Method, PriorityPolicy
+from quakesift_rules.risk.capacity_fragility import CapacityFragility
 from quakesift_rules.risk.consequences import Consequences
 from quakesift_rules.risk.fragility import Fragility
 from quakesift_rules.risk.retrofit import RetrofitRules
@@ -63,6 +64,7 @@ MODELS: Mapping[str, type[RuleSet]] = {
     "target": TargetRules,
     "eras": Eras,
     "history": HistoryRules,
+    "capacity_fragility": CapacityFragility,
     "retrofit": RetrofitRules,
     "fragility": Fragility,
     "consequences": Consequences,
@@ -80,6 +82,7 @@ ANALYSIS_DEFAULTS = {
 }
 PROGRAMME_DEFAULTS = {
     "history": "time_history@1",
+    "capacity_fragility": "ruiz_garcia_miranda@1",
     "retrofit": "retrofit@1",
     "fragility": "risk_ue@1",
     "consequences": "hazus_consequences@1",
