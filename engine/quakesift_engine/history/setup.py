@@ -7,11 +7,11 @@ from scipy import sparse
 
 from quakesift_engine.frame import Floats
 from quakesift_engine.kernels.dynamics import Gauges, Limits, Memory
-from quakesift_engine.kernels.members import BEAM, COLUMN, FAILS_AT, FALL_OVER
-from quakesift_engine.kernels.plasticity import AXIAL, HINGES, NEGATIVE, Y_END, Y_START
-from quakesift_engine.pushover.damage import MIN_PLASTIC
+from quakesift_engine.kernels.members import BEAM, COLUMN
+from quakesift_engine.kernels.plasticity import HINGES, Y_END, Y_START
 from quakesift_engine.pushover.model import NonlinearModel
 from quakesift_engine.pushover.strengths import PLANES
+from quakesift_engine.pushover.supports import failure_deformations, gravity_shares
 from quakesift_rules.analysis.history import HistoryRules
 
 MIN_SHEAR_FLEXIBILITY = 1e-9
@@ -72,16 +72,13 @@ def limits(model: NonlinearModel, rules: HistoryRules, beam_limit_rad: float | N
     edges = np.vstack([frame.edge_movements(units, axis).T for axis in range(1 if frame.is_plane else 2)])
     storeys, shares = np.zeros(count, np.int64), np.zeros(count)
     storeys[real] = frame.storeys - 1
-    shares[real] = (-model.elastic.gravity_forces[:, AXIAL] * frame.is_vertical).clip(min=0)
-    shares /= np.bincount(storeys, shares)[storeys]
-    fails_at = members.backbone[..., FAILS_AT] + members.backbone[..., FALL_OVER]
-    fails_at[:, AXIAL, NEGATIVE] = MIN_PLASTIC
+    shares[real] = gravity_shares(model)
     rotations = np.full((count, HINGES), np.inf)
     rotations[members.behaviour == BEAM, Y_START : Y_END + 1] = beam_limit_rad or np.inf
     return Limits(
         edges=np.ascontiguousarray(edges),
         slips_m=rules.collapse_drift_ratio * frame.storey_heights_m,
-        fails_at=fails_at,
+        fails_at=failure_deformations(model),
         shares=shares,
         storeys=storeys,
         is_lost=np.zeros(count, bool),

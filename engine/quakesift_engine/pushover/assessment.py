@@ -20,6 +20,7 @@ from quakesift_engine.pushover.damage import (
     STATES,
     Damage,
 )
+from quakesift_engine.pushover.oscillator import oscillator_curve
 from quakesift_engine.pushover.push import COLLAPSES, NUMERICAL, Push
 from quakesift_engine.pushover.result import Hinge, Mechanism, PushResult, ShearCheck
 from quakesift_engine.pushover.stepper import Step
@@ -53,6 +54,7 @@ def assess(push: Push, stop_reason: str, demand: Demand | None, method: TargetMe
         period_s=capacity.period_s,
         eta=push.eta,
         curve=_curve(push, steps),
+        oscillator=oscillator_curve(push, steps, damage),
         hinge_counts={
             "acceptance": damage.hinge_counts(damage.acceptance, ACCEPTANCE_RANGES),
             "backbone": damage.hinge_counts(damage.backbone, BACKBONE_RANGES),

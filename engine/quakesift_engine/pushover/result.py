@@ -5,6 +5,7 @@ from typing import Any
 
 from quakesift_engine.pushover.options import Direction, Pattern
 from quakesift_rules.acceptance import Level
+from quakesift_rules.risk.oscillator import OscillatorCurve
 from quakesift_rules.target.rules import TargetMethod
 
 
@@ -59,6 +60,8 @@ class PushResult:
     """These are the reasons why the standard would not accept a pushover alone."""
     notes: list[str] = field(default_factory=list)
     curve: dict[str, list[float]] = field(default_factory=dict)
+    oscillator: OscillatorCurve | None = None
+    """This is None if the model fails under gravity or the solver fails."""
     hinge_counts: dict[str, dict[str, list[int]]] = field(default_factory=dict)
     level_displacements_m: dict[str, float | None] = field(default_factory=dict)
     mechanism: Mechanism | None = None
