@@ -59,7 +59,11 @@ def test_the_search_brackets_a_known_capacity(monkeypatch, capacity_g, fails_g):
         sa_g = loading.factor * unscaled_g
         collapsed = None if sa_g == approx(fails_g) else sa_g > capacity_g
         return SimpleNamespace(
-            stop_reason="", collapsed=collapsed, peak_drift_ratio=0, columns_yielded_above_base=0
+            stop_reason="",
+            collapsed=collapsed,
+            peak_drift_ratio=0,
+            columns_yielded_above_base=0,
+            performance_level=None,
         )
 
     monkeypatch.setattr(incremental, "shake", lambda _, loading, rules: loading)

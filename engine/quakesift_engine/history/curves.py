@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
+from quakesift_rules.acceptance import Level
 from quakesift_rules.analysis.history import HistoryRules
 from quakesift_rules.risk.collapse import Bracket, CollapseFragility, fit_collapse
 
@@ -17,6 +18,7 @@ class Point:
     """This is None if the solver failed, which is neither a collapse nor a survival."""
     peak_drift_ratio: float | None
     columns_yielded_above_base: int | None
+    performance_level: Level | None = None
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,8 @@ class Curve:
     period_s: float
     site_sa_g: float | None
     points: list[Point]
+    is_degrading: bool = True
+    """This is False if the model's hinges never lose strength, so that only drift can bring collapse."""
 
     @classmethod
     def from_dict(cls, document: dict[str, Any]) -> Self:

@@ -32,7 +32,8 @@ def trace_curve(
     period_s = first_period_s(model, sign_and_axis(direction, is_plane=model.frame.is_plane)[1])
     demand = site and Demand(site, model.standards.spectrum_shape)
     site_sa_g = float(demand.acceleration_g(period_s)) if demand else None
-    curve, unscaled_g = Curve(motion.name, direction, period_s, site_sa_g, []), strong.sa_g(period_s)
+    curve = Curve(motion.name, direction, period_s, site_sa_g, [], model.is_degrading)
+    unscaled_g = strong.sa_g(period_s)
 
     def run(sa_g: float) -> Point:
         loading = Loading(strong, sa_g / unscaled_g, direction, step_s, beam_limit_rad)
@@ -44,6 +45,7 @@ def trace_curve(
             found.collapsed,
             found.peak_drift_ratio,
             found.columns_yielded_above_base,
+            found.performance_level,
         )
         curve.points.append(point)
         return point
