@@ -69,9 +69,7 @@ def main(engine: str, scratch: Path) -> None:
     ours_s = began["priority_list"] - began["risk"]
     ratios, theirs_s = ratios_to_ours(engine, out, out)
     report("A synthetic stock", ratios)
-    print(
-        f"Our risk stage: {ours_s:.2f} s. OpenQuake's calculation: {theirs_s:.1f} s. Ratio: {theirs_s / ours_s:.0f}"
-    )
+    print(f"Our stage: {ours_s:.2f} s. OpenQuake: {theirs_s:.1f} s. Ratio: {theirs_s / ours_s:.0f}")
 
 
 if __name__ == "__main__":
