@@ -8,6 +8,7 @@ SECTIONS = (
     "field_damage",
     "fragility",
     "annual_risk",
+    "capacity_fragility",
     "screening_methods",
     "linear",
     "pushover",

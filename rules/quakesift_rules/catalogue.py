@@ -202,6 +202,10 @@ class Rules:
     def risk_range(self) -> RiskRange:
         return cast(RiskRange, self.files["risk_range"].rule)
 
+    @property
+    def capacity_fragility(self) -> CapacityFragility:
+        return cast(CapacityFragility, self.files["capacity_fragility"].rule)
+
     def with_defaults(self) -> "Rules":
         """Return these rules with edition 1's default in each role that they lack, as an older run's do."""
         absent = {role: load_rule(name) for role, name in DEFAULTS.items() if role not in self.files}

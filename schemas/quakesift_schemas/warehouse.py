@@ -204,7 +204,11 @@ FINDINGS = Table(
     "findings",
     "Each building's row of the list by the screening methods alone, before the pushover and the risk.",
     [
-        *takewhile(lambda column: column.name != "screening_rank", PRIORITY_LIST.columns[1:]),
+        *(
+            column
+            for column in takewhile(lambda column: column.name != "screening_rank", PRIORITY_LIST.columns)
+            if column.name not in ("rank", "pushover_level")
+        ),
         *risk_tables.columns_of(SURVEY_NEXT, "best_class", "worst_class", "measurements"),
         *record_columns(BuildingRecord, "use"),
     ],

@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import re
 import shutil
 from xml.etree import ElementTree
 
@@ -105,7 +106,7 @@ def test_every_file_holds_the_same_number(run):
     assert report.count(f">{significant(deaths)}") == 2
     assert report.count(f">{significant(row['p_collapse'], 100)}") >= 2
     assert f"Expected deaths a year: {significant(deaths)} (" in explained
-    assert explained.count("   given") == 4
+    assert len(re.findall(r"\d +given$", explained, re.MULTILINE)) == 4
 
 
 def test_a_posted_record_gets_the_lists_risk_reason_and_rank(run):

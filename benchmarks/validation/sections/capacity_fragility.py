@@ -8,15 +8,14 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
-from quakesift.auc import Z_95, Placements, difference_interval
-from quakesift.backtesting import SEVERE
-from quakesift_pipelines.records.suites import read_suite
 from scipy.stats import gmean
 
 from capacity_buildings import BUILDINGS
 from comparisons.held_out_blend import WEIGHTS, Survey
 from comparisons.infilled_relations import backbone_of, dolsek_fajfar_g, nafeh_collapse_g
 from frames import nonlinear
+from quakesift.usecases.auc import Z_95, Placements, difference_interval
+from quakesift.usecases.backtest import SEVERE
 from quakesift_engine.equivalent import equivalent_building
 from quakesift_engine.fragility import AnalysedFragility, ida_fragility, pushover_fragility
 from quakesift_engine.history.curves import Curve, studies
@@ -25,6 +24,7 @@ from quakesift_engine.history.motion import Motion
 from quakesift_engine.pushover.options import Procedure
 from quakesift_engine.pushover.procedure import Pushover, run_pushover
 from quakesift_engine.retrofit.capacity import pushed_to_failure
+from quakesift_pipelines.readers.ground_motions.suites import read_suite
 from quakesift_rules.risk.collapse import fit_collapse
 from quakesift_schemas.building_file import Site
 from support import RULES, calculate

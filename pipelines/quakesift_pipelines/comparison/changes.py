@@ -23,7 +23,7 @@ def class_changes(before: Side, after: Side) -> Iterator[pl.DataFrame]:
         for name, side in zip(SIDES, (before, after), strict=True)
     )
     was, now = (col(f"class_{name}").replace_strict(LEVEL, default=None) for name in SIDES)
-    cases = {"removed": now.is_null(), "added": was.is_null(), "raised": now > was, "lowered": True}
+    cases = {"removed": now.is_null(), "added": was.is_null(), "raised": now > was, "lowered": now < was}
     change = pl.coalesce(pl.when(holds).then(pl.lit(name)) for name, holds in cases.items())
     changed = (
         old.join(new, on="building_id", how="full", coalesce=True)

@@ -67,7 +67,7 @@ class Side:
     def analysed(self) -> pl.DataFrame:
         """Return the fragility from each building's best analysis, which is its IDA if it has one."""
         with self.cursor() as cursor:
-            return cursor.sql(ANALYSED).pl()
+            return pl.DataFrame(cursor.sql(ANALYSED).to_arrow_table())
 
     def read(self, table: Table, columns: list[str], ids: pl.Series | None = None) -> pl.DataFrame:
         """Return the table's rows, or only those of `ids`."""

@@ -20,16 +20,10 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-COMMANDS: list[Callable[..., None]] = [
-    surveys.screen,
-    surveys.check,
-    surveys.init,
-    results.explain,
-    results.diff,
-    serving.serve,
-]
-COMMANDS += [serving.token, results.backtest, analyse.analyse, analyse.record, analyse.design, results.plan]
-for command in [*COMMANDS, results.export, surveys.rules, surveys.schema]:
+COMMANDS: list[Callable[..., None]] = [surveys.screen, surveys.check, surveys.init, results.explain]
+COMMANDS += [results.diff, serving.serve, serving.token, results.backtest, analyse.analyse, analyse.record]
+COMMANDS += [analyse.design, results.plan, results.export, surveys.rules, surveys.schema]
+for command in COMMANDS:
     app.command()(command)
 
 

@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -97,7 +97,7 @@ class Scorer:
         frames = screen_rows(self.rules, buildings, hazard)
         return frames | {HAZARD: hazard, CONFLICTS: conflicts}
 
-    def _risk(self, record: Row, scored: Scored) -> Row:
+    def _risk(self, record: Mapping[str, Any], scored: Scored) -> Row:
         curves = self._hazard.curves_at(OneBuilding(record), OneBuilding(scored[HAZARD]))
         return assess_one(
             self.rules, record, scored[SITES], curves, replacement_price_per_m2=self._price_per_m2
@@ -126,7 +126,7 @@ class Scorer:
             lambda row: self._ranked(row.select(columns), row), [*columns, *by_risk.READ_COLUMNS]
         )
 
-        def score(record: Row) -> Scored:
+        def score(record: Mapping[str, Any]) -> Scored:
             risk = self._risk(record, scored := screen(record))
             return scored | {RISK.name: risk} | rank(scored[LISTED] | risk)
 
