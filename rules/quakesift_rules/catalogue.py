@@ -27,6 +27,7 @@ from quakesift_rules.flat_rate import FlatRate
 from quakesift_rules.hassan_sozen import HassanSozen
 from quakesift_rules.p25 import P25
 from quakesift_rules.priority.policy import Method, PriorityPolicy
+from quakesift_rules.risk.capacity_fragility import CapacityFragility
 from quakesift_rules.risk.consequences import Consequences
 from quakesift_rules.risk.fragility import Fragility
 from quakesift_rules.risk.retrofit import RetrofitRules
@@ -67,6 +68,7 @@ MODELS: Mapping[str, type[RuleSet]] = {
     "target": TargetRules,
     "eras": Eras,
     "history": HistoryRules,
+    "capacity_fragility": CapacityFragility,
     "retrofit": RetrofitRules,
     "fragility": Fragility,
     "consequences": Consequences,
@@ -88,6 +90,7 @@ ANALYSIS_DEFAULTS = {
 }
 PROGRAMME_DEFAULTS = {
     "history": "time_history@1",
+    "capacity_fragility": "ruiz_garcia_miranda@1",
     "retrofit": "retrofit@1",
     "fragility": "risk_ue@1",
     "consequences": "hazus_consequences@1",
@@ -198,6 +201,10 @@ class Rules:
     @property
     def risk_range(self) -> RiskRange:
         return cast(RiskRange, self.files["risk_range"].rule)
+
+    @property
+    def capacity_fragility(self) -> CapacityFragility:
+        return cast(CapacityFragility, self.files["capacity_fragility"].rule)
 
     def with_defaults(self) -> "Rules":
         """Return these rules with edition 1's default in each role that they lack, as an older run's do."""

@@ -79,7 +79,7 @@ def test_the_programme_alone_takes_a_new_budget_and_needs_no_survey(folder):
         assert manifest(second)[key] == manifest(first)[key]
     assert manifest(second)["inputs"][0] == manifest(first)["inputs"][0]
     assert query(second, "SELECT DISTINCT run_id FROM rank_history").height == 2
-    assert "rank 1 of 2" in quakesift.explain("B0", folder / "out")
+    assert "rank 2 of 2" in quakesift.explain("B0", folder / "out")
     assert query(second, "FROM duckdb_columns() WHERE comment IS NULL AND NOT internal").is_empty()
 
 
@@ -90,7 +90,14 @@ def test_the_pushover_and_what_follows_keep_the_screening_and_say_what_was_not_r
     assert result.success
     assert "buildings" not in {event.asset_key.path[0] for event in result.get_asset_materialization_events()}
     second = latest(folder)
-    assert made_anew(second) == PER_RUN | {"pushover", "priority_list", "district_totals", "ida", "retrofit"}
+    assert made_anew(second) == PER_RUN | {
+        "pushover",
+        "risk",
+        "priority_list",
+        "district_totals",
+        "ida",
+        "retrofit",
+    }
     assert manifest(second)["priority_list_sha256"] == manifest(first)["priority_list_sha256"]
     assert "did not read these new or changed files: survey.csv" in " ".join(manifest(second)["warnings"])
 
