@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from quakesift_pipelines.readers.ground_motions.headings import names_another_quantity, says_vertical
 from quakesift_pipelines.readers.ground_motions.samples import (
     NEIGHBOURS,
     NUMBER,
@@ -16,7 +17,6 @@ from quakesift_pipelines.readers.ground_motions.units import units_named
 from quakesift_schemas.errors import InputError
 
 FORMS = "A record is a PEER AT2 file, an ESM or AFAD ASCII file, or two columns of time and acceleration."
-NO_ACCELERATION = re.compile(r"veloc|displac|period|spectr|\bvel\b|\bdisp\b", re.IGNORECASE)
 TIME_TOLERANCE = 0.25
 """This is a share of one step, since times are often printed with few digits."""
 
@@ -43,7 +43,7 @@ def read_columns(lines: list[str]) -> Samples:
     header = [lines[line - 1].strip("# \t")[:500] for line, _ in rows[:first]]
     if first and _is_a_spoilt_row(rows[first - 1][1], rows[first][1]):
         first -= 1
-    elif header and NO_ACCELERATION.search(header[-1]) and "acc" not in header[-1].lower():
+    elif header and names_another_quantity(header[-1]):
         raise InputError(
             f"its heading is '{shortened(header[-1])}', and a record is acceleration against time."
         )
@@ -68,4 +68,5 @@ def read_columns(lines: list[str]) -> Samples:
     if len(units := units_named("\n".join(header))) > 1:
         raise InputError(f"its heading names {' and '.join(sorted(units))}. Leave only the column's units.")
     title = header[0][:200] if len(header) > 1 else ""
-    return Samples("two columns", title, float(f"{step_s:.10g}"), values.copy(), next(iter(units), None))
+    unit, is_vertical = next(iter(units), None), says_vertical(" ".join(header))
+    return Samples("two columns", title, float(f"{step_s:.10g}"), values.copy(), unit, is_vertical)

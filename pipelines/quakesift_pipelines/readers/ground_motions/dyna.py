@@ -4,6 +4,7 @@ import math
 import re
 from itertools import takewhile
 
+from quakesift_pipelines.readers.ground_motions.headings import is_vertical_component
 from quakesift_pipelines.readers.ground_motions.samples import (
     NUMBER,
     Samples,
@@ -13,6 +14,7 @@ from quakesift_pipelines.readers.ground_motions.samples import (
 )
 from quakesift_pipelines.readers.ground_motions.units import IN_G, units_named
 from quakesift_schemas.errors import InputError
+from quakesift_schemas.vocabulary import plain
 
 ENTRY = re.compile(r"\s*([A-Z][A-Z0-9_/^]*):(.*)")
 PEAK_TOLERANCE = 0.02
@@ -33,7 +35,7 @@ def read_dyna(lines: list[str]) -> Samples:
             raise InputError(f"its header gives no {key}. If it is cut off, get the whole file again.")
         return header[key]
 
-    if stated("DATA_TYPE").upper() != "ACCELERATION":
+    if plain(stated("DATA_TYPE")) not in ("acceleration", "ivme"):
         raise InputError(
             f"its DATA_TYPE is '{shortened(header['DATA_TYPE'])}'. Use the file of acceleration."
         )
@@ -50,5 +52,6 @@ def read_dyna(lines: list[str]) -> Samples:
             )
     names = (header.get(key, "") for key in ("EVENT_DATE_YYYYMMDD", "NETWORK", "STATION_CODE", "STREAM"))
     source = "AFAD" if header.get("DATA_CREATOR") == "AFAD" else "ESM"
-    is_vertical = header.get("STREAM", "").upper().endswith(("Z", "U"))
+    stream = header.get("STREAM", "")
+    is_vertical = stream.upper().endswith(("Z", "U")) or is_vertical_component(stream)
     return Samples(f"{source} ASCII", " ".join(filter(None, names))[:200], step_s, values, unit, is_vertical)

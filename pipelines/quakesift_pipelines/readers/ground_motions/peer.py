@@ -2,6 +2,11 @@
 
 import re
 
+from quakesift_pipelines.readers.ground_motions.headings import (
+    is_vertical_component,
+    names_acceleration,
+    says_vertical,
+)
 from quakesift_pipelines.readers.ground_motions.samples import UNSIGNED, Samples, counted_values, shortened
 from quakesift_pipelines.readers.ground_motions.units import units_named
 from quakesift_schemas.errors import InputError
@@ -11,7 +16,8 @@ COUNT_AND_STEP = (
     re.compile(rf"NPTS\s*=\s*([0-9]{{1,9}})\s*,?\s*DT\s*=\s*({UNSIGNED})(?![0-9.]|,[0-9])", re.IGNORECASE),
     re.compile(rf"^\s*([0-9]{{1,9}})\s+({UNSIGNED})\s+NPTS\s*,\s*DT", re.IGNORECASE),
 )
-VERTICAL = re.compile(r",\s*(UP|DWN|DOWN|VER|VRT|UD|V|Z)\s*(\(.*)?$", re.IGNORECASE)
+COMPONENT = re.compile(r",\s*([^,(]*)(?:\(.*)?$")
+"""The title ends in the component's name, which a station's number may follow in brackets."""
 
 
 def is_peer(lines: list[str]) -> bool:
@@ -22,7 +28,7 @@ def read_peer(lines: list[str]) -> Samples:
     if len(lines) <= HEADER_LINES:
         raise InputError("it is cut off inside its header. Get the whole file again.")
     _, title, kind, sizes = (line.strip()[:200] for line in lines[:HEADER_LINES])
-    if "ACCEL" not in kind.upper():
+    if not names_acceleration(kind):
         raise InputError(f"line 3 says '{shortened(kind)}', and not acceleration. Use the .AT2 file.")
     if not (found := next(filter(None, (style.search(sizes) for style in COUNT_AND_STEP)), None)):
         raise InputError(f"line 4 should give NPTS and DT, but says '{shortened(sizes)}'.")
@@ -32,4 +38,6 @@ def read_peer(lines: list[str]) -> Samples:
         )
     values = counted_values(lines, HEADER_LINES, int(found[1]), "NPTS")
     step_s = float(found[2].lower().replace("d", "e"))
-    return Samples("PEER AT2", title, step_s, values, units.pop(), bool(VERTICAL.search(title)))
+    names = (COMPONENT.match(title, comma.start()) for comma in re.finditer(",", title))
+    is_vertical = any(is_vertical_component(name[1]) or says_vertical(name[1]) for name in names if name)
+    return Samples("PEER AT2", title, step_s, values, units.pop(), is_vertical)

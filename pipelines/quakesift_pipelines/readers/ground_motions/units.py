@@ -12,9 +12,12 @@ IN_G: dict[Units, float] = {
     "mm/s2": 0.001 / STANDARD_GRAVITY_M_S2,
     "in/s2": 0.0254 / STANDARD_GRAVITY_M_S2,
 }
-_PER_SECOND_SQUARED = r"[/_]s(?:ec|n)?(?:\^?2|²|\*\*2|/s(?:ec|n)?)"
+_PER_SECOND_SQUARED = r"[/_]s(?:ec|n|aniye)?(?:\^?2|²|\*\*2|/s(?:ec|n)?)"
+_LETTER = r"[a-zà-ž\u0307]"
+"""Turkish letters count, or the G of Gölcük would be a unit. A lowered İ ends in a separate dot."""
 _UNIT = re.compile(
-    rf"(?<![a-z%/])(?<!% )(?:(?P<length>[cm]?m|in){_PER_SECOND_SQUARED}|(?P<gal>gals?)|g)(?![a-z/])"
+    rf"(?<!{_LETTER})(?<![%/])(?<!% )"
+    rf"(?:(?P<length>[cm]?m|in){_PER_SECOND_SQUARED}|(?P<gal>gals?)|g)(?!{_LETTER}|/)"
 )
 
 
