@@ -14,6 +14,8 @@ from quakesift_schemas.errors import InputError
 
 FIELDS = {"sds_g": "PSA03", "sd1_g": "PSA10", "pga_g": "PGA"}
 UNITS_G = {"pctg": 0.01, "%g": 0.01, "g": 1.0}
+MAX_PGA_G = 5
+ATTRIBUTE = re.compile(r"""(\w+)\s*=\s*["']([^"']*)["']""")
 
 
 def read_shakemap(layer: Layer) -> Vector:
@@ -22,7 +24,7 @@ def read_shakemap(layer: Layer) -> Vector:
     limits.require_at_most(label, layer.file.stat().st_size, limits.MAX_WHOLE_BYTES, "bytes")
     head, _, rest = layer.file.read_text(encoding="utf-8", errors="replace").partition("<grid_data>")
     data, is_closed, _ = rest.partition("</grid_data>")
-    tags = [dict(re.findall(r'(\w+)="([^"]*)"', tag)) for tag in re.findall(r"<grid_field\b[^>]*>", head)]
+    tags = [dict(ATTRIBUTE.findall(tag)) for tag in re.findall(r"<grid_field\b[^>]*>", head)]
     by_name = {tag.get("name", "").upper(): tag for tag in tags}
     try:
         if not is_closed or not data.strip():
@@ -31,15 +33,26 @@ def read_shakemap(layer: Layer) -> Vector:
         columns = {
             name: grid[:, int(by_name[name]["index"]) - 1] for name in ("LON", "LAT", *FIELDS.values())
         }
-        values = pl.DataFrame(
-            {field: columns[name] * UNITS_G[by_name[name]["units"]] for field, name in FIELDS.items()}
-        )
     except (ValueError, IndexError) as error:
         raise InputError(f"{label}: it is not a whole ShakeMap grid: {error}.") from error
     except KeyError as error:
         raise InputError(
-            f"{label}: a ShakeMap needs PGA, PSA03 and PSA10 in per cent of g; {error} does not fit."
+            f"{label}: a ShakeMap needs LON, LAT, PGA, PSA03 and PSA10, and it lacks {error}."
         ) from error
-    return Vector(
-        values, FIELDS, list(by_name), WGS84, points=np.column_stack([columns["LON"], columns["LAT"]])
-    )
+    values, sources = {}, {}
+    for field, name in FIELDS.items():
+        units = by_name[name].get("units", "").strip().lower()
+        # The format's unit is per cent of g, but values that small could as well be in g.
+        if not units and not columns["PGA"].max() > MAX_PGA_G:
+            raise InputError(
+                f"{label}: the units attribute of {name} is empty, and its values could be in g or in per "
+                'cent of g. Set units="pctg" or units="g" in its grid_field.'
+            )
+        if units and units not in UNITS_G:
+            raise InputError(
+                f"{label}: a ShakeMap needs {name} in per cent of g or in g, and it is in '{units}'."
+            )
+        values[field] = columns[name] * UNITS_G[units or "pctg"]
+        sources[field] = name if units else f"{name} (its units are empty, and were taken as per cent of g)"
+    points = np.column_stack([columns["LON"], columns["LAT"]])
+    return Vector(pl.DataFrame(values), sources, list(by_name), WGS84, points=points)
