@@ -14,6 +14,7 @@ Language = Literal["en", "tr"]
 _WORDS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 HEADERS: dict[str, list[str]] = _WORDS["fields"]
 WEAK_HEADERS: dict[str, list[str]] = _WORDS["weak_fields"]
+NOT_ASSESSED: dict[str, list[str]] = _WORDS["not_assessed"]
 GROUP_LABELS: dict[str, list[str]] = _WORDS["groups"]
 _CHOICES: dict[str, list[str]] = _WORDS["choices"]
 

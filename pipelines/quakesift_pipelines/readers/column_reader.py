@@ -10,17 +10,20 @@ from polars import col
 from quakesift_pipelines.readers.cells import by_distinct
 from quakesift_pipelines.readers.cells.dates import Dates
 from quakesift_pipelines.readers.cells.degrees import HEMISPHERES, read_degrees
+from quakesift_pipelines.readers.cells.garbled import first_garbled
 from quakesift_pipelines.readers.cells.numbers import NumberColumn, Numbers
+from quakesift_pipelines.readers.cells.shorthand import read_shorthand
 from quakesift_pipelines.readers.crs import system
 from quakesift_pipelines.readers.headers import Located
 from quakesift_pipelines.readers.mapping import Source, TableMapping
 from quakesift_pipelines.readers.table import TYPED, SourceTable
 from quakesift_pipelines.readers.units import own_unit
 from quakesift_schemas.contracts import Contract
-from quakesift_schemas.vocabulary import choice_words, choices_of, plain
+from quakesift_schemas.vocabulary import NOT_ASSESSED, choice_words, choices_of, plain
 
 COORDINATES = tuple(HEMISPHERES)
 VERBATIM_FIELDS = ("building_id", "notes")
+RECODE = 'Export it again as UTF-8, or name its code page in a mapping, as in encoding = "cp857".'
 YEAR_IN_A_DATE = r"^(?:\d{1,2}[./-]\d{1,2}[./-](\d{4})|(\d{4})-\d\d-\d\d(?:[T ].*)?)$"
 
 
@@ -64,7 +67,7 @@ class ColumnReader:
             and not (name in COORDINATES and self._is_projected)
         ):
             text = text.str.strip_prefix(TYPED)
-        words = [] if name in VERBATIM_FIELDS else self._mapping.blanks
+        words = [] if name in VERBATIM_FIELDS else [*self._mapping.blanks, *NOT_ASSESSED.get(name, ())]
         # A survey's own category words outrank the usual words for a blank.
         own_words = {word.lower() for word in self._sources[name][0].values}
         cases = (str, str.lower, str.upper, str.capitalize, lambda word: word.replace("i", "İ").upper())
@@ -78,6 +81,12 @@ class ColumnReader:
             text = by_distinct(text, lambda cell: words.get(plain(cell), cell), pl.String())
         if name == "year_built":
             text = text.str.replace(YEAR_IN_A_DATE, "${1}${2}")
+        # Shorthand is in the field's own unit, whatever the column's is.
+        if not source.converts(name) and (readings := read_shorthand(text, name)):
+            text = text.replace({cell: reading.number for cell, reading in readings.items()})
+            for cell, reading in readings.items():
+                if reading.assumption:
+                    self._note(reading.assumption, f"'{cell}' was read as {reading.number}.")
         unit = source.unit or own_unit(name)
         if unit == "fraction" and text.str.contains("%").any():
             text = text.str.replace(r"^%\s*(.*\d)$|^(.*\d)\s*%$", "${1}${2}e-2")
@@ -93,6 +102,10 @@ class ColumnReader:
         source = self._sources[contract.name][0]
         own = {plain(word): _as_word(value) for word, value in source.values.items()}
         if not choices_of(contract):
+            if contract.name != "notes" and (garbled := first_garbled(text)):
+                self._note(
+                    "Some of its text looks garbled by a wrong code page", f"'{garbled[:40]}'. {RECODE}"
+                )
             return by_distinct(text, lambda cell: own.get(plain(cell), cell), pl.String()) if own else text
         known = {plain(word): choice for word, choice in choice_words(contract).items()}
 
@@ -104,6 +117,11 @@ class ColumnReader:
 
         chosen = by_distinct(text, choice, pl.String())
         return chosen == "yes" if contract.kind == "boolean" else chosen
+
+    def _note(self, finding: str, example: str) -> None:
+        """Each finding is told once, with its first example."""
+        if not any(note.startswith(finding) for note in self._table.notes):
+            self._table.notes.append(f"{finding}: {example}")
 
     def _keys(self, name: str) -> list[str]:
         return [f"{name}:{column}" for column in self.columns_of(name)]

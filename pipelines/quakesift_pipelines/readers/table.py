@@ -1,23 +1,23 @@
 """A source table comes from any file, with every cell as text and every row with its number."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
 import polars as pl
 
 from quakesift_pipelines.readers.limits import MAX_COLUMNS, require_at_most
-from quakesift_pipelines.readers.units import is_unit
-from quakesift_schemas.vocabulary import plain
 
 ROW, POINT = "source_row", ("geometry_x", "geometry_y")
 TYPED = "\ue000"
 """This mark starts a number that its file holds as a number, whose point is therefore a decimal point."""
+PLACEMARK_NAME, DERIVED = "Placemark name", " (from the exposure)"
+"""A reader adds this column, and those with this ending. They count only where the file's own do not."""
 BATCH_ROWS = 50_000
-TITLE_ROWS = 50
+TITLE_ROWS, SAMPLE_ROWS = 50, 1_000
 Cells = Sequence[str | None]
 HeaderScore = Callable[[Sequence[str]], int]
 """This scores how much a row looks like the wanted header, from 0 for not at all."""
@@ -44,27 +44,32 @@ class SourceTable:
     notes: list[str] = field(default_factory=list)
     ragged_rows: list[RaggedRow] = field(default_factory=list)
     """These rows have too many or too few cells. `batches` leaves them out and lists them here."""
+    has_geometry: bool = False
+    first_batches: Callable[[], Iterator[pl.DataFrame]] | None = None
+    """This gives the first rows more cheaply than `batches` does."""
 
     def __post_init__(self) -> None:
         require_at_most(self.label, len(self.headers), MAX_COLUMNS, "columns")
 
+    @cached_property
+    def sample(self) -> pl.DataFrame:
+        """Return the first rows, whose values settle what a header leaves open."""
+        names = [str(position) for position in range(len(self.headers))]
+        first = next(
+            (self.first_batches or self.batches)(), pl.DataFrame(schema=dict.fromkeys(names, pl.String))
+        )
+        return first.head(SAMPLE_ROWS).select(
+            pl.col(names).str.strip_prefix(TYPED).str.strip_chars().replace("", None)
+        )
 
-def find_header(rows: Sequence[Cells], score: HeaderScore) -> tuple[list[str], int]:
-    """Return the headers, with any units from the row under them, and the number of rows before the data."""
-    texts = [[(cell or "").removeprefix(TYPED) for cell in row] for row in rows[: TITLE_ROWS + 1]]
-    best = max(range(len(texts)), key=lambda index: (score(texts[index]), any(map(str.strip, texts[index]))))
-    headers, under = texts[best], texts[best + 1] if best + 1 < len(texts) else []
-    given = [cell for cell in under if cell.strip(" -")]
-    if not given or not all(map(is_unit, given)):
-        return headers, best + 1
-    units = [cell if cell.strip(" -") else "" for cell in under] + [""] * len(headers)
-    return [_with_unit(header, unit) for header, unit in zip(headers, units, strict=False)], best + 2
+    def sampled(self, position: int) -> pl.Series:
+        return self.sample[str(position)]
 
-
-def _with_unit(header: str, unit: str) -> str:
-    """A unit that the header already ends in is not added, or m under height_m would make mm."""
-    last_word = re.split(r"[\s_(\[]", header.strip())[-1]
-    return header if plain(unit) in ("", plain(last_word)) else f"{header} ({unit.strip(' ()[]')})"
+    def sampled_numbers(self, position: int) -> pl.Series:
+        """This takes a number's last mark as decimal, which is enough to judge a column as a whole."""
+        parts = self.sampled(position).str.extract_groups(r"^(-?\d[\d., ]*?)(?:[.,](\d+))?$").struct
+        whole, decimals = parts[0].str.replace_all("[., ]", ""), parts[1].fill_null("0")
+        return (whole + "." + decimals).cast(pl.Float64, strict=False)
 
 
 def cell_text(value: Any) -> str | None:

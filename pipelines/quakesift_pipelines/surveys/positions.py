@@ -1,9 +1,10 @@
-"""A row's longitude and latitude come from its geometry, its two columns, or a form's geopoint."""
+"""A row's longitude and latitude come from its geometry, its two columns, or one cell with both."""
 
 import numpy as np
 import polars as pl
 from polars import col
 
+from quakesift_pipelines.readers.cells.points import WKT, read_points
 from quakesift_pipelines.readers.column_reader import COORDINATES
 from quakesift_pipelines.readers.crs import to_wgs84
 from quakesift_pipelines.readers.table import POINT
@@ -26,14 +27,8 @@ def with_positions(rows: pl.DataFrame, label: str, crs: str | None, geopoint: in
             for name, values in zip(COORDINATES, to_wgs84(crs, *given), strict=True)
         )
     if geopoint is not None:
-        text = col(str(geopoint)).str.strip_chars()
-        parts = text.str.extract_groups(r"^(?<latitude>-?[\d.]+),? +(?<longitude>-?[\d.]+)(?: |$)")
-        rows = rows.with_columns(
-            col(name).fill_null(
-                pl.when(text != "").then(parts.struct[name].cast(pl.Float64, strict=False).fill_null(np.inf))
-            )
-            for name in COORDINATES
-        )
+        points = _points(rows[str(geopoint)], crs)
+        rows = rows.with_columns(col(name).fill_null(points[name]) for name in COORDINATES)
     if POINT[0] in rows:
         rows = rows.with_columns(
             *(pl.coalesce(own, name).alias(name) for own, name in zip(POINT, COORDINATES, strict=True)),
@@ -50,4 +45,16 @@ def with_positions(rows: pl.DataFrame, label: str, crs: str | None, geopoint: in
     return rows.with_columns(
         *(pl.when(~is_off[name]).then(name) for name in COORDINATES),
         *(col(f"bad:{name}") | is_off[name].fill_null(False) for name in COORDINATES),
+    )
+
+
+def _points(text: pl.Series, crs: str | None) -> pl.DataFrame:
+    """A geopoint and a link are always in WGS 84, but WKT is in the system of the program that wrote it."""
+    points, is_wkt = read_points(text), text.str.strip_chars().str.contains(WKT).fill_null(False)
+    if not crs or not is_wkt.any():
+        return points
+    converted = to_wgs84(crs, *points.fill_null(np.nan).to_numpy().T)
+    return points.select(
+        pl.when(is_wkt).then(pl.Series(values)).otherwise(name).alias(name)
+        for name, values in zip(COORDINATES, converted, strict=True)
     )

@@ -41,6 +41,8 @@ def unpack(path: Path, label: str, scratch: Path) -> dict[str, Path]:
             folder = folders.setdefault(name.with_suffix(""), root / str(len(folders)))
             folder.mkdir(exist_ok=True)
             files[str(name)] = target = folder / f"part{name.suffix.lower()[:20]}"
+            if target.exists():
+                raise InputError(f"{label}: it holds two files named {name}. Rename one, and zip them again.")
             with archive.open(entry) as source, target.open("wb") as sink:
                 shutil.copyfileobj(source, sink)
     return files

@@ -14,15 +14,17 @@ import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
 from quakesift_pipelines.readers.formats.encoding import SETTING, detect_encoding
+from quakesift_pipelines.readers.header_rows import find_header
 from quakesift_pipelines.readers.limits import MAX_ROWS, MIB, require_at_most
 from quakesift_pipelines.readers.mapping import FileOptions
 from quakesift_pipelines.readers.table import (
     ROW,
+    SAMPLE_ROWS,
     TITLE_ROWS,
     HeaderScore,
     RaggedRow,
     SourceTable,
-    find_header,
+    batches_of_rows,
 )
 from quakesift_schemas.errors import InputError
 
@@ -57,7 +59,18 @@ def open_delimited(path: Path, label: str, options: FileOptions, score: HeaderSc
 
     found = {delimiter: header_by(delimiter) for delimiter in options.delimiter or DELIMITERS}
     delimiter = max(found, key=lambda mark: (score(found[mark][0]), len(found[mark][0])))
-    return _Reader(path, label, encoding, delimiter, *found[delimiter]).table
+    headers, header_rows = found[delimiter]
+
+    def first_batches() -> Iterator[pl.DataFrame]:
+        # The text may end in the middle of a row.
+        whole = text if path.stat().st_size <= HEADER_BYTES else text.rpartition("\n")[0]
+        rows = enumerate(csv.reader(io.StringIO(whole, newline=None), delimiter=delimiter), start=1)
+        first = islice(rows, header_rows, header_rows + SAMPLE_ROWS)
+        return batches_of_rows((row for row in first if len(row[1]) == len(headers)), len(headers))
+
+    table = _Reader(path, label, encoding, delimiter, headers, header_rows).table
+    table.first_batches = first_batches
+    return table
 
 
 class _Reader:

@@ -57,3 +57,22 @@ def _code_page(origin: str, chunks: Iterable[bytes]) -> str:
             f"{origin}: it could be cp1254 or cp1252, which read some letters differently. {SETTING}"
         )
     return "cp1254"
+
+
+def contrary_encoding(origin: str, chunks: Callable[[], Iterable[bytes]], stated: str) -> str | None:
+    """Return the text's own encoding if it cannot be the stated one, or makes nonsense in it."""
+    if all(chunk.isascii() for chunk in chunks()):
+        return None
+    name = re.sub(r"[\W_]", "", stated).lower()
+    says_utf8 = name in ("utf8", "65001")
+    # Text in a code page is almost never valid UTF-8 by chance.
+    if detect_encoding(origin, chunks, "other") == "utf-8":
+        return None if says_utf8 else "utf-8"
+    if says_utf8 or not name:
+        return _code_page(origin, chunks())
+    if not name.endswith(("1252", "88591", "latin1")):
+        return None
+    try:
+        return "cp1254" if _code_page(origin, chunks()) == "cp1254" else None
+    except InputError:
+        return None

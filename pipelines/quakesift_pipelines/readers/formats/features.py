@@ -1,8 +1,8 @@
-"""Rows may have geometry in these formats: JSON, GeoJSON, Parquet, GeoPackage and shapefiles."""
+"""Rows may have geometry in these formats: Parquet, GeoPackage, shapefiles, JSON and KML."""
 
 import json
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import partial
 from operator import methodcaller
 from pathlib import Path
@@ -18,15 +18,15 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from quakesift_pipelines.readers import limits
 from quakesift_pipelines.readers.crs import WGS84, system, to_wgs84
 from quakesift_pipelines.readers.formats.delimited import file_chunks
-from quakesift_pipelines.readers.formats.encoding import detect_encoding
+from quakesift_pipelines.readers.formats.encoding import contrary_encoding, detect_encoding
+from quakesift_pipelines.readers.formats.pages import Page
 from quakesift_pipelines.readers.mapping import FileOptions
-from quakesift_pipelines.readers.table import BATCH_ROWS, POINT, ROW, SourceTable, as_cells, cell_text
+from quakesift_pipelines.readers.table import BATCH_ROWS, POINT, ROW, SourceTable, as_cells
 from quakesift_schemas.errors import InputError
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame, GeoSeries
 
-LISTS_OF_RECORDS = ("features", "results", "value", "data", "records", "buildings")
 DAMAGE = (
     DataLayerError,
     DataSourceError,
@@ -46,6 +46,8 @@ class Features:
     """If the file has geometry, this reads it with the geopandas module, which is slow to import."""
     stated_crs: str | None
     has_short_names: bool = False
+    notes: list[str] = field(default_factory=list)
+    page: Page | None = None
 
     def batches(self) -> Iterator[pl.DataFrame]:
         try:
@@ -83,38 +85,27 @@ class Features:
                 yield cells.hstack(places[cells[ROW] - 1].fill_nan(None))
 
         batches = with_points if self.read_shapes else self.batches
-        return SourceTable(self.label, self.headers, batches, has_short_names=self.has_short_names)
+        return SourceTable(
+            self.label,
+            self.headers,
+            batches,
+            has_short_names=self.has_short_names,
+            notes=list(self.notes),
+            has_geometry=bool(self.read_shapes),
+            first_batches=self.batches,
+        )
 
 
 def _damaged(label: str, error: Exception) -> InputError:
     return InputError(f"{label}: it is damaged or cut short ({error}).")
 
 
-def open_json(path: Path, label: str, options: FileOptions) -> Features:
-    limits.require_at_most(label, path.stat().st_size, limits.MAX_WHOLE_BYTES, "bytes of JSON")
-    encoding = detect_encoding(label, lambda: file_chunks(path), options.encoding)
-    document = _parsed(path, label, encoding)
-    records = document
-    if isinstance(document, dict):
-        records = next(
-            (document[key] for key in LISTS_OF_RECORDS if isinstance(document.get(key), list)), [document]
-        )
-    if not isinstance(records, list) or not all(isinstance(record, dict) for record in records):
-        raise InputError(f"{label}: it must hold a list of records, or a GeoJSON FeatureCollection.")
-    is_geojson = bool(records) and all(record.get("type") == "Feature" for record in records)
-    try:
-        rows = [
-            dict(_flattened(record.get("properties") or {} if is_geojson else record)) for record in records
-        ]
-        for row, record in zip(rows, records if is_geojson else (), strict=False):
-            row.setdefault("id", cell_text(record.get("id")))
-        crs = (
-            document["crs"]["properties"]["name"]
-            if is_geojson and "crs" in document and document["crs"]
-            else WGS84
-        )
-    except (AttributeError, KeyError, TypeError, ValueError, RecursionError) as error:
-        raise InputError(f"{label}: it is not valid GeoJSON ({error!r}).") from error
+def features_of_rows(
+    label: str,
+    rows: Sequence[Mapping[str, str | None]],
+    read_shapes: Callable[[Any], "GeoDataFrame"] | None = None,
+    crs: str = WGS84,
+) -> Features:
     headers = list(
         {header: None for row in rows for header in row if header != "id" or row[header] is not None}
     )
@@ -129,39 +120,7 @@ def open_json(path: Path, label: str, options: FileOptions) -> Features:
             ]
             yield pl.DataFrame([*columns, pl.Series(ROW, range(start + 1, start + 1 + len(part)))])
 
-    def read_shapes(geopandas: Any) -> "GeoDataFrame":
-        return geopandas.GeoDataFrame.from_features({"geometry": each.get("geometry")} for each in records)
-
-    return Features(label, headers, read, read_shapes if is_geojson else None, str(crs))
-
-
-def _parsed(path: Path, label: str, encoding: str) -> Any:
-    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        if len(record := dict(pairs)) < len(pairs):
-            raise ValueError("a record gives one key twice")
-        return record
-
-    try:
-        text = path.read_text(encoding=encoding)
-        if path.suffix.lower() in (".jsonl", ".ndjson"):
-            return [json.loads(line, object_pairs_hook=unique) for line in text.split("\n") if line.strip()]
-        return json.loads(text, object_pairs_hook=unique)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{label}: not valid JSON: {error}.") from error
-
-
-def _flattened(record: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, str | None]]:
-    for key, value in record.items():
-        if isinstance(value, dict) and value.get("type") == "Point":  # as ODK Central sends a geopoint
-            yield from zip(
-                (f"{prefix}{key}/longitude", f"{prefix}{key}/latitude"),
-                map(cell_text, value["coordinates"]),
-                strict=False,
-            )
-        elif isinstance(value, dict):
-            yield from _flattened(value, f"{prefix}{key}/")
-        else:
-            yield f"{prefix}{key}", cell_text(value)
+    return Features(label, headers, read, read_shapes, crs)
 
 
 def open_parquet(path: Path, label: str) -> Features:
@@ -175,9 +134,16 @@ def open_parquet(path: Path, label: str) -> Features:
     unpacked = sum(metadata.row_group(index).total_byte_size for index in range(metadata.num_row_groups))
     limits.require_at_most(label, unpacked, limits.MAX_UNPACKED_BYTES, "bytes unpacked")
     geometry = geo.get("primary_column")
-    crs = geo["columns"][geometry].get("crs", WGS84) if geometry else None
-    headers = [name for name in file.schema_arrow.names if name != geometry]
-    batches = partial(_from_arrow, partial(file.iter_batches, BATCH_ROWS), geometry)
+    described = geo.get("columns", {})
+    crs = described.get(geometry, {}).get("crs", WGS84) if geometry else None
+    boxes = [
+        each["covering"]["bbox"]["xmin"][0]
+        for each in described.values()
+        if "bbox" in each.get("covering", ())
+    ]
+    others = [name for name in file.schema_arrow.names if name in (geometry, *described, *boxes)]
+    headers = [name for name in file.schema_arrow.names if name not in others]
+    batches = partial(_from_arrow, partial(file.iter_batches, BATCH_ROWS), others)
     shapes = methodcaller("read_parquet", path, columns=[geometry]) if geometry else None
     return Features(label, headers, batches, shapes, json.dumps(crs) if isinstance(crs, dict) else crs)
 
@@ -185,7 +151,7 @@ def open_parquet(path: Path, label: str) -> Features:
 def open_gis(path: Path, label: str, options: FileOptions) -> list[Features]:
     """Open a GeoPackage's layers or a shapefile. The caller checks that it is one: GDAL opens much else."""
     is_shapefile = path.suffix.lower() == ".shp"
-    encoding = _dbf_encoding(path, label, options) if is_shapefile else None
+    encoding, notes = _dbf_encoding(path, label, options) if is_shapefile else (None, [])
     found = []
     try:
         for layer, _ in (layers := pyogrio.list_layers(path)):
@@ -193,11 +159,13 @@ def open_gis(path: Path, label: str, options: FileOptions) -> list[Features]:
             limits.require_at_most(label, info["features"], limits.MAX_ROWS, "rows")
             batches = partial(_from_arrow, partial(_gis_batches, path, layer, encoding))
             shapes = (
-                methodcaller("read_file", path, layer=layer, columns=[]) if info["geometry_type"] else None
+                methodcaller("read_file", path, layer=layer, columns=[], encoding=encoding)
+                if info["geometry_type"]
+                else None
             )
             name = label if len(layers) == 1 else f"{label} [{layer}]"
             crs = None if "Undefined" in (info["crs"] or "Undefined") else info["crs"]
-            found.append(Features(name, list(info["fields"]), batches, shapes, crs, is_shapefile))
+            found.append(Features(name, list(info["fields"]), batches, shapes, crs, is_shapefile, notes))
     except DAMAGE as error:
         raise _damaged(label, error) from error
     return found
@@ -210,11 +178,11 @@ def _gis_batches(path: Path, layer: str, encoding: str | None) -> Iterator[pa.Re
 
 
 def _from_arrow(
-    batches: Callable[[], Iterator[pa.RecordBatch]], geometry: str | None = None
+    batches: Callable[[], Iterator[pa.RecordBatch]], left_out: Sequence[str] = ()
 ) -> Iterator[pl.DataFrame]:
     first_row = 1
     for batch in batches():
-        attributes = batch.drop_columns([geometry] if geometry else [])
+        attributes = batch.drop_columns(left_out)
         frame = pl.DataFrame(attributes.rename_columns([str(i) for i in range(attributes.num_columns)]))
         numbers = pl.DataFrame({ROW: range(first_row, first_row + batch.num_rows)})
         yield as_cells(frame, first_row) if frame.width else numbers
@@ -229,18 +197,21 @@ def shapefile_parts(path: Path) -> dict[str, Path]:
     return {suffix.lower(): part for suffix in spellings if (part := path.with_suffix(suffix)).is_file()}
 
 
-def _dbf_encoding(path: Path, label: str, options: FileOptions) -> str | None:
-    """Without a .cpg file GDAL takes the text for Latin-1, and Turkish letters come out Icelandic."""
+def _dbf_encoding(path: Path, label: str, options: FileOptions) -> tuple[str | None, list[str]]:
+    """Return the encoding and any note. A .cpg file is often wrong, and without one GDAL takes Latin-1."""
     parts = shapefile_parts(path)
     if missing := [suffix for suffix in (".shx", ".dbf") if suffix not in parts]:
         raise InputError(f"{label}: the shapefile lacks its {' and '.join(missing)} file.")
-    if ".cpg" in parts or options.encoding:
-        return options.encoding
 
     def text() -> Iterator[bytes]:
         header = next(file_chunks(parts[".dbf"]), b"")
         length = int.from_bytes(header[8:10], "little")
-        yield b" ".join(header[at : at + 11].strip(b"\0") for at in range(32, length - 1, 32)) + b" "
+        yield b" ".join(header[at : at + 11].partition(b"\0")[0] for at in range(32, length - 1, 32)) + b" "
         yield from file_chunks(parts[".dbf"], length)
 
-    return detect_encoding(label, text, None)
+    if options.encoding or ".cpg" not in parts:
+        return detect_encoding(label, text, options.encoding), []
+    stated = next(file_chunks(parts[".cpg"]), b"")[:40].decode("ascii", "ignore").strip()
+    if found := contrary_encoding(label, text, stated):
+        return found, [f"Its .cpg file says {stated or 'nothing'}, but its text is {found}, and was read so."]
+    return None, []

@@ -5,24 +5,15 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import openpyxl
-import polars as pl
 
 from quakesift_pipelines.readers import limits
 from quakesift_pipelines.readers.formats.archive import open_archive
-from quakesift_pipelines.readers.table import (
-    TITLE_ROWS,
-    Cells,
-    HeaderScore,
-    SourceTable,
-    batches_of_rows,
-    cell_text,
-    find_header,
-)
+from quakesift_pipelines.readers.formats.sheets import sheet_table, shown_number
+from quakesift_pipelines.readers.table import Cells, HeaderScore, SourceTable, cell_text
 from quakesift_schemas.errors import InputError
 
 NEVER_CALCULATED = re.compile(rb"</f>(<v ?/>|<v></v>)?</c>")
@@ -31,22 +22,18 @@ NEVER_CALCULATED = re.compile(rb"</f>(<v ?/>|<v></v>)?</c>")
 def open_workbook(path: Path, label: str, score: HeaderScore) -> list[SourceTable]:
     """Return a table for each sheet that is not empty."""
     has_bare_formulas = _has_bare_formulas(path, label)
-    tables = []
     with _book(path, label, data_only=True) as book:
-        for sheet in book.worksheets:
-            top = list(islice(_rows(sheet, None), TITLE_ROWS + 1))
-            if not any(map(any, top)):
-                continue
-            headers, header_rows = find_header(top, score)
-            while headers and not headers[-1]:
-                headers.pop()
-            batches = partial(
-                _batches, path, label, sheet.title, len(headers), header_rows, has_bare_formulas
+        tables = [
+            sheet_table(
+                f"{label} [{sheet.title}]",
+                _rows(sheet, None),
+                partial(_sheet_rows, path, label, sheet.title, has_bare_formulas),
+                score,
+                is_hidden=sheet.sheet_state != "visible",
             )
-            tables.append(SourceTable(f"{label} [{sheet.title}]", headers, batches, has_footers=True))
-            if sheet.sheet_state != "visible":
-                tables[-1].notes.append("The sheet is hidden, and was read all the same.")
-    return tables
+            for sheet in book.worksheets
+        ]
+    return list(filter(None, tables))
 
 
 def _has_bare_formulas(path: Path, label: str) -> bool:
@@ -80,14 +67,10 @@ def _book(path: Path, label: str, *, data_only: bool) -> Iterator[Any]:
         raise InputError(f"{label}: the workbook is damaged ({error}). Open it and save it again.") from error
 
 
-def _batches(
-    path: Path, label: str, title: str, width: int, header_rows: int, has_bare_formulas: bool
-) -> Iterator[pl.DataFrame]:
+def _sheet_rows(path: Path, label: str, title: str, has_bare_formulas: bool, width: int) -> Iterator[Cells]:
     with _book(path, label, data_only=True) as book:
         rows = _rows(book[title], width)
-        if has_bare_formulas:
-            rows = _with_formulas(rows, path, label, title, width)
-        yield from batches_of_rows(islice(enumerate(rows, start=1), header_rows, None), width)
+        yield from _with_formulas(rows, path, label, title, width) if has_bare_formulas else rows
 
 
 def _with_formulas(rows: Iterator[Cells], path: Path, label: str, title: str, width: int) -> Iterator[Cells]:
@@ -107,9 +90,5 @@ def _shown(cell: Any) -> str | None:
     if value is None and cell.data_type == "str":
         return " "  # a formula whose value is empty text
     if isinstance(value, int | float) and not isinstance(value, bool):
-        style = cell.number_format
-        if "%" in style and not re.search(r'"[^"]*%|\\%', style):
-            return f"{cell_text(round(100.0 * value, 10))}%"
-        if set(style) == {"0"} and value == int(value):
-            return str(int(value)).zfill(len(style))
+        return shown_number(value, cell.number_format)
     return cell_text(value)
