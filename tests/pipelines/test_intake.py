@@ -192,7 +192,7 @@ def test_known_points_through_projected_systems(read):
     for crs, point in {"EPSG:5254": "500000,4540573", "EPSG:32635": f"500000,{4540573 * 0.9996}"}.items():
         [row], _ = read(f"building_id,easting,northing\nA,{point}\n", f'crs = "{crs}"')
         assert (row["longitude"], row["latitude"]) == approx((30 if "5254" in crs else 27, 41), abs=1e-5)
-    rows, [fault, _] = read("building_id,x,y\nA,4540573,500000\n", 'crs = "EPSG:5254"')
+    rows, [fault, _] = read("building_id,easting,northing\nA,4540573,500000\n", 'crs = "EPSG:5254"')
     assert (rows, "the other way round" in fault["remedy"]) == ([], True)
 
 

@@ -10,12 +10,14 @@ from polars import col
 from quakesift_pipelines.config.settings import Settings
 from quakesift_pipelines.geodata.districts import Districts
 from quakesift_pipelines.readers import limits
-from quakesift_pipelines.readers.formats import open_file
-from quakesift_pipelines.readers.formats.features import Features
+from quakesift_pipelines.readers.formats.pages import require_all_pages
 from quakesift_pipelines.readers.headers import Headers, Located
 from quakesift_pipelines.readers.mapping import SurveyMapping
 from quakesift_pipelines.readers.table import SourceTable
 from quakesift_pipelines.register.repeats import ORIGIN, judge_repeats
+from quakesift_pipelines.surveys.axes import settle_axes
+from quakesift_pipelines.surveys.files import SurveyFiles, is_survey
+from quakesift_pipelines.surveys.id_columns import doubt_ids
 from quakesift_pipelines.surveys.record_reader import FAULTS, RecordReader
 from quakesift_pipelines.surveys.swaps import BY_IS_SWAPPED, misplaced
 from quakesift_rules.members import with_member_totals
@@ -39,8 +41,10 @@ class SurveySet:
                 "These files are no survey format, and were not read: "
                 f"{some([p.name for p in settings.unread_files])}."
             )
+        self._files, self._districts = SurveyFiles(scratch, self.notes, settings.surveys), districts
         self.members, member_faults = self._read_members()
         self.readers = self._survey_readers()
+        require_all_pages(self._files.pages)
         self._parts: list[Path] = []
         keys = self._read_all()
         faults = pl.concat(reader.faults() for reader in self.readers)
@@ -89,8 +93,8 @@ class SurveySet:
         self, path: Path, label: str, fields: Mapping[str, Contract], mapping: SurveyMapping
     ) -> list[tuple[SourceTable, Located]]:
         headers = Headers(fields, mapping.columns)
-        opened = open_file(path, label, mapping, headers.score, self._scratch)
-        tables = [each.table(mapping) if isinstance(each, Features) else each for each in opened]
+        if not (tables := self._files.tables(path, label, mapping, headers)):
+            return []
         if any(
             table.label.endswith("[Findings]") and table.headers[:2] == ["file", "row"] for table in tables
         ):
@@ -102,7 +106,7 @@ class SurveySet:
         found = []
         for table in tables:
             # One sheet or layer of several may be a key or a summary. One with survey columns must have ids.
-            if len(tables) > 1 and headers.score(table.headers) < 2:
+            if len(tables) > 1 and not is_survey(table, headers):
                 self.notes.append(f"{table.label} has no survey columns, and was not read.")
                 continue
             located = headers.locate(table)
@@ -114,6 +118,9 @@ class SurveySet:
                     f"{table.label}: there is no {absent[0]} column. Add one, or name it in a "
                     f"mapping's [columns].{others}"
                 )
+            if "storeys" in fields:
+                settle_axes(table, located, mapping.crs, self._districts)
+                doubt_ids(table, located)
             found.append((table, located))
         if not found:
             raise InputError(f"{label}: no sheet or layer of it has a building_id column.")
