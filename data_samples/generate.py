@@ -202,7 +202,7 @@ found none.**
 - A wall or an infill counts only along its length. Count infill panels that fill their frame.
 - Units are in the column names.
 - On a second visit give the id, the date and only what is new. Write `(clear)` to remove an earlier value.
-- Give each team its own ids, and record the position, the address and the parcel, so that others find the building.
+- Give each team its own ids. Record the position, the address and the parcel, so that others can find it.
 - Record a building of masonry, steel or timber too, with its `material`. It is counted, and not ranked.
 
 `storeys`, the areas, `soft_storey` and `short_columns`, with a hazard and `vs30_m_s` or `site_class`,

@@ -2,10 +2,9 @@
 
 from dataclasses import asdict
 
-from quakesift_engine.fragility import AnalysedFragility, pushover_fragility
-
 from quakesift_engine.assumptions import Assumption
 from quakesift_engine.equivalent import equivalent_building
+from quakesift_engine.fragility import AnalysedFragility, pushover_fragility
 from quakesift_engine.pushover.damage import ACCEPTANCE_RANGES
 from quakesift_engine.pushover.model import NonlinearModel
 from quakesift_engine.pushover.options import Procedure

@@ -1,9 +1,8 @@
 """A worker searches for one building's retrofits here. Prices and people are left to the run."""
 
-from quakesift_engine.fragility import median_gains, pushover_fragility
-
 from quakesift_engine.design.plan import floor_area_m2
 from quakesift_engine.design.survey_row import bare_row
+from quakesift_engine.fragility import median_gains, pushover_fragility
 from quakesift_engine.pushover.options import Procedure
 from quakesift_engine.pushover.procedure import Pushover
 from quakesift_engine.retrofit.capacity import capacity_of, pushed_to_failure, structure_of

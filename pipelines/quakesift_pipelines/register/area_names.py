@@ -48,7 +48,7 @@ class AreaNames:
 
 
 def _best_spellings(names: Iterable[str]) -> dict[str, str]:
-    """Prefer mixed case, and then Turkish letters. Counts play no part, or each file could change the name."""
+    """Prefer mixed case, then Turkish letters. Counts play no part, or each file could change the name."""
 
     def merit(name: str) -> tuple[bool, int, int, str]:
         return name[0].isupper() and not name.isupper(), sum(not c.isascii() for c in name), -len(name), name

@@ -44,7 +44,7 @@ def near_equal_ids(buildings: pl.DataFrame) -> pl.DataFrame:
         apart_m = 1000 * KM_PER_DEGREE * (across**2 + (col("latitude") - other["latitude"]) ** 2).sqrt()
         where = pl.when(apart_m.is_null()).then(pl.lit("may stand")).otherwise(pl.lit("stands"))
         problem = pl.format(
-            "{} ({}, row {}) has nearly the same id and {} at the same point, so one building may be listed twice",
+            "{} ({}, row {}) has nearly the same id and {} at the same point, so they may be one building",
             *(other[name] for name in ("building_id", "source_file", "source_row")),
             where,
         )

@@ -126,7 +126,7 @@ def _buildings(rows: Sequence[Row], limit_m: float) -> list[_Building]:
 
 
 def _by_position(rows: Sequence[Row], limit_m: float) -> list[_Building]:
-    """Group the rows around the first at each place. The grid keeps this fast for an id that thousands share."""
+    """Group the rows around the first at each place. The grid keeps this fast when thousands share an id."""
     found, grid = [], defaultdict[tuple[int, int], list[tuple[Position, _Building]]](list)
     narrowest = math.cos(math.radians(max((abs(row["latitude"]) for row in rows), default=0)))
     for row in rows:

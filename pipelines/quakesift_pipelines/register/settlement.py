@@ -29,7 +29,7 @@ class Settlement:
     whole_rows: bool
 
     def settle(self, rows: pl.DataFrame) -> Iterator[Settled]:
-        """Yield the buildings in rounds. One that loses a cell is merged again, so an earlier value can stand.
+        """Yield the buildings in rounds. One that loses a cell is merged again without it.
 
         Conflicts are judged here, on all that is known, so that they do not depend on how files divide it.
         """

@@ -10,6 +10,7 @@ from quakesift_pipelines.config.settings import Settings
 from quakesift_pipelines.geodata.districts import Districts
 from quakesift_pipelines.readers import limits
 from quakesift_pipelines.readers.column_reader import COORDINATES
+from quakesift_pipelines.readers.formats.pages import require_all_pages
 from quakesift_pipelines.readers.mapping import SurveyMapping
 from quakesift_pipelines.register import repeats
 from quakesift_pipelines.register.area_names import AREAS, AreaNames
@@ -20,10 +21,11 @@ from quakesift_pipelines.register.moments import with_moments
 from quakesift_pipelines.register.register import Register
 from quakesift_pipelines.register.settlement import Settlement
 from quakesift_pipelines.register.status import has_a_status
-from quakesift_pipelines.register.survey_files import SurveyFiles, labels_of
+from quakesift_pipelines.register.survey_tables import SurveyTables, labels_of
 from quakesift_pipelines.storage.events import Event
 from quakesift_pipelines.surveys.blanks import CLEARED, DROPPED, with_defaults
 from quakesift_pipelines.surveys.faults import FAULTS, NOT_USED, ORIGIN, faults_of, without_rows
+from quakesift_pipelines.surveys.files import SurveyFiles
 from quakesift_pipelines.surveys.record_reader import CARRIED, Checks, RecordReader
 from quakesift_pipelines.surveys.swaps import BY_IS_SWAPPED, misplaced
 from quakesift_rules.members import with_member_totals
@@ -59,9 +61,11 @@ class SurveySet:
                 "These files are no survey format, and were not read: "
                 f"{some([p.name for p in settings.unread_files])}."
             )
-        self._files, self._register = SurveyFiles(scratch, self.notes), Register(scratch)
+        files = SurveyFiles(scratch, self.notes, settings.surveys)
+        self._tables, self._register = SurveyTables(files, self.notes, districts), Register(scratch)
         self.members, member_faults = self._read_members()
         self.readers = self._survey_readers()
+        require_all_pages(files.pages)
         keys = with_moments(self._read_all())
 
         self._faults = [reader.faults() for reader in self.readers]
@@ -125,7 +129,7 @@ class SurveySet:
         settings, readers = self._settings, []
         checks = Checks(self._conflicts, self._is_strict, self._filled)
         for path, label in zip(settings.surveys, labels_of(settings.surveys), strict=True):
-            for table, located in self._files.tables(path, label, FIELDS, settings.mapping):
+            for table, located in self._tables.of(path, label, FIELDS, settings.mapping):
                 places = {plain(header): position for position, header in enumerate(table.headers)}
                 carried = {header: places.get(plain(header)) for header in settings.register.carry}
                 names = tuple(f"'{table.headers[place]}'" for place in carried.values() if place is not None)
@@ -216,7 +220,7 @@ class SurveySet:
         self.events = event_log(events, subjects)
         if lost := sorted({e.building_id for e, found in zip(events, subjects, strict=True) if not found}):
             self.notes.append(
-                f"No survey has these buildings where they stood, so their events are not applied: {some(lost)}."
+                f"These buildings are in no survey, or have moved, so their events are not applied: {some(lost)}."
             )
         conflicts = pl.concat(frame for reader in self.readers for frame in reader.conflicts)
         impossible = conflicts.filter("rejects")["building_id"]
@@ -274,7 +278,7 @@ class SurveySet:
         path, fields, survey = self._settings.members, contracts(MemberRecord), self._settings.mapping
         shared = survey.model_dump(include={"encoding", "decimal", "id_prefix"}, exclude_none=True)
         mapping = SurveyMapping(**shared)
-        for table, located in self._files.tables(path, path.name, fields, mapping) if path else ():
+        for table, located in self._tables.of(path, path.name, fields, mapping) if path else ():
             reader = RecordReader(table, located, fields, mapping, Checks(member_conflicts()))
             members += reader.accepted()
             faults.append(reader.faults())

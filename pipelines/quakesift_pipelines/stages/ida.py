@@ -43,7 +43,6 @@ def study_chosen(run: RunContext) -> Output:
         return
     # These load the engine.
     from quakesift_engine.fragility import ida_fragility
-
     from quakesift_pipelines.compute.pushover_job import damage_rows
     from quakesift_pipelines.reports.time_history import ida_section
 

@@ -188,9 +188,9 @@ class RecordReader:
         for name, field in self._fields.items():
             columns = self._columns.columns_of(name)
             # In any column but one of free text, such a cell has been found unreadable.
-            if columns and not field.required and (field.max_length or rows[f"bad:{name}"].any()):
-                if (found := rows[columns[0]].str.contains(CLEAR_WORDS).fill_null(False)).any():
-                    asked[name] = found
+            may_ask = columns and not field.required and (field.max_length or rows[f"bad:{name}"].any())
+            if may_ask and (found := rows[columns[0]].str.contains(CLEAR_WORDS).fill_null(False)).any():
+                asked[name] = found
         return rows.with_columns(
             *(pl.when(~found).then(name) for name, found in asked.items()),
             *(col(f"bad:{name}") & ~found for name, found in asked.items()),

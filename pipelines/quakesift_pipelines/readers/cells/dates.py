@@ -19,8 +19,9 @@ MONTHS = {
 }
 TIME = r"(?:T|,? +)\d{1,2}:\d\d.*$"
 CLOCK = (
-    r"(?i)(?:T| )(?<hour>\d{1,2}):(?<minute>\d\d)(?::(?<second>\d\d(?:\.\d+)?))? *(?<half>[ap]\.?m|ö[ös])?\.? *"
-    r"(?<zone>Z|UTC|GMT)? *(?:(?<sign>[+-])(?<zone_hour>\d\d?):?(?<zone_minute>\d\d)?)?"
+    r"(?i)(?:T| )(?<hour>\d{1,2}):(?<minute>\d\d)(?::(?<second>\d\d(?:\.\d+)?))?"
+    r" *(?<half>[ap]\.?m|ö[ös])?\.? *(?<zone>Z|UTC|GMT)?"
+    r" *(?:(?<sign>[+-])(?<zone_hour>\d\d?):?(?<zone_minute>\d\d)?)?"
 )
 DAY_S = 86_400
 IN_FIGURES = re.compile(r"(\d{1,2})([./-]) ?(\d{1,2})\2 ?(\d{4}|\d\d)\.?")
