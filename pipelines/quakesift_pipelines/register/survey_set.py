@@ -220,7 +220,8 @@ class SurveySet:
         self.events = event_log(events, subjects)
         if lost := sorted({e.building_id for e, found in zip(events, subjects, strict=True) if not found}):
             self.notes.append(
-                f"These buildings are in no survey, or have moved, so their events are not applied: {some(lost)}."
+                "These buildings are in no survey, or have moved, so their events are not applied: "
+                f"{some(lost)}."
             )
         conflicts = pl.concat(frame for reader in self.readers for frame in reader.conflicts)
         impossible = conflicts.filter("rejects")["building_id"]
