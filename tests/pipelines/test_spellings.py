@@ -159,6 +159,8 @@ def test_labels_cut_to_ten_letters(read):
         ("Genel;;Üst kat|Bina no;Kolon alanı;Kolon alanı", "Bina no;Kolon alanı;Üst kat Kolon alanı", 2),
         ("Bina no;Plan boyu;|;x;y|;cm;cm", "Bina no;Plan boyu x (cm);Plan boyu y (cm)", 3),
         ("building_id;storeys|Bina no;Kat sayısı", "building_id;storeys", 2),
+        ("İlçe;Çankaya;|Bina no ;X;Y", "Bina no ;X;Y", 2),
+        ("Bina no;GPS;|;X;Y", "Bina no;X;Y", 2),
         ("Envanter;;|Bina no;X;Y", "Bina no;X;Y", 2),
         ("Bina no;Tür;Yumuşak kat|A;Bina;Y", "Bina no;Tür;Yumuşak kat", 1),
     ],

@@ -10,6 +10,7 @@ from quakesift_schemas.vocabulary import plain
 
 BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\s*", re.DOTALL)
 DIRECTION = re.compile(r"\b([xy])[ -]*(?:y[öo]n[üu]|do[ğg]rultusu|dir\.?|direction)$", re.IGNORECASE)
+POSITION = re.compile("koordinat|coord|konum|gps|position|location")
 FIGURE = re.compile(r"[-+]?\d[\d.,\s]*")
 
 
@@ -65,7 +66,9 @@ def _with_row_above(upper: list[str], lower: list[str], score: HeaderScore) -> l
         new if score([new]) or (score([old]) and len(old.strip()) == 1) else old
         for old, new in zip(lower, joined, strict=True)
     ]
-    has_gained = any(new != old and score([new]) for old, new in zip(lower, joined, strict=True))
+    has_gained = any(
+        plain(new) != plain(old) and score([new]) for old, new in zip(lower, joined, strict=True)
+    )
     return joined if has_gained else None
 
 
@@ -88,7 +91,7 @@ def _readings(group: str, own: str) -> list[str]:
     group_axis, axis = (DIRECTION.sub(r"\1", each) for each in (group_name, name))
     names = [f"{group_name} {axis}", f"{name} {group_axis}"]
     # Alone, the X under 'Span' would pass for a longitude.
-    alone = [name] if len(name) > 1 else []
+    alone = [name] if len(name) > 1 or POSITION.search(plain(group)) else []
     return [_with_unit(each, unit or group_unit) for each in names + alone] + [own] * len(alone)
 
 

@@ -38,12 +38,12 @@ def read_points(text: pl.Series) -> pl.DataFrame:
     quick = text.str.extract_groups(GEOPOINT).struct.unnest().cast(pl.Float64, strict=False)
     others = text.filter(quick["longitude"].is_null()).drop_nulls().unique()
     angles = [_angles(cell) for cell in others]
-    points = {}
+    points = []
     for axis, name in enumerate(HEMISPHERES):
         degrees = read_degrees(pl.Series([pair[axis] for pair in angles], dtype=pl.String), name)
         slow = text.replace_strict(others, degrees, default=None, return_dtype=pl.Float64)
-        points[name] = pl.when(text.is_not_null()).then(pl.coalesce(quick[name], slow, np.inf))
-    return pl.select(**points)
+        points.append(pl.when(text.is_not_null()).then(pl.coalesce(quick[name], slow, np.inf)).alias(name))
+    return pl.select(points)
 
 
 def _angles(cell: str) -> tuple[str | None, str | None]:

@@ -110,7 +110,7 @@ class Opener:
         return self._members(dict(sorted(unpack(path, label, self.scratch).items())), label, is_packed)
 
     def _members(self, files: dict[str, Path], label: str, is_packed: bool) -> list[Opened]:
-        wanted = (".kml",) if is_packed else (*SUFFIXES, ".txt")
+        wanted: Sequence[str] = (".kml",) if is_packed else (*SUFFIXES, ".txt")
         if not self.seeks_every_table and any(file.suffix in MAIN_SUFFIXES for file in files.values()):
             wanted = MAIN_SUFFIXES
         tables = {name: file for name, file in files.items() if file.suffix in wanted}

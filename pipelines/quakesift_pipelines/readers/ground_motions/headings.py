@@ -9,7 +9,7 @@ VERTICAL_CHANNEL = r"[BCEHS][GHLNP]Z|U-?D[12]?"
 VERTICAL_COMPONENT = re.compile(
     rf"{VERTICAL_CHANNEL}|UP|DN|DWN|DOWN|VER|VERT|VERTICAL|VRT|DUSEY|DIKEY|[UVZ]", re.IGNORECASE
 )
-VERTICAL_WORD = re.compile(rf"\b(?:{VERTICAL_CHANNEL}|vert|vertical|dusey|dikey)\b", re.IGNORECASE)
+VERTICAL_WORD = re.compile(rf"\b(?:{VERTICAL_CHANNEL}|vert|vertical|dusey|dikey)\b(?! array)", re.IGNORECASE)
 HORIZONTAL_WORD = re.compile(r"\b(?:horizontal|yatay)\b")
 ACCELERATION = re.compile(r"acc|ivme")
 OTHER_QUANTITY = re.compile(
