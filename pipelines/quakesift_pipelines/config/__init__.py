@@ -1,18 +1,19 @@
 """This package declares every key of the config file."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field, PositiveFloat
 
 from quakesift_pipelines.config.analysis import IdaSettings, PushoverSettings
 from quakesift_pipelines.config.layers import Layers
 from quakesift_pipelines.config.programme import ProgrammeSettings, RetrofitSettings
+from quakesift_pipelines.config.register import RegisterSettings
 from quakesift_pipelines.config.service import Retention, Service
 from quakesift_schemas.documents import Strict, load_document
 
 
-class Inputs(Strict):
+class Inputs(RegisterSettings):
     surveys: list[str] = []
     mapping: str | None = None
     hazard_exceedance_pct: PositiveFloat | None = None
@@ -25,6 +26,7 @@ class Outputs(Strict):
 
 
 class Config(Strict):
+    edition: Literal[1, 2] | None = None
     rules: dict[str, str] = {}
     inputs: Inputs = Inputs()
     layers: Layers = Layers()

@@ -8,6 +8,7 @@ from quakesift_pipelines.config import Outputs, load_config
 from quakesift_pipelines.config.analysis import IdaSettings, PushoverSettings
 from quakesift_pipelines.config.layers import Layer, Layers
 from quakesift_pipelines.config.programme import ProgrammeSettings, RetrofitSettings
+from quakesift_pipelines.config.register import RegisterSettings
 from quakesift_pipelines.config.service import Retention
 from quakesift_pipelines.readers.formats import SUFFIXES, files_in
 from quakesift_pipelines.readers.formats.features import shapefile_parts
@@ -33,6 +34,7 @@ class Settings:
     mapping_file: Path | None = None
     config_file: Path | None = None
     mapping: SurveyMapping = field(default_factory=SurveyMapping)
+    register: RegisterSettings = field(default_factory=RegisterSettings)
     top_rows: int = Outputs().top_rows
     ida: IdaSettings | None = None
     records: Sequence[Path] = ()
@@ -40,6 +42,8 @@ class Settings:
     record_files: Sequence[Path] = ()
     retrofit: RetrofitSettings | None = None
     programme: ProgrammeSettings = field(default_factory=ProgrammeSettings)
+    edition: int | None = None
+    replacement_price_per_m2: float | None = None
     retention: Retention | None = None
     max_lost_pct: float | None = None
     """This is a share of the last run's buildings. A run that somebody is watching has no such limit."""
@@ -92,7 +96,7 @@ def resolve_settings(
         raise InputError(f"{config}: programme.budget needs [retrofit.prices], from which the costs come.")
     mapping_name = mapping or document.inputs.mapping
     mapping_file = mapping_path(mapping_name, Path() if mapping else folder) if mapping_name else None
-    rules, layers = select_rules(document.rules, folder), document.layers.under(folder)
+    rules, layers = select_rules(document.rules, folder, document.edition or 1), document.layers.under(folder)
     if hazard:
         layers = layers.model_copy(update={"hazard": (Layer(file=Path(hazard)),)})
     pushover = pushover and document.pushover.enabled
@@ -113,6 +117,7 @@ def resolve_settings(
         mapping_file=mapping_file,
         config_file=Path(config) if config else None,
         mapping=load_mapping(mapping_file) if mapping_file else SurveyMapping(),
+        register=RegisterSettings(**document.inputs.model_dump(include=set(RegisterSettings.model_fields))),
         rules=rules,
         exceedance_pct=document.inputs.hazard_exceedance_pct or rules.spectrum.exceedance_pct,
         top_rows=document.outputs.top_rows,
@@ -123,6 +128,8 @@ def resolve_settings(
         record_files=record_files,
         retrofit=document.retrofit if pushover else None,
         programme=document.programme,
+        edition=document.edition,
+        replacement_price_per_m2=document.retrofit.prices.replacement_m2 if document.retrofit else None,
         retention=document.retention or (Retention() if unattended else None),
         max_lost_pct=document.service.max_lost_pct if unattended else None,
     )

@@ -2,6 +2,7 @@
 
 import io
 import sys
+from collections.abc import Callable
 
 import typer
 
@@ -19,26 +20,10 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (
-    *(
-        surveys.screen,
-        surveys.check,
-        surveys.init,
-        results.explain,
-        results.diff,
-        serving.serve,
-        serving.token,
-    ),
-    *(
-        results.backtest,
-        analyse.analyse,
-        analyse.record,
-        analyse.design,
-        results.plan,
-        surveys.rules,
-        surveys.schema,
-    ),
-):
+COMMANDS: list[Callable[..., None]] = [surveys.screen, surveys.check, surveys.init, results.explain]
+COMMANDS += [results.diff, serving.serve, serving.token, results.backtest, analyse.analyse, analyse.record]
+COMMANDS += [analyse.design, results.plan, results.export, surveys.rules, surveys.schema]
+for command in COMMANDS:
     app.command()(command)
 
 
