@@ -1,7 +1,7 @@
 """These tables say where each building's values came from, and which buildings are not ranked."""
 
 from quakesift_schemas.records import BuildingRecord
-from quakesift_schemas.tables import Table, record_columns, text
+from quakesift_schemas.tables import Table, number, record_columns, text
 from quakesift_schemas.warehouse import BUILDINGS, ORIGIN
 
 WHY_SET_ASIDE = {
@@ -42,5 +42,16 @@ EVENTS = Table(
         text("who", "Who decided it."),
         text("entered_at", "When it was entered, in ISO 8601."),
         text("why", "The reason that they gave."),
+    ],
+)
+RISK_REMOVED = Table(
+    "risk_removed",
+    "Each demolished, vacated or retrofitted building, with the expected deaths a year that this removed.",
+    [
+        text("building_id", "The building, as in the buildings or set_aside table."),
+        *record_columns(BuildingRecord, "status"),
+        number("annual_deaths_before", "In the last run in which it was standing, or else from its survey."),
+        number("annual_deaths", "In this run."),
+        number("annual_deaths_removed", "The difference. It is 0 for a retrofit that is not surveyed yet."),
     ],
 )

@@ -1,5 +1,6 @@
 """Many rows become one current row for each building, and no building is lost on the way."""
 
+import json
 import random
 import sys
 from datetime import UTC, date, datetime, timedelta
@@ -8,12 +9,16 @@ from itertools import pairwise
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
+from shapely.geometry import box, mapping
 
+from quakesift_pipelines.config.layers import Layer
+from quakesift_pipelines.geodata.layers import open_hazard
+from quakesift_pipelines.geodata.values import hazard_at
 from quakesift_pipelines.storage.events import Event, append_event, new_event_id, read_events
 from quakesift_pipelines.surveys.materials import named_material
 from quakesift_schemas.errors import InputError
 from quakesift_schemas.unfavourable import BEST_TO_WORST, FIELDS, LESS_IS_WORSE, NEITHER_IS_WORSE
-from support import SAMPLES, STRICT, assess, read_surveys
+from support import SAMPLES, STRICT, assess, buildings, read_surveys
 
 HEAD = "building_id,survey_date,"
 
@@ -396,3 +401,30 @@ def test_any_split_of_rows_and_columns_over_dated_files_gives_the_same_list(tmp_
     assert_frame_equal(merged.drop("survey_date"), whole.drop("survey_date"), check_exact=True)
     if not seed:
         assert_frame_equal(assess(merged)[0], assess(whole)[0])
+
+
+def test_a_hazard_of_exactly_zero_is_no_value_and_lowers_no_neighbour(tmp_path):
+    nodes = [f"{x},{y},{0 if x == 30 else 1.4}" for x in (30, 31, 32) for y in (40, 41)]
+    (tmp_path / "grid.csv").write_text("\n".join(["longitude,latitude,sds_g", *nodes]))
+    sampler = open_hazard(Layer(file=tmp_path / "grid.csv"), ["ss_g", "s1_g"], 10)
+    places = buildings(*({"longitude": x, "latitude": 40.5} for x in (30, 30.4, 31.5, 35)))
+    values = hazard_at([sampler], places, ["ss_g", "s1_g"])
+    assert values["sds_g"].to_list() == [None, None, 1.4, None]
+    assert values["zero_layer"].to_list() == ["grid.csv", "grid.csv", None, None]
+
+
+def test_a_layer_tells_districts_of_one_name_apart(tmp_path):
+    squares = [
+        {
+            "type": "Feature",
+            "properties": {"ILCE": "Merkez", "IL": name},
+            "geometry": mapping(box(x, 38, x + 1, 39)),
+        }
+        for name, x in [("Muş", 41), ("Uşak", 29)]
+    ]
+    (tmp_path / "d.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": squares}))
+    (tmp_path / "a.csv").write_text(
+        "building_id,province,district,longitude,latitude\nK,MUS,merkez,29.5,38.5\n"
+    )
+    _, surveys = read_surveys(tmp_path / "a.csv", inputs=f"[layers]\ndistricts = '{tmp_path / 'd.geojson'}'")
+    assert surveys.faults["problem"].to_list() == ["the point is outside its district, merkez (MUS)"]

@@ -10,8 +10,9 @@ import polars as pl
 from quakesift_pipelines.config.layers import Layer
 from quakesift_pipelines.geodata.sampling import Sampler, vector_sampler
 from quakesift_pipelines.geodata.shakemap import read_shakemap
-from quakesift_pipelines.geodata.vector import read_vector
+from quakesift_pipelines.geodata.vector import Vector, read_vector
 from quakesift_pipelines.readers.formats import first_bytes
+from quakesift_rules.analysis import Floats
 from quakesift_rules.spectra.site import DESIGN_FIELDS, MAPPED_FIELDS
 from quakesift_schemas.errors import InputError, some
 from quakesift_schemas.warehouse import GROUND_FIELDS
@@ -31,7 +32,7 @@ def open_hazard(layer: Layer, needed: Sequence[str], exceedance_pct: float) -> S
     label, start = layer.file.name, first_bytes(layer.file, str(layer.file))
     _require_own_fields(layer, HAZARD_FIELDS, "hazard")
     if b"<shakemap_grid" in start:
-        return replace(vector_sampler(read_shakemap(layer), layer, interpolates=True), is_scenario=True)
+        return replace(_hazard_sampler(read_shakemap(layer), layer), is_scenario=True)
 
     def aliases(headers: Sequence[str]) -> Mapping[str, Sequence[str]]:
         spellings = {name: [f"{name} %{exceedance_pct:g}"] for name in MAPPED_FIELDS}
@@ -60,11 +61,27 @@ def open_hazard(layer: Layer, needed: Sequence[str], exceedance_pct: float) -> S
     require_hazard(vector.values.columns, vector.headers)
     others = [name for name in vector.values.columns if LEVEL_MARK in name]
 
-    def sampler_of(values: pl.DataFrame) -> Sampler:
-        return vector_sampler(replace(vector, values=values), layer, interpolates=True)
+    sampler = _hazard_sampler(replace(vector, values=vector.values.drop(others)), layer)
+    if not others:
+        return sampler
+    levels = replace(vector, values=vector.values.select(pl.col(others).replace(0, None)))
+    return replace(sampler, other_levels=vector_sampler(levels, layer, interpolates=True))
 
-    sampler = sampler_of(vector.values.drop(others))
-    return replace(sampler, other_levels=sampler_of(vector.values.select(others))) if others else sampler
+
+def _hazard_sampler(vector: Vector, layer: Layer) -> Sampler:
+    """A 0 means no data. It is given as 0 wherever it counts at all, not blended into a plausible value."""
+    sampler = vector_sampler(vector, layer, interpolates=True)
+    if not vector.values.select(pl.any_horizontal(pl.all() == 0).any()).item():
+        return sampler
+    sound = vector_sampler(
+        replace(vector, values=vector.values.select(pl.all().replace(0, None))), layer, interpolates=True
+    )
+
+    def sample(x: Floats, y: Floats) -> pl.DataFrame:
+        blended = sampler.sample(x, y)
+        return sound.sample(x, y).select(pl.col(each.name).fill_null(each * 0) for each in blended)
+
+    return replace(sampler, sample=sample)
 
 
 def open_ground(layer: Layer) -> Sampler:

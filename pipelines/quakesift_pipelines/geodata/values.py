@@ -48,20 +48,29 @@ def sampled(sampler: Sampler, buildings: pl.DataFrame) -> pl.DataFrame:
 
 
 def hazard_at(samplers: Sequence[Sampler], buildings: pl.DataFrame, needed: Sequence[str]) -> pl.DataFrame:
-    """All of a building's values come from one layer, so that two maps are never mixed in one spectrum."""
+    """All of a building's values come from one layer, so that two maps are never mixed in one spectrum.
+
+    No place has a hazard of exactly 0, so that is no value. `zero_layer` names a layer that gave one.
+    """
     rows = buildings.select(*PLACE).with_columns(
         *(pl.lit(None, pl.Float64).alias(name) for name in HAZARD_FIELDS),
         hazard_layer=pl.lit(None, pl.String),
+        zero_layer=pl.lit(None, pl.String),
     )
     for sampler in samplers:
-        least = FIELDS["sds_g"].minimum
-        values = sampled(sampler, buildings).select(col(name).clip(least) for name in sampler.columns)
+        least, given = FIELDS["sds_g"].minimum, sampled(sampler, buildings)
+        values = given.select(
+            pl.when(col(name) > 0).then(col(name).clip(least)).alias(name) for name in sampler.columns
+        )
+        has_zero = given.select(pl.any_horizontal(col(name) == 0 for name in sampler.columns)).to_series()
+        is_open = rows["hazard_layer"].is_null()
         required = col(["sds_g"] if "sds_g" in values else needed)
         is_whole = values.select(pl.all_horizontal(required.is_not_null())).to_series()
-        takes = is_whole & rows["hazard_layer"].is_null()
+        takes = is_whole & is_open
         rows = rows.with_columns(
             *(pl.when(takes).then(values[name]).otherwise(name).alias(name) for name in values.columns),
             hazard_layer=pl.when(takes).then(pl.lit(sampler.name)).otherwise("hazard_layer"),
+            zero_layer=pl.when(has_zero & is_open).then(pl.lit(sampler.name)).otherwise("zero_layer"),
         )
     gap = pl.when(col("longitude").is_null()).then(pl.lit("no_coordinates")).otherwise(pl.lit("outside_grid"))
     return rows.with_columns(

@@ -43,7 +43,7 @@ class Vector:
 
 
 def layer_contracts(names: Sequence[str]) -> dict[str, Contract]:
-    """A map's acceleration may be zero, far from any fault. Other names are for the points of a curve."""
+    """A map's acceleration may be zero, which marks no data. Other names are for the points of a curve."""
     known = contracts(BuildingRecord)
     point = {"_g": replace(known["ss_g"], maximum=MAX_RARE_G), "_share": known["mezzanine_share"]}
     fields = (known.get(name) or replace(point[name[name.rindex("_") :]], name=name) for name in names)

@@ -24,7 +24,24 @@ FINDING_COLUMNS = ["file", "row", "building_id", "outcome", "column", "value", "
 
 def findings_of(surveys: SurveySet) -> pl.DataFrame:
     outcome = pl.when("rejects").then(pl.lit("rejected")).otherwise(pl.lit("warning"))
-    return surveys.faults.with_columns(outcome=outcome).select(FINDING_COLUMNS)
+    aside = (
+        rows.select(
+            "building_id",
+            file="source_file",
+            row="source_row",
+            outcome=pl.lit("set aside"),
+            column=pl.when(pl.col("set_aside_as") == "demolished")
+            .then(pl.lit("status"))
+            .otherwise(pl.lit("material")),
+            value="set_aside_as",
+            problem=pl.col("reason").str.strip_suffix("."),
+            remedy=pl.lit("It is counted, and not ranked. If that is right, nothing needs correcting."),
+        )
+        for rows in surveys.set_aside()
+    )
+    return pl.concat(
+        rows.select(FINDING_COLUMNS) for rows in (surveys.faults.with_columns(outcome=outcome), *aside)
+    )
 
 
 def write_marked_workbook(surveys: SurveySet, path: Path, scratch: Path) -> None:

@@ -115,6 +115,10 @@ class Register:
                     ),
                 )
 
+    def as_read(self) -> Iterator[pl.DataFrame]:
+        for part in range(len(self._starts) - 1):
+            yield from self._spool.get((READ, part))
+
     def set_aside(self) -> Iterator[pl.DataFrame]:
         return self._spool.get(SET_ASIDE)
 

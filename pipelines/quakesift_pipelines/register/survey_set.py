@@ -107,6 +107,14 @@ class SurveySet:
             why = rows["set_aside_as"]
             yield self._finished(rows).with_columns(why, reason=why.replace_strict(WHY_SET_ASIDE))
 
+    def rows_as_read(self, limit: int) -> pl.DataFrame:
+        """Return the first rows as typed values, before any is merged or judged against another."""
+        rows = self._schema.to_frame()
+        for batch in self._register.as_read():
+            if (rows := pl.concat([rows, batch.select(rows.columns)])).height >= limit:
+                break
+        return rows.head(limit).select(*ORIGIN, *FIELDS)
+
     def value_sources(self) -> Iterator[pl.DataFrame]:
         return self._register.value_sources()
 
