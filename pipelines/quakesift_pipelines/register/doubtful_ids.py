@@ -31,12 +31,14 @@ def mangled_ids(keys: pl.DataFrame) -> pl.DataFrame:
     return faults_of(suspects, "building_id", problem, remedy)
 
 
-def near_equal_ids(buildings: pl.DataFrame) -> pl.DataFrame:
+def near_equal_ids(buildings: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
     """Warn of ids that differ only in case, punctuation or leading zeros, unless they stand apart."""
     letters = col("building_id").str.to_lowercase().str.replace_many(TURKISH_LETTERS)
     core = letters.str.extract_all(r"[\p{L}~]+|[1-9]\d*").list.join(" ")
     alike = buildings.with_columns(core=core).filter(col("core").is_duplicated())
-    alike = alike.sort("core", "latitude", "longitude", "building_id")
+    own = rows.join(alike, on="building_id", how="semi").group_by("building_id")
+    places = own.agg(col("longitude", "latitude").mean())
+    alike = alike.join(places, on="building_id").sort("core", "latitude", "longitude", "building_id")
     found = []
     for step in (1, -1):
         other = {name: col(name).shift(step) for name in alike.columns}

@@ -74,7 +74,8 @@ def _split(keys: pl.DataFrame, limit_m: float) -> pl.DataFrame:
     def extent_m(name: str) -> pl.Expr:
         return M_PER_DEGREE * (col(name).max() - col(name).min())
 
-    ids = rows.group_by("building_id").agg(
+    codes = rows.with_columns(col(AREAS).cast(pl.Categorical).to_physical())
+    ids = codes.group_by("building_id").agg(
         is_wide=(extent_m("longitude") ** 2 + extent_m("latitude") ** 2 > limit_m**2).fill_null(False),
         is_unplaced=col("longitude").count() < pl.len(),
         **{name: col(name).min() != col(name).max() for name in AREAS},

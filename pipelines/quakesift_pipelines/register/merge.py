@@ -37,8 +37,11 @@ class Merged:
 
 def taken(values: pl.Series, indices: Indices) -> pl.Series:
     """Return the values at the indices, and null at `NONE`."""
-    places = pl.Series(indices)
-    return values.gather(places.set(places == NONE, None) if indices.min(initial=0) == NONE else places)
+    return values.gather(_places(indices))
+
+
+def _places(indices: Indices) -> pl.Series:
+    return pl.Series(indices).cast(pl.UInt32, strict=False)
 
 
 def merge_rows(rows: pl.DataFrame, fields: Sequence[str], whole_rows: bool) -> Merged:
@@ -61,8 +64,9 @@ def merge_rows(rows: pl.DataFrame, fields: Sequence[str], whole_rows: bool) -> M
         if len(rivals):
             origins[name], found = _least_favourable(rows, name, order.groups, origins[name], rivals)
             disputes.append(found)
-    buildings = rows.drop(origins)[order.leads].with_columns(
-        *(taken(rows[name], chosen) for name, chosen in origins.items())
+    places = {key: _places(chosen) for key, chosen in {id(each): each for each in origins.values()}.items()}
+    buildings = rows.drop(origins)[order.leads].hstack(
+        [rows[name].gather(places[id(chosen)]) for name, chosen in origins.items()]
     )
     if rows[DROPPED].count():
         dropped = rows.group_by("building", maintain_order=True).agg(col(DROPPED).str.join(""))

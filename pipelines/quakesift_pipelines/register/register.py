@@ -32,7 +32,7 @@ class Register:
         """Keep a batch, and return it with its `part` and `seq`."""
         part, start = len(self._starts) - 1, self._starts[-1]
         rows = rows.with_columns(seq=pl.int_range(start, start + rows.height))
-        self._spool.put((READ, part), rows)
+        self._spool.put((READ, part), rows, is_packed=True)
         self._starts.append(start + rows.height)
         return rows.with_columns(part=pl.lit(part))
 
@@ -85,21 +85,21 @@ class Register:
         )
 
     def _keep(self, home: int, buildings: pl.DataFrame) -> None:
-        aside = buildings.drop_nulls("set_aside_as")
+        aside = buildings.filter(is_aside := buildings["set_aside_as"].is_not_null())
         for why, count in aside["set_aside_as"].value_counts().iter_rows():
             self.set_aside_counts[why] = self.set_aside_counts.get(why, 0) + count
         self._spool.put(SET_ASIDE, aside)
-        self._spool.put((SETTLED, home), buildings.filter(col("set_aside_as").is_null()))
+        self._spool.put((SETTLED, home), buildings.filter(~is_aside))
 
     @property
     def superseded(self) -> pl.DataFrame:
-        return self._plan.filter(~col("is_lead")).select(file="source_file", row="source_row")
+        return self._plan.filter(~col("is_lead")).select("seq", file="source_file", row="source_row")
 
     def batches(self, with_defaults: Finish) -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
         """Yield the ranked buildings and the superseded rows, both in the order of reading."""
         for part, start in enumerate(self._starts[:-1]):
-            for rows in self._spool.get((READ, part)):
-                own, earlier = self._plain.filter(part=part), self._plan.filter(~col("is_lead"), part=part)
+            own, earlier = self._plain.filter(part=part), self._plan.filter(~col("is_lead"), part=part)
+            for rows in self._spool.get((READ, part), is_wanted=bool(own.height or earlier.height)):
                 ranked = with_defaults(rows if own.height == rows.height else rows[own["seq"] - start])
                 ranked = ranked.with_columns(status_note(pl.lit(True)), occupants_before="occupants")
                 if settled := [each.select(ranked.columns) for each in self._spool.get((SETTLED, part))]:

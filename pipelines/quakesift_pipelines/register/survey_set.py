@@ -251,12 +251,12 @@ class SurveySet:
         written = conflicts.unique(["file", "row", "field"]).select("file", "row", "field", written="value")
         found = found.join(written, on=["file", "row", "field"], how="left", maintain_order="left")
         unsettled = keys.filter("is_unsettled").select(file="source_file", row="source_row")
-        leads = without_rows(_with_positions_of_the_id(keys), self.superseded)
+        leads = keys.filter(~col("seq").is_in(self.superseded["seq"].implode()))
         self.rows_ranked = leads.height - sum(self.set_aside_counts.values())
         self._faults += [
             conflicts.join(unsettled, on=["file", "row"], how="anti", maintain_order="left"),
             found.with_columns(value=pl.coalesce("written", "value")).drop("written"),
-            near_equal_ids(leads.select("building_id", *ORIGIN, *COORDINATES)),
+            near_equal_ids(leads.select("building_id", *ORIGIN), keys),
             _beside_a_rejection(leads, pl.concat(self._faults)),
         ]
 
@@ -317,22 +317,16 @@ class SurveySet:
 
 def _with_place_of_the_id(keys: pl.DataFrame) -> pl.DataFrame:
     """Lend a row the district, the province or the one coordinate that the other rows of its id agree on."""
-    is_half_placed = col("longitude").is_null() != col("latitude").is_null()
+    is_half_placed = pl.lit(keys["longitude"].is_null() != keys["latitude"].is_null())
     needs = {name: col(name).is_null() for name in AREAS} | dict.fromkeys(COORDINATES, is_half_placed)
-    agreed = {name: pl.when(col(name).min() == col(name).max()).then(col(name).min()) for name in needs}
-    return keys.with_columns(
-        col(name).fill_null(pl.when(is_needed).then(agreed[name].over("building_id")))
-        for name, is_needed in needs.items()
-        if keys[name].count() and keys.select(is_needed.any()).item()
-    )
-
-
-def _with_positions_of_the_id(keys: pl.DataFrame) -> pl.DataFrame:
-    return keys.with_columns(
-        col(name).fill_null(col(name).mean().over("building_id"))
-        for name in COORDINATES
-        if 0 < keys[name].count() < keys.height
-    )
+    for name, is_needed in needs.items():
+        if keys[name].count() and keys.select(is_needed.any()).item():
+            given = (
+                keys.select("building_id", lent=name).drop_nulls().unique().unique("building_id", keep="none")
+            )
+            lent = keys.select("building_id").join(given, on="building_id", how="left", maintain_order="left")
+            keys = keys.with_columns(col(name).fill_null(pl.when(is_needed).then(lent["lent"])))
+    return keys
 
 
 def _beside_a_rejection(standing: pl.DataFrame, faults: pl.DataFrame) -> pl.DataFrame:
