@@ -64,8 +64,8 @@ def hazard_at(samplers: Sequence[Sampler], buildings: pl.DataFrame, needed: Sequ
         )
         has_zero = given.select(pl.any_horizontal(col(name) == 0 for name in sampler.columns)).to_series()
         is_open = rows["hazard_layer"].is_null()
-        required = col(["sds_g"] if "sds_g" in values else needed)
-        is_whole = values.select(pl.all_horizontal(required.is_not_null())).to_series()
+        required = ["sds_g"] if "sds_g" in values else needed
+        is_whole = values.select(pl.all_horizontal(col(name).is_not_null() for name in required)).to_series()
         takes = is_whole & is_open
         rows = rows.with_columns(
             *(pl.when(takes).then(values[name]).otherwise(name).alias(name) for name in values.columns),
