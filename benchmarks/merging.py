@@ -57,7 +57,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=1_000_000)
     rows = parser.parse_args().rows
-    methods = {
+    methods: dict[str, Any] = {
         "__init__": timed("intake", SurveySet.__init__),
         "_survey_readers": timed("reading", SurveySet._survey_readers),
         "_read_all": timed("reading", SurveySet._read_all),
@@ -72,7 +72,7 @@ def main() -> None:
     # This counts every check across rows as merging, and the handing on of the finished rows too.
     merge_s = SPENT_S["intake"] - SPENT_S["reading"] + SPENT_S["giving"]
     print(f"{rows:,} rows of {rows // 2:,} buildings. Run: {run_s:.1f} s. Merging: {merge_s:.1f} s.")
-    print(f"Merging over the rest of the run (at most 0.1): {merge_s / (run_s - merge_s):.3f}")
+    print(f"Merging over the rest of the run: {merge_s / (run_s - merge_s):.3f}")
 
 
 if __name__ == "__main__":

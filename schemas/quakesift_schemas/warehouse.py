@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import takewhile
 
 from quakesift_schemas import risk_tables
-from quakesift_schemas.records import BuildingRecord, MemberRecord
+from quakesift_schemas.records import ADDRESS_FIELDS, REGISTER_FIELDS, BuildingRecord, MemberRecord
 from quakesift_schemas.tables import Column, Table, boolean, integer, number, record_columns, text
 
 FORMAT_VERSION = 2
@@ -29,6 +29,8 @@ ORIGIN = [
 ]
 STATUS_NOTE = text("status_note", "What to know of a building that is vacated, retrofitted or collapsed.")
 OTHER_COLUMNS = text("other_columns", "The columns that inputs.carry lists, as a JSON object.")
+REGISTER_COLUMNS = [*record_columns(BuildingRecord, *REGISTER_FIELDS), STATUS_NOTE, OTHER_COLUMNS]
+"""The list repeats these from the buildings table."""
 RUN = [
     text("run_id", "The run; also its folder under runs/."),
     text("started_at", "When the run began, in ISO 8601 UTC."),
@@ -180,6 +182,7 @@ PRIORITY_LIST = Table(
         *record_columns(BuildingRecord, "use"),
         risk_tables.RISK_RANK,
         *risk_tables.LISTED_COLUMNS,
+        *REGISTER_COLUMNS,
     ],
 )
 SURVEY_NEXT = Table(
@@ -198,6 +201,7 @@ SURVEY_NEXT = Table(
         ),
         *record_columns(BuildingRecord, "district", "longitude", "latitude", "storeys", "occupants"),
         *risk_tables.SETTLING_COLUMNS,
+        *record_columns(BuildingRecord, *ADDRESS_FIELDS),
     ],
 )
 SCREENING_LIST = Table(
@@ -254,13 +258,18 @@ CLASS_CHANGES = Table(
         text("change", "raised (more urgent), removed, lowered or added."),
         text("class_before", "Null if it was not ranked."),
         text("class_after", "Null if it is no longer ranked."),
-        text("causes", "One or more of survey, hazard, rules, pushover and software."),
+        text("causes", "One or more of survey, event, hazard, rules, pushover and software."),
         text("details", "The values and rule sets that differ, for each cause."),
         *record_columns(BuildingRecord, "district"),
         integer("rank_before", "Its rank in the last run."),
         integer("rank_after", "Its rank in this one."),
         text("reason_before", "The reason in the last run."),
         text("reason_after", "The reason in this one."),
+        *record_columns(BuildingRecord, "neighbourhood", "address"),
+        text(
+            "set_aside_as",
+            "For a removed building that is still counted: demolished, masonry, steel or timber.",
+        ),
     ],
 )
 RULE_SETS = Table(

@@ -46,12 +46,13 @@ def check(
     mapping: PathLike | None = None,
     members: PathLike | None = None,
     workbook: PathLike | None = None,
+    values: bool = False,
 ) -> dict[str, Any]:
     """Return what a run would reject or warn of. With `workbook`, also write one with those cells marked."""
     from quakesift.usecases.check import check_surveys
 
     options = given_paths(config=config, mapping=mapping, members=members)
-    return check_surveys(_paths(surveys), options, Path(workbook) if workbook else None)
+    return check_surveys(_paths(surveys), options, Path(workbook) if workbook else None, values)
 
 
 def given_paths(**paths: PathLike | None) -> dict[str, Any]:

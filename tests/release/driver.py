@@ -21,9 +21,10 @@ def run_cli(*arguments):
 
 def internals():
     """Return what the release accepts but lists nowhere in public."""
-    from quakesift.server import routes
     from quakesift_pipelines.intake import mapping
     from quakesift_pipelines.settings import Config
+
+    from quakesift.server import routes
     from quakesift_rules.catalogue import DEFAULTS, built_in
     from quakesift_schemas.building_file import BuildingFile
     from quakesift_schemas.design_brief import DesignOptions

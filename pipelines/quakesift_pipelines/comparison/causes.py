@@ -19,12 +19,24 @@ from quakesift_rules.priority.by_risk import with_risk
 from quakesift_rules.priority.pushover import FINDING, with_pushover
 from quakesift_rules.screening import LISTED, SITES, screen_rows
 from quakesift_rules.shortcuts import names_where
-from quakesift_schemas.warehouse import GROUND_FIELDS
+from quakesift_schemas.warehouse import GROUND_FIELDS, REGISTER_COLUMNS
 
 FACTORS = ("survey", "hazard", "rules", "pushover")
 CAUSES = (*FACTORS, "software")
 SITE_FIELDS = (*HAZARD_FIELDS, *GROUND_FIELDS)
-NEVER_SCORED = ("building_id", "survey_date", "district", "occupants", "use", "observed_damage", "notes")
+NEVER_SCORED = (
+    *(
+        "building_id",
+        "survey_date",
+        "district",
+        "occupants",
+        "occupants_before",
+        "use",
+        "observed_damage",
+        "notes",
+    ),
+    *(column.name for column in REGISTER_COLUMNS),
+)
 
 
 def changed_rules(before: Rules, after: Rules) -> dict[str, str]:

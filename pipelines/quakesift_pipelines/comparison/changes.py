@@ -6,12 +6,15 @@ import polars as pl
 from polars import col
 
 from quakesift_pipelines.comparison.causes import explain_changes
+from quakesift_pipelines.comparison.events import with_events
 from quakesift_pipelines.comparison.side import Side
 from quakesift_pipelines.storage.warehouse import BATCH_ROWS
 from quakesift_rules.priority.findings import LEVEL
+from quakesift_schemas.register_tables import SET_ASIDE
 from quakesift_schemas.warehouse import CHANGES, CLASS_CHANGES, PRIORITY_LIST, REJECTED
 
 SIDES = ("before", "after")
+PLACE = ("district", "neighbourhood", "address")
 
 
 def class_changes(before: Side, after: Side) -> Iterator[pl.DataFrame]:
@@ -39,7 +42,7 @@ def _described(before: Side, after: Side, rows: pl.DataFrame) -> pl.DataFrame:
     def beside(others: pl.DataFrame) -> pl.DataFrame:
         return rows.join(others, on="building_id", how="left", maintain_order="left")
 
-    ids, names = rows["building_id"], ["district", "reason", "decided_by"]
+    ids, names = rows["building_id"], [*PLACE, "reason", "decided_by"]
     for name, side in zip(SIDES, (before, after), strict=True):
         listed = side.read(PRIORITY_LIST, ["building_id", *names], ids)
         rows = beside(listed.rename({column: f"{column}_{name}" for column in names}))
@@ -50,13 +53,11 @@ def _described(before: Side, after: Side, rows: pl.DataFrame) -> pl.DataFrame:
     reasons = pl.DataFrame(schema=dict.fromkeys(["causes", "details"], pl.String))
     if explained.height:
         reasons = explain_changes(before, after, explained)
-    is_removed = col("change") == "removed"
-    return (
-        beside(reasons.with_columns(explained["building_id"]))
-        .with_columns(
-            district=pl.coalesce("district_after", "district_before"),
-            causes=col("causes").fill_null("survey"),
-            details=pl.when(is_removed).then(col("rejection").fill_null("in no survey")).otherwise("details"),
-        )
-        .select(CLASS_CHANGES.column_names)
+    rows = beside(after.read(SET_ASIDE, ["building_id", "set_aside_as"], ids))
+    why_removed = pl.coalesce("set aside: " + col("set_aside_as"), "rejection", pl.lit("in no survey"))
+    rows = beside(reasons.with_columns(explained["building_id"])).with_columns(
+        *(pl.coalesce(f"{name}_after", f"{name}_before").alias(name) for name in PLACE),
+        causes=col("causes").fill_null("survey"),
+        details=pl.when(col("change") == "removed").then(why_removed).otherwise("details"),
     )
+    return with_events(before, after, rows).select(CLASS_CHANGES.column_names)

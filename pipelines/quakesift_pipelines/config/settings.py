@@ -10,7 +10,7 @@ from quakesift_pipelines.config.layers import Layer, Layers
 from quakesift_pipelines.config.programme import ProgrammeSettings, RetrofitSettings
 from quakesift_pipelines.config.register import RegisterSettings
 from quakesift_pipelines.config.service import Retention
-from quakesift_pipelines.readers.formats import SUFFIXES, files_in
+from quakesift_pipelines.readers.formats import SUFFIXES, asset_files, files_in
 from quakesift_pipelines.readers.formats.features import shapefile_parts
 from quakesift_pipelines.readers.ground_motions.suites import suite_files
 from quakesift_pipelines.readers.mapping import SurveyMapping, load_mapping, mapping_path
@@ -62,6 +62,9 @@ class Settings:
 
 
 def with_companions(path: Path) -> list[Path]:
+    """A shapefile has several parts, and an OpenQuake exposure may keep its assets in CSV files."""
+    if path.suffix.lower() == ".xml" and path.is_file():
+        return [path, *asset_files(path)]
     return [path, *shapefile_parts(path).values()] if path.suffix.lower() == ".shp" else [path]
 
 

@@ -8,17 +8,19 @@ import polars as pl
 
 from quakesift_rules.priority.findings import CLASSES
 from quakesift_schemas import warehouse as tables
+from quakesift_schemas.register_tables import SET_ASIDE
 from quakesift_schemas.risk_tables import RISK_TOTALS
 from quakesift_schemas.tables import Table
 
 LIST_FILE = "priority_list.csv"
-REJECTED_FILE, WARNINGS_FILE = "rejected.csv", "survey_warnings.csv"
+REJECTED_FILE, WARNINGS_FILE, SET_ASIDE_FILE = "rejected.csv", "survey_warnings.csv", "set_aside.csv"
 CSV_FILES = {
     LIST_FILE: tables.PRIORITY_LIST,
     "survey_next.csv": tables.SURVEY_NEXT,
     "district_totals.csv": tables.DISTRICT_TOTALS,
     "risk_totals.csv": RISK_TOTALS,
     "class_changes.csv": tables.CLASS_CHANGES,
+    SET_ASIDE_FILE: SET_ASIDE,
     REJECTED_FILE: tables.REJECTED,
     WARNINGS_FILE: tables.SURVEY_WARNINGS,
 }

@@ -11,7 +11,14 @@ from quakesift_pipelines.exports.palette import CLASS_COLOURS, CLASS_INKS
 from quakesift_schemas import warehouse as tables
 
 WORKBOOK_FILE = "priority_list.xlsx"
-WIDE_COLUMNS = {"reason": 120, "flags": 40, "measurements": 60, "building_id": 20, "district": 18}
+WIDE_COLUMNS = {
+    "reason": 120,
+    "flags": 40,
+    "measurements": 60,
+    "building_id": 20,
+    "district": 18,
+    "address": 36,
+}
 RISK_PREFIXES = ("annual_", "individual_risk", "p_severe", "p_collapse", "design_", "deaths_to_settle")
 
 

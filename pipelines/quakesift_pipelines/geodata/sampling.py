@@ -1,6 +1,6 @@
 """A sampler gives a layer's values at any place. Beyond its reach they are null."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,6 +33,8 @@ class Sampler:
     reads_its_file: bool = False
     other_levels: "Sampler | None" = None
     """This gives a hazard layer's values at its other chances of exceedance."""
+    notes: Sequence[str] = ()
+    """These say what had to be assumed to read it."""
 
 
 def vector_sampler(vector: Vector, layer: Layer, *, interpolates: bool) -> Sampler:
@@ -43,7 +45,7 @@ def vector_sampler(vector: Vector, layer: Layer, *, interpolates: bool) -> Sampl
         is_smooth = interpolates and layer.reach_m is None
         sample = (_interpolated if is_smooth else _nearest)(points, values, vector.crs, layer)
     columns = {name: vector.columns.get(name, "(constant)") for name in vector.values.columns}
-    return Sampler(layer.file.name, columns, sample)
+    return Sampler(layer.file.name, columns, sample, notes=vector.notes)
 
 
 def _distinct_points(vector: Vector, layer: Layer) -> tuple[Floats, pl.DataFrame]:

@@ -39,7 +39,7 @@ def read_shakemap(layer: Layer) -> Vector:
         raise InputError(
             f"{label}: a ShakeMap needs LON, LAT, PGA, PSA03 and PSA10, and it lacks {error}."
         ) from error
-    values, sources = {}, {}
+    values, notes = {}, []
     for field, name in FIELDS.items():
         units = by_name[name].get("units", "").strip().lower()
         # The format's unit is per cent of g, but values that small could as well be in g.
@@ -53,6 +53,7 @@ def read_shakemap(layer: Layer) -> Vector:
                 f"{label}: a ShakeMap needs {name} in per cent of g or in g, and it is in '{units}'."
             )
         values[field] = columns[name] * UNITS_G[units or "pctg"]
-        sources[field] = name if units else f"{name} (its units are empty, and were taken as per cent of g)"
+        if not units:
+            notes.append(f"The units of {name} are empty, and were taken as per cent of g.")
     points = np.column_stack([columns["LON"], columns["LAT"]])
-    return Vector(pl.DataFrame(values), sources, list(by_name), WGS84, points=points)
+    return Vector(pl.DataFrame(values), FIELDS, list(by_name), WGS84, points=points, notes=notes)

@@ -40,6 +40,7 @@ class Vector:
     crs: str
     points: Floats | None = None
     polygons: "GeoSeries | None" = None
+    notes: Sequence[str] = ()
 
 
 def layer_contracts(names: Sequence[str]) -> dict[str, Contract]:
@@ -71,6 +72,10 @@ def read_vector(layer: Layer, names: Sequence[str], aliases: Aliases = lambda _:
         raise InputError(f"{label}, row {ragged.row}: {ragged.cells} cells, not {len(table.headers)}.")
     if not parts:
         raise InputError(f"{label}: it is empty.")
+    if foreign := sorted(layer.constants.keys() - fields.keys()):
+        raise InputError(
+            f"{label}: {foreign[0]} is no field of this kind of layer, so it can have no constant."
+        )
     values = pl.concat(parts).with_columns(
         (
             pl.col(name).fill_null(value) if name in located.sources else pl.lit(value, fields[name].dtype)
@@ -80,7 +85,9 @@ def read_vector(layer: Layer, names: Sequence[str], aliases: Aliases = lambda _:
     headers = {name: table.headers[positions[0]].strip() for name, (_, positions) in located.sources.items()}
     columns = {name: header for name, header in headers.items() if name in names}
     crs = layer.crs or WGS84 if shapes is None else shapes.crs.srs
-    vector = Vector(values.drop(ROW, *COORDINATES, strict=False), columns, table.headers, crs)
+    vector = Vector(
+        values.drop(ROW, *COORDINATES, strict=False), columns, table.headers, crs, notes=table.notes
+    )
     if shapes is not None:
         vector = _with_shapes(vector, shapes, label)
     else:

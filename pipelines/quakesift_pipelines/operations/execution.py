@@ -24,6 +24,7 @@ from quakesift_pipelines.stages.order import MAKER, STAGES
 from quakesift_pipelines.stages.publication import edited_rules, publish_run
 from quakesift_pipelines.stages.stage import Stage, Verdict, run_stage, warning
 from quakesift_pipelines.storage.context import RunContext
+from quakesift_pipelines.storage.events import read_events
 from quakesift_pipelines.storage.published import read_manifest
 from quakesift_pipelines.storage.run_folders import build_folder, latest_run, timestamp
 from quakesift_pipelines.storage.stored_inputs import InputFile
@@ -31,6 +32,7 @@ from quakesift_pipelines.storage.uploads import Uploads
 from quakesift_pipelines.storage.warehouse import DATABASE_FILE, Warehouse
 from quakesift_schemas import warehouse as tables
 from quakesift_schemas.errors import InputError, some
+from quakesift_schemas.register_tables import EVENTS
 
 WAITING = "Waiting for another run that is writing to this folder"
 PUBLISHING = "published_run"
@@ -54,6 +56,8 @@ class Execution:
         unread = (InputFile.read(role, path) for role, path in given if role in roles and path.is_file())
         if changed := [file.file for file in unread if file.sha256 not in known]:
             notes.append(f"This partial run did not read these new or changed files: {some(changed)}.")
+        if kept and (waiting := len(run.events) - run.warehouse.count(EVENTS)) > 0:
+            notes.append(f"Statuses and corrections that wait for the next whole run: {waiting:,}.")
         run.warehouse.append(tables.RUN_WARNINGS, warning(*notes)[1].with_columns(stage=pl.lit(PUBLISHING)))
         self.verdicts: dict[str, dict[str, Verdict]] = {}
         self._kept, self._watch, self._refusal = kept, watch, list[Exception]()
@@ -121,9 +125,8 @@ def open_execution(
             f"{now:%Y%m%dT%H%M%SZ}-{tag}", timestamp(now), settings, out, folder, previous, warehouse
         )
         pending = upload if upload and upload.is_pending else None
-        yield Execution(
-            replace(run, suite=_suite(settings), uploads=uploads, upload=pending), selected, watch
-        )
+        run = replace(run, suite=_suite(settings), uploads=uploads, upload=pending, events=read_events(out))
+        yield Execution(run, selected, watch)
 
 
 def _suite(settings: Settings) -> list[Motion]:

@@ -49,8 +49,8 @@ def buildings_of(events: Sequence[Event], keys: pl.DataFrame, limit_m: float) ->
 
 def event_rows(events: Sequence[Event], buildings: Sequence[str | None], schema: pl.Schema) -> pl.DataFrame:
     rows = [
-        event.values
-        | {
+        {
+            **event.values,
             "building_id": building,
             "survey_date": event.when.date(),
             "time_s": 3600 * event.when.hour + 60 * event.when.minute + event.when.second,

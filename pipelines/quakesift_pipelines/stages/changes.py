@@ -26,17 +26,23 @@ def compare_with_previous(run: RunContext) -> Output:
         yield warning(f"This run could not be compared with the last one: {error}")
 
 
+def removed(run: RunContext, *, is_set_aside: bool) -> list[str]:
+    """Return the buildings that have left the list. One that is set aside is counted, and is not lost."""
+    sql = "SELECT building_id FROM class_changes WHERE change = 'removed' AND (set_aside_as NOTNULL) = ?"
+    return run.warehouse.query(sql, [is_set_aside]).to_series().to_list()
+
+
 def departures(run: RunContext) -> Iterator[str]:
-    sql = "SELECT building_id FROM class_changes WHERE change = 'removed'"
-    if lost := run.warehouse.query(sql).to_series().to_list():
-        yield f"Buildings that have left the list since the last run: {len(lost):,} ({some(lost)})."
+    for is_set_aside, words in [(False, "have left the list"), (True, "have been set aside")]:
+        if ids := removed(run, is_set_aside=is_set_aside):
+            yield f"Buildings that {words} since the last run: {len(ids):,} ({some(ids)})."
 
 
 def few_are_lost(run: RunContext) -> Verdict:
     """A cut-off file or an unmounted share must not shorten the list while nobody is watching."""
     before = read_manifest(run.previous)["rows"]["ranked"] if run.previous else 0
-    removed = run.warehouse.tally(tables.CLASS_CHANGES, "change").get("removed", 0)
-    lost, limit = max(removed, before - run.warehouse.count(tables.BUILDINGS)), run.settings.max_lost_pct
+    counted = run.warehouse.count(tables.BUILDINGS) + len(removed(run, is_set_aside=True))
+    lost, limit = max(len(removed(run, is_set_aside=False)), before - counted), run.settings.max_lost_pct
     figures, is_meant = {"before": before, "lost": lost}, run.upload and run.upload.action == "withdraw"
     if limit is None or is_meant or 100 * lost <= limit * before:
         return Verdict(True, figures)
@@ -54,7 +60,7 @@ CHANGES = Stage(
     title="Comparing with the last run",
     group="priority",
     make=compare_with_previous,
-    reads=["priority_list"],
+    reads=["priority_list", "set_aside", "events"],
     tables=[tables.CLASS_CHANGES],
     review=departures,
     checks=[Check("few_buildings_are_lost", "class_changes", few_are_lost, InputError)],

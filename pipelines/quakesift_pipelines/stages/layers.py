@@ -1,5 +1,6 @@
 """This stage joins the hazard, ground, district and footprint layers to the buildings."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import polars as pl
@@ -37,10 +38,18 @@ def join_layers(run: RunContext) -> Output:
                 "sds_g or an ss_g in the survey keep it, and so are not ranked for this scenario. "
                 "Read p_severe, p_collapse and design_deaths: the annual figures mean nothing for one event."
             )
+    for sampler in (*hazard, *ground):
+        yield warning(*(f"{sampler.name}: {note}" for note in sampler.notes))
+    zeros = Counter[str]()
     for rows in run.warehouse.batches(tables.BUILDINGS, [*PLACE, *tables.GROUND_FIELDS]):
-        yield tables.HAZARD_VALUES, hazard_at(hazard, rows, spectrum.mapped_fields)
+        yield tables.HAZARD_VALUES, (values := hazard_at(hazard, rows, spectrum.mapped_fields))
+        zeros.update(values["zero_layer"].drop_nulls())
         if ground:
             yield tables.GROUND_VALUES, ground_at(ground, rows, spectrum.site_classes)
+    for name, count in zeros.items():
+        yield warning(
+            f"Buildings to which {name} gives a hazard of exactly 0, which is taken for no data: {count:,}."
+        )
     if districts := read_districts(layers):
         declared: set[str] = set()
         for rows in run.warehouse.batches(tables.BUILDINGS, [*PLACE, "district"]):

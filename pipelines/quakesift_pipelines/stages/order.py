@@ -6,6 +6,7 @@ from quakesift_pipelines.stages.rank_history import RANK_HISTORY
 from quakesift_pipelines.stages.ranking import DISTRICT_TOTALS, RANKING
 from quakesift_pipelines.stages.retrofit import RETROFIT
 from quakesift_pipelines.stages.risk import RISK_STAGE
+from quakesift_pipelines.stages.risk_removed import RISK_REMOVED_STAGE
 from quakesift_pipelines.stages.screening import SCREENING
 from quakesift_pipelines.stages.sites import SITES
 from quakesift_pipelines.stages.surveys import SURVEYS
@@ -13,7 +14,7 @@ from quakesift_rules.catalogue import ALL_METHODS
 
 SCORING = (SITES, *map(methods.method_stage, ALL_METHODS), SCREENING, PUSHOVER, ida.IDA, RISK_STAGE, RANKING)
 STAGES = (
-    *(SURVEYS, layers.LAYERS, *SCORING, DISTRICT_TOTALS, RANK_HISTORY, changes.CHANGES),
+    *(SURVEYS, layers.LAYERS, *SCORING, DISTRICT_TOTALS, RISK_REMOVED_STAGE, RANK_HISTORY, changes.CHANGES),
     *(RETROFIT, programme.PROGRAMME, outputs.OUTPUTS),
 )
 MAKER = {asset: stage for stage in STAGES for asset in stage.assets}

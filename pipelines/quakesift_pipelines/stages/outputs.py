@@ -13,6 +13,8 @@ from quakesift_pipelines.stages.stage import Check, Output, Stage, Verdict, warn
 from quakesift_pipelines.storage.context import RunContext
 from quakesift_rules.street import ryteie
 from quakesift_schemas import warehouse as tables
+from quakesift_schemas.records import ADDRESS_FIELDS
+from quakesift_schemas.register_tables import SET_ASIDE
 from quakesift_schemas.risk_tables import RISK_CAVEAT, RISK_TOTALS
 
 
@@ -59,7 +61,8 @@ def _write_workbook(run: RunContext) -> None:
         ("This workbook holds", extent),
         (
             "Not ranked",
-            f"{warehouse.count(tables.REJECTED):,} rejected rows, listed in {lists.REJECTED_FILE}.",
+            f"{warehouse.count(tables.REJECTED):,} rejected rows, listed in {lists.REJECTED_FILE}, and "
+            f"{warehouse.count(SET_ASIDE):,} buildings that are set aside, listed in {lists.SET_ASIDE_FILE}.",
         ),
         ("Risk", RISK_CAVEAT),
         ("Street scores", ryteie.LIMIT),
@@ -68,6 +71,9 @@ def _write_workbook(run: RunContext) -> None:
         *((file.rule.identity, file.rule.citation) for file in run.settings.rules.files.values()),
     ]
     sheets = {name: warehouse.read(table, rows=limit) for name, table in shown.items()}
+    if warehouse.count(SET_ASIDE):
+        columns = ["building_id", "set_aside_as", "reason", "district", *ADDRESS_FIELDS, "use", "occupants"]
+        sheets["Set aside"] = warehouse.read(SET_ASIDE, columns, rows=limit)
     workbook.write_workbook(run.folder / workbook.WORKBOOK_FILE, sheets, notes)
 
 
@@ -88,6 +94,7 @@ def _write_maps(run: RunContext) -> None:
         outlines,
         run.settings.rules.policy,
         rejected=warehouse.count(tables.REJECTED),
+        set_aside=warehouse.count(SET_ASIDE),
         run_id=run.run_id,
         warnings=run.warnings(),
     )
@@ -114,6 +121,8 @@ OUTPUTS = Stage(
         "rank_history",
         "programme",
         "rejected",
+        "set_aside",
+        "risk_removed",
     ),
     files={
         "workbook": workbook.WORKBOOK_FILE,

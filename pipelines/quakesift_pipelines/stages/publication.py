@@ -25,6 +25,7 @@ from quakesift_rules.priority.pushover import FINDING
 from quakesift_schemas import ida_tables, pushover_tables
 from quakesift_schemas import warehouse as tables
 from quakesift_schemas.documents import former_name
+from quakesift_schemas.register_tables import EVENTS, SET_ASIDE
 from quakesift_schemas.risk_tables import RISK, RISK_TOTALS
 
 
@@ -128,6 +129,14 @@ def _risk(run: RunContext) -> dict[str, Any]:
     }
 
 
+def _risk_removed(run: RunContext) -> dict[str, Any]:
+    return run.warehouse.query(
+        """SELECT count(*) AS buildings, coalesce(fsum(annual_deaths_removed), 0) AS annual_deaths,
+                  count(*) FILTER (annual_deaths_removed ISNULL) AS buildings_without_risk
+           FROM risk_removed"""
+    ).row(0, named=True)
+
+
 def _counts(run: RunContext) -> dict[str, Any]:
     listed = run.warehouse.read(tables.PRIORITY_LIST, ["priority_class", "class_could_change"])
     return {
@@ -140,4 +149,7 @@ def _counts(run: RunContext) -> dict[str, Any]:
         "pushover": _pushover(run),
         "ida": _ida(run),
         "risk": _risk(run),
+        "set_aside": run.warehouse.tally(SET_ASIDE, "set_aside_as"),
+        "events": run.warehouse.count(EVENTS),
+        "risk_removed": _risk_removed(run),
     }

@@ -22,6 +22,7 @@ def rank_buildings(run: RunContext) -> Output:
     )
     results, risk = read(pushover_tables.RESULTS, RESULT_COLUMNS), read(RISK, READ_COLUMNS)
     ranked = final_list(policy, findings, results, risk)
+    ranked = ranked.hstack(read(tables.BUILDINGS, [column.name for column in tables.REGISTER_COLUMNS]))
     order = ranked["rank"].arg_sort()
     for start in range(0, len(order), BATCH_ROWS):
         yield tables.PRIORITY_LIST, ranked[order.slice(start, BATCH_ROWS)]
@@ -72,7 +73,7 @@ RANKING = Stage(
     title="Ranking the buildings",
     group="priority",
     make=rank_buildings,
-    reads=("findings", "screening_list", "pushover_results", "risk"),
+    reads=("buildings", "findings", "screening_list", "pushover_results", "risk"),
     tables=(tables.PRIORITY_LIST, tables.SURVEY_NEXT),
     checks=[
         Check("every_building_has_one_rank_and_a_reason", "priority_list", ranks_are_complete, RuntimeError)

@@ -5,9 +5,11 @@ from typing import Any
 import polars as pl
 
 from quakesift_pipelines.exports.lists import REJECTED_FILE, write_csv
+from quakesift_pipelines.stages.changes import removed
 from quakesift_pipelines.storage.context import RunContext
 from quakesift_pipelines.storage.uploads import Upload, Uploads
 from quakesift_schemas import warehouse as tables
+from quakesift_schemas.register_tables import SET_ASIDE
 from quakesift_schemas.tables import Table
 
 REJECTED_ROWS_FILE = "rejected.parquet"
@@ -29,6 +31,7 @@ def write_receipt(run: RunContext, upload: Upload) -> dict[str, Any]:
         "ranked": of_upload(tables.BUILDINGS, "count(*)").item(),
         "superseded": of_upload(tables.SUPERSEDED, "count(*)").item(),
         "rejected": rejected.height,
+        "set_aside": of_upload(SET_ASIDE, "count(*)").item(),
     }
-    removed = run.warehouse.tally(tables.CLASS_CHANGES, "change").get("removed", 0)
-    return {"state": "published", "run_id": run.run_id, "rows": rows, "buildings_removed": removed}
+    lost = removed(run, is_set_aside=False)
+    return {"state": "published", "run_id": run.run_id, "rows": rows, "buildings_removed": len(lost)}

@@ -14,6 +14,7 @@ from quakesift_rules.annual_risk.assessment import RISK_INPUTS, assess_risk
 from quakesift_rules.annual_risk.hazard_curves import SITE_COLUMNS
 from quakesift_rules.catalogue import RISK_DEFAULTS
 from quakesift_schemas import warehouse as tables
+from quakesift_schemas.records import ADDRESS_FIELDS
 from quakesift_schemas.risk_tables import RISK
 
 READS = ("buildings", "sites", "hazard_values", "footprint_values")
@@ -34,7 +35,8 @@ def risk_batches(run: RunContext, analysed: pl.DataFrame | None = None) -> Itera
 
 def assess_buildings(run: RunContext) -> Output:
     pages = run.warehouse.query(
-        "SELECT building_id, report, model FROM pushover_results WHERE report NOTNULL"
+        f"""SELECT building_id, report, model, status_note, {", ".join(ADDRESS_FIELDS)}
+            FROM pushover_results JOIN buildings USING (building_id) WHERE report NOTNULL"""
     )
     for risk in risk_batches(run, Side.unpublished(run).analysed()):
         yield RISK, risk

@@ -37,6 +37,8 @@ class Event(BaseModel):
     def _values_fit_their_fields(cls, values: dict[str, Value]) -> dict[str, Value]:
         if fixed := [name for name in FIXED_FIELDS if name in values]:
             raise ValueError(f"{fixed[0]} cannot be corrected here; correct it in the survey")
+        # Pydantic would read true as the number 1, and refuse a number for a parcel.
+        values = {name: value if value is None else str(value) for name, value in values.items()}
         record = BuildingRecord.model_validate({**values, "building_id": "any"})
         return {name: getattr(record, name) for name in values}
 

@@ -2,12 +2,19 @@
 
 import duckdb
 
-from quakesift_schemas import ida_tables, pushover_tables, retrofit_tables, risk_tables, warehouse
+from quakesift_schemas import (
+    ida_tables,
+    pushover_tables,
+    register_tables,
+    retrofit_tables,
+    risk_tables,
+    warehouse,
+)
 from quakesift_schemas.tables import Table, identifier
 
 DECLARED = {
     table.name: table
-    for module in (warehouse, pushover_tables, ida_tables, retrofit_tables, risk_tables)
+    for module in (warehouse, register_tables, pushover_tables, ida_tables, retrofit_tables, risk_tables)
     for table in vars(module).values()
     if isinstance(table, Table)
 }

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import typer
 
-from quakesift.cli import analyse, results, serving, surveys
+from quakesift.cli import analyse, register, results, serving, surveys
 from quakesift.text import show
 from quakesift.text.page import printable
 from quakesift_schemas.errors import InputError
@@ -21,6 +21,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 COMMANDS: list[Callable[..., None]] = [surveys.screen, surveys.check, surveys.init, results.explain]
+COMMANDS += [register.status, register.correct]
 COMMANDS += [results.diff, serving.serve, serving.token, results.backtest, analyse.analyse, analyse.record]
 COMMANDS += [analyse.design, results.plan, results.export, surveys.rules, surveys.schema]
 for command in COMMANDS:

@@ -13,3 +13,4 @@ Mapping = Annotated[
     str | None, typer.Option(metavar="NAME|FILE", help="The survey's own headers: aci133, purdue or a file.")
 ]
 Members = Annotated[Path | None, typer.Option(metavar="FILE", help="A table of columns, walls and infills.")]
+BuildingId = Annotated[str, typer.Argument(metavar="BUILDING_ID")]

@@ -6,11 +6,11 @@ from typing import Annotated, Literal
 import typer
 
 from quakesift import api
-from quakesift.cli.options import AsJson, Out
+from quakesift.cli.options import AsJson, BuildingId, Out
 from quakesift.text import show, show_results
 
 
-def explain(building_id: Annotated[str, typer.Argument(metavar="BUILDING_ID")], out: Out) -> None:
+def explain(building_id: BuildingId, out: Out) -> None:
     """Print one building's whole calculation."""
     show(api.explain(building_id, out))
 

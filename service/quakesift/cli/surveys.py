@@ -50,13 +50,16 @@ def check(
         Path | None,
         typer.Option(metavar="FILE", help="By default, the first survey's name with -checked.xlsx."),
     ] = None,
+    values: Annotated[bool, typer.Option("--values", help="Show the values as they were read.")] = False,
     as_json: AsJson = False,
 ) -> None:
     """Report what is wrong with surveys, and mark the bad cells in a workbook."""
     from quakesift.text.check import check_text
 
     workbook = workbook or Path(f"{surveys[0].resolve().stem}-checked.xlsx")
-    report = api.check(surveys, config=config, mapping=mapping, members=members, workbook=workbook)
+    report = api.check(
+        surveys, config=config, mapping=mapping, members=members, workbook=workbook, values=values
+    )
     show_results(report, lambda found: f"{check_text(found)}\nMarked cells: {workbook}", as_json)
 
 

@@ -15,7 +15,18 @@ from quakesift.server.auth.tokens import Tokens
 from quakesift.server.context import RUN_HEADER, Server
 from quakesift.server.errors import Problem, handle_errors
 from quakesift.server.query.snapshots import Snapshots
-from quakesift.server.routes import buildings, exports, features, home, maps, programme, runs, screen, status
+from quakesift.server.routes import (
+    buildings,
+    events,
+    exports,
+    features,
+    home,
+    maps,
+    programme,
+    runs,
+    screen,
+    status,
+)
 from quakesift.server.routes import uploads as uploading
 from quakesift.server.runner import Runner
 from quakesift_pipelines.config import load_config
@@ -46,7 +57,19 @@ def create_app(
         lifespan=_lifespan,
     )
     app.state.server, app.state.registry = server, metrics.new_registry(server.snapshots)
-    for module in (home, status, features, maps, screen, buildings, programme, exports, runs, uploading):
+    for module in (
+        home,
+        status,
+        features,
+        maps,
+        screen,
+        buildings,
+        programme,
+        exports,
+        runs,
+        uploading,
+        events,
+    ):
         app.include_router(module.router)
     home.mount_files(app)
     handle_errors(app)

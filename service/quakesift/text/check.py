@@ -3,6 +3,7 @@
 from typing import Any
 
 from quakesift.text.page import Page, shown
+from quakesift.text.summary import set_aside_line
 
 MAX_PRINTED = 15
 
@@ -18,6 +19,16 @@ def check_text(report: dict[str, Any]) -> str:
         ]
         if renamed:
             page.table(["header", "read as", "unit in the file"], renamed)
+    values = [
+        (
+            f"{row['source_file']}, {row['source_row']}",
+            "; ".join(
+                f"{name} {shown(value)}" for name, value in row.items() if not name.startswith("source_")
+            ),
+        )
+        for row in report["values"]
+    ]
+    page.first_rows(MAX_PRINTED, ["row", "values as read"], values)
     page.line()
     for note in report["notes"]:
         page.line(f"Note: {note}")
@@ -26,6 +37,7 @@ def check_text(report: dict[str, Any]) -> str:
     rows = [[cell.format(**finding) for cell in cells] for finding in findings]
     page.first_rows(MAX_PRINTED, ["row", "building", "", "cell", "problem"], rows)
     page.line()
+    set_aside_line(page, report["set_aside"])
     counts = (
         "Rows read: {read:,}. Accepted: {accepted:,}. Superseded: {superseded:,}. Rejected: {rejected:,}."
     )

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from quakesift.text.events import events_table
 from quakesift.text.page import Page
 
 MAX_PRINTED = 30
@@ -13,6 +14,9 @@ def diff_text(report: dict[str, Any]) -> str:
     page.line(f"Rule sets: {'; '.join(report['rule_sets'].values()) or 'the same'}.")
     for warning in report["warnings"]:
         page.line(f"Warning: {warning}")
+    if report["events"]:
+        events_table(page, report["events"])
+        page.line()
     if (top := report["top"])["entered"]:
         _top(page, top)
     if not changes:

@@ -1,7 +1,9 @@
 """This lays out one building's whole calculation."""
 
+from quakesift.text.events import events_table
 from quakesift.text.page import Page, shown
 from quakesift.usecases.explain import Dossier, Row
+from quakesift.usecases.sources import sources_of
 from quakesift_rules.catalogue import ANALYSIS_DEFAULTS, PROGRAMME_DEFAULTS, RISK_DEFAULTS, VOTING_METHODS
 from quakesift_schemas.figures import significant
 from quakesift_schemas.risk_tables import RISK_CAVEAT
@@ -12,10 +14,15 @@ DECISION += ["screening_rank", "rank"]
 
 
 def explanation_text(building: Dossier) -> str:
-    [listed], rule_sets = building.rows["priority_list"], building.rule_sets
     page = Page()
+    for row in building.rows["set_aside"]:
+        page.heading(f"{row['building_id']}: set aside, and not ranked")
+        page.line(row["reason"])
+        _inputs(page, building, "set_aside")
+        return str(page)
+    [listed], rule_sets = building.rows["priority_list"], building.rule_sets
     _verdict(page, building, listed)
-    _inputs(page, building)
+    _inputs(page, building, "buildings")
     for table in DERIVED_TABLES:
         if building.rows[table.name]:
             page.heading(f"From the survey or the layers: {table.name}")
@@ -51,7 +58,9 @@ def _verdict(page: Page, building: Dossier, listed: Row) -> None:
     page.heading(
         "{building_id}: rank {rank:,} of {0:,}, class {priority_class}".format(building.ranked, **listed)
     )
-    page.line(listed["reason"])
+    for name in ("address", "reason", "status_note"):
+        if listed[name]:
+            page.line(listed[name])
     if listed["class_could_change"]:
         page.line("A fuller survey could change this class.")
     if listed["annual_deaths"] is not None:
@@ -108,15 +117,22 @@ def _risk(page: Page, building: Dossier) -> None:
     page.line(RISK_CAVEAT)
 
 
-def _inputs(page: Page, building: Dossier) -> None:
+def _inputs(page: Page, building: Dossier, table: str) -> None:
     page.heading("Survey (blank fields are left out)")
-    _described_values(page, building, "buildings")
+    _described_values(page, building, table)
+    if merged := building.rows["value_sources"]:
+        page.line()
+        sources = sources_of(building.rows[table][0], merged)
+        page.table(
+            ["field", "from", "row", "date", "time"],
+            [(name, *source.values()) for name, source in sources.items()],
+        )
+    events_table(page, building.rows["events"])
     for row in building.rows["survey_warnings"]:
         page.line(f"Warning: {REJECTION_IN_WORDS.format(**row)}")
     for row in building.rows["superseded_surveys"]:
-        page.line(
-            "It supersedes the survey of {survey_date} in {source_file}, row {source_row}.".format(**row)
-        )
+        dated = f" of {row['survey_date']}" if row["survey_date"] else ""
+        page.line(f"It supersedes the survey{dated} in {row['source_file']}, row {row['source_row']}.")
     if members := building.rows["members"]:
         page.heading("Members, summed into the blanks of the survey")
         columns = [name for name in members[0] if name != "building_id"]

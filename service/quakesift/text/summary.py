@@ -22,6 +22,7 @@ def summary(folder: Path, latest: Path) -> str:
     page.line(f"Rows read: {rows['read']:,}. Ranked: {rows['ranked']:,}. Rejected: {rows['rejected']:,}.")
     if rows["superseded"]:
         page.line(f"Earlier surveys, superseded and kept: {rows['superseded']:,}.")
+    set_aside_line(page, manifest["set_aside"], " set_aside.csv lists them.")
     page.line(
         "Classes: " + ", ".join(f"{name} {count:,}" for name, count in manifest["classes"].items()) + "."
     )
@@ -30,6 +31,7 @@ def summary(folder: Path, latest: Path) -> str:
         "survey_next.csv."
     )
     _risk(page, manifest["risk"])
+    _risk_removed(page, manifest["risk_removed"])
     if manifest["edition"] is None:
         page.line("This run is edition 1. Put `edition = 2` in the config to rank by the lives at risk.")
     if uploads := manifest["uploads"]:
@@ -76,6 +78,28 @@ def summary(folder: Path, latest: Path) -> str:
     names = ("map.html", "programme.html", "priority_list.xlsx")
     pages = [latest / name for name in names if (folder / name).exists()]
     return f"{page}\n\nPublished: {latest}\nOpen {' or '.join(map(str, pages))}"
+
+
+def set_aside_line(page: Page, counts: dict[str, int], ending: str = "") -> None:
+    if counts:
+        line = (
+            "Set aside, and not ranked: "
+            + ", ".join(f"{why} {count:,}" for why, count in counts.items())
+            + "."
+        )
+        if counts.keys() - {"demolished"}:
+            line += " The methods cover only reinforced concrete. Other buildings may be dangerous too."
+        page.line(line + ending)
+
+
+def _risk_removed(page: Page, removed: dict[str, Any]) -> None:
+    if removed["buildings"]:
+        unknown = removed["buildings_without_risk"]
+        page.line(
+            f"Buildings demolished, vacated or retrofitted so far: {removed['buildings']:,}. Expected deaths "
+            f"a year that this removed: {significant(removed['annual_deaths'])}"
+            + (f", without {unknown:,} whose earlier risk is unknown." if unknown else ".")
+        )
 
 
 def _risk(page: Page, risk: dict[str, Any]) -> None:

@@ -14,7 +14,9 @@ from quakesift_schemas.errors import InputError
 MAX_LISTED = 10_000
 
 
-def check_surveys(surveys: Sequence[str], options: dict[str, Any], workbook: Path | None) -> dict[str, Any]:
+def check_surveys(
+    surveys: Sequence[str], options: dict[str, Any], workbook: Path | None, with_values: bool
+) -> dict[str, Any]:
     settings = resolve_settings(surveys, pushover=False, **options)
     if workbook and workbook.resolve() in {path.resolve() for _, path in settings.input_files()}:
         raise InputError(f"{workbook}: that is one of the inputs. Name another with --workbook.")
@@ -22,6 +24,8 @@ def check_surveys(surveys: Sequence[str], options: dict[str, Any], workbook: Pat
         read = SurveySet(settings, read_districts(settings.layers), Path(scratch))
         if workbook:
             write_marked_workbook(read, workbook, Path(scratch))
+        findings = findings_of(read).head(MAX_LISTED)
+        values = read.rows_as_read(MAX_LISTED if with_values else 0).cast({"survey_date": str})
     rejected, doubtful = (
         read.faults.filter(rejects=rejects).n_unique(["file", "row"]) for rejects in (True, False)
     )
@@ -31,7 +35,9 @@ def check_surveys(surveys: Sequence[str], options: dict[str, Any], workbook: Pat
             "accepted": read.rows_ranked,
             "superseded": read.superseded.height,
             "rejected": rejected,
+            "set_aside": sum(read.set_aside_counts.values()),
         },
+        "set_aside": read.set_aside_counts,
         "rows_with_warnings": doubtful,
         "tables": [
             {
@@ -48,5 +54,8 @@ def check_surveys(surveys: Sequence[str], options: dict[str, Any], workbook: Pat
             for reader in read.readers
         ],
         "notes": read.notes,
-        "findings": findings_of(read).head(MAX_LISTED).to_dicts(),
+        "findings": findings.to_dicts(),
+        "values": [
+            {name: value for name, value in row.items() if value is not None} for row in values.to_dicts()
+        ],
     }

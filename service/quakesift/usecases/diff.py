@@ -12,6 +12,7 @@ import polars as pl
 from quakesift.usecases.trial import trial_run, with_rule_sets
 from quakesift_pipelines.comparison.causes import changed_rules
 from quakesift_pipelines.comparison.changes import class_changes
+from quakesift_pipelines.comparison.events import new_events
 from quakesift_pipelines.comparison.side import Side
 from quakesift_pipelines.exports.lists import write_csv
 from quakesift_pipelines.operations.progress import Watcher
@@ -45,7 +46,7 @@ def compare_runs(
             sides.append(Side.unpublished(trial))
             warnings = trial.warnings()
         changes = pl.concat([pl.DataFrame(schema=CLASS_CHANGES.frame_schema), *class_changes(*sides)])
-        top = _top_of_the_list(*sides)
+        top, events = _top_of_the_list(*sides), new_events(*sides)
     if csv:
         write_csv([changes], csv, CLASS_CHANGES)
     return {
@@ -55,6 +56,7 @@ def compare_runs(
         "counts": dict.fromkeys(CHANGES, 0) | Counter(changes["change"]),
         "causes": dict(Counter(changes["causes"]).most_common()),
         "top": top,
+        "events": events.to_dicts(),
         "warnings": warnings,
         "changes": changes.to_dicts(),
     }

@@ -51,7 +51,7 @@ def dossier_of(database: Database, building_id: str) -> Dossier:
         for table, columns in comments.items()
         if "building_id" in columns and not table.endswith("_curves")
     }
-    if not rows["priority_list"]:
+    if not rows["priority_list"] and not rows["set_aside"]:
         for row in rows["rejected"]:
             raise InputError(f"'{building_id}' was rejected: {REJECTION_IN_WORDS.format(**row)}")
         hint = "".join(f" (did you mean '{row['building_id']}'?)" for row in query(NEAREST, building_id))

@@ -20,9 +20,18 @@ from quakesift_rules.acceptance import Acceptance
 from quakesift_rules.catalogue import RuleFile, Rules, load_rule
 from quakesift_schemas import warehouse as tables
 from quakesift_schemas.errors import InputError
+from quakesift_schemas.register_tables import EVENTS, SET_ASIDE
 from quakesift_schemas.risk_tables import IDA_DAMAGE
 
-CARRIED_OVER = (tables.BUILDINGS, tables.REJECTED, tables.HAZARD_VALUES, *tables.DERIVED_TABLES, IDA_DAMAGE)
+CARRIED_OVER = (
+    tables.BUILDINGS,
+    tables.REJECTED,
+    tables.HAZARD_VALUES,
+    *tables.DERIVED_TABLES,
+    SET_ASIDE,
+    EVENTS,
+    IDA_DAMAGE,
+)
 """An IDA takes too long to repeat for a trial."""
 REPEATED = [stage for stage in SCORING if stage.name != "ida"]
 

@@ -72,6 +72,8 @@ function showBuilding(index) {
     element("p", "", ...classBadge(value("priority_class")), ` · rank ${value("rank").toLocaleString("en")}`),
     element("p", "reason", value("reason")),
   ];
+  if (addressOf(value)) parts.splice(1, 0, element("p", "", addressOf(value)));
+  if (value("status_note")) parts.push(element("p", "reason", value("status_note")));
   if (value("class_could_change")) parts.push(element("p", "hint", "A fuller survey could change this class."));
   if (value("measurements")) parts.push(element("p", "hint", `Measure next: ${value("measurements")}.`));
   parts.push(...riskPanel(value));
@@ -99,6 +101,8 @@ function showBuilding(index) {
     element("h3", "", "Building and site"),
     factTable([
       ["District", value("district")],
+      ...[["Province", "province"], ["Block", "block"], ["Parcel", "parcel"], ["Address code", "address_code"], ["Status", "status"]]
+        .filter(([, name]) => value(name)).map(([label, name]) => [label, value(name)]),
       ["Storeys", value("storeys")],
       ["Built", value("year_built")],
       ["Use", value("use")],

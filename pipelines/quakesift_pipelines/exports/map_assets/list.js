@@ -9,12 +9,13 @@ const view = createMap(everyIndex, (index) => choose(index));
 
 // Without case or accents, so that "islahiye" finds "İslahiye".
 const plain = (text) => text.replaceAll("ı", "i").normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-const plainIds = buildings.building_id.map(plain);
+const SEARCHED = ["building_id", "address", "neighbourhood", "address_code"];
+const searched = everyIndex.map((index) => plain(SEARCHED.map((name) => buildings[name][index] ?? "").join("\n")));
 
 function tableRow(index) {
   const row = element("tr", "",
     element("td", "number", buildings.rank[index].toLocaleString("en")),
-    element("td", "", buildings.building_id[index]),
+    element("td", "", buildings.building_id[index], element("div", "hint", addressOf((name) => buildings[name][index]))),
     element("td", "", ...classBadge(buildings.priority_class[index])),
     element("td", "number", buildings.annual_deaths[index] === null ? "unknown" : significant(buildings.annual_deaths[index])),
     element("td", "", buildings.district[index] ?? ""));
@@ -66,7 +67,7 @@ function applyFilters() {
   state.shown = everyIndex.filter((index) =>
     classes.has(buildings.priority_class[index]) &&
     (!district || buildings.district[index] === district) &&
-    plainIds[index].includes(words));
+    searched[index].includes(words));
   turnPage(0);
   view?.show(state.shown);
 }

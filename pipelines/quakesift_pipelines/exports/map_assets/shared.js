@@ -11,6 +11,8 @@ const roundedDown = (value, decimals) => Math.floor(value * 10 ** decimals + 1e-
 // A risk is not known to more than two significant figures.
 const significant = (value, language = "en") => value.toLocaleString(language, { maximumSignificantDigits: 2 });
 
+const addressOf = (value) => [value("address"), value("neighbourhood")].filter(Boolean).join(", ");
+
 function element(tag, className, ...children) {
   const node = document.createElement(tag);
   if (className) node.className = className;

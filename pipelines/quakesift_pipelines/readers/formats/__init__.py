@@ -31,7 +31,7 @@ SIDE_SUFFIXES = (".xls", ".ods", ".kml", ".kmz", ".geojsonl", ".geojsons", ".geo
 SUFFIXES = (*MAIN_SUFFIXES, *SIDE_SUFFIXES)
 """Only files with these suffixes are read from a folder. An archive's .txt files are tried as well."""
 COMPANIONS = (".shx", ".dbf", ".prj", ".cpg", ".qix", ".qmd", ".sbn", ".sbx", ".gpkg-shm", ".gpkg-wal")
-OUTPUTS = ("runs", "cache", "uploads", "plans", "all_rejected.csv")
+OUTPUTS = ("runs", "cache", "uploads", "events", "plans", "all_rejected.csv")
 ODS_TYPE = b"application/vnd.oasis.opendocument.spreadsheet"
 JSON_START = re.compile(r"""[\s\x1e]*(?:\[\s*)?\{\s*"[^"]*"\s*:""")
 Opened = SourceTable | Features
@@ -46,6 +46,12 @@ def first_bytes(path: Path, label: str) -> bytes:
             return stream.read(1024)
     except OSError as error:
         raise InputError(f"{label}: {error.strerror}.") from error
+
+
+def asset_files(path: Path) -> list[Path]:
+    """Return the CSV files that an OpenQuake exposure names. Any other file names none."""
+    is_exposure = xml_root(first_bytes(path, path.name)) == "nrml"
+    return read_exposure(path, path.name).files if is_exposure else []
 
 
 def open_file(

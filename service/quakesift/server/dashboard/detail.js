@@ -101,13 +101,17 @@ function draw(details) {
   panel.replaceChildren(
     element("div", "spread", element("h2", "", building.building_id), button(word("close"), close)),
     element("p", "", badge(building.priority_class), ` · ${word("rank_of", { rank: building.rank, total: state.run.rows.ranked })}`),
+    addressOf((name) => building[name]),
+    building.status_note ? element("p", "notice", word(`status.${building.status ?? "collapsed"}`)) : "",
     ...reasons(details),
     ...risk(details),
     heading("analysis"), ...analysis(details),
     ...remedies(details),
     ...otherFindings(building),
     heading("building"),
-    facts([[word("district"), building.district], given("storeys"), [fieldName("year_built"), building.year_built],
+    facts([[word("district"), building.district],
+      ...["province", "block", "parcel", "address_code"].filter((name) => building[name]).map((name) => [fieldName(name), building[name]]),
+      given("storeys"), [fieldName("year_built"), building.year_built],
       given("occupants"), [word("shaking"), given("sds_g", 2)[1]]]),
     ...(history.length > 1 ? [heading("history"), facts(history.slice(0, RUNS_SHOWN).map((run) =>
       [date(run.started_at), element("span", "", badge(run.priority_class), ` · ${number(run.rank)}`)]))] : []),

@@ -10,12 +10,14 @@ const FORMS = { xlsx: "Excel", csv: "CSV", gpkg: "GeoPackage" };
 const scroller = find("#list .scroller");
 const pages = pager(find("#list .pager"), 50, () => draw());
 
+const named = (row) => element("div", "", button(row.building_id, null, "link"), element("div", "hint", addressOf((name) => row[name])));
+
 const draw = newestOnly(async (get) => {
   const page = await get("collections/buildings/items", { ...selection(), limit: pages.size, offset: pages.offset });
   const buildings = page.features.map(({ properties }) => properties);
   const columns = [[word("rank"), "number"], [word("building")], [word("priority")], [word("deaths_a_year"), "number"], [word("district")]];
   const drawn = table(columns, buildings.map((row) =>
-    [number(row.rank), button(row.building_id, null, "link"), badge(row.priority_class), estimate(row.annual_deaths), row.district]));
+    [number(row.rank), named(row), badge(row.priority_class), estimate(row.annual_deaths), row.district]));
   [...drawn.tBodies[0].rows].forEach((line, index) => {
     line.dataset.id = buildings[index].building_id;
     line.onclick = () => announce("choose", { id: line.dataset.id, from: "list" });

@@ -35,6 +35,7 @@ function showTab(name) {
 function describeRun() {
   const { started_at: started, rows } = state.run ?? {};
   const parts = started ? [word("run_of", { date: date(started), count: rows.ranked })] : [word("no_run")];
+  if (rows?.set_aside) parts.push(word("rows_set_aside", { count: rows.set_aside }));
   if (rows?.rejected) parts.push(word("rows_rejected", { count: rows.rejected }));
   find("#run").textContent = state.session ? parts.join(" · ") : "";
 }

@@ -40,6 +40,7 @@ function card(upload) {
   ];
   if (upload.message) parts.push(inEnglish("p", "notice alarm", upload.message));
   if (upload.rows && isAdded) parts.push(element("p", "", word("upload_rows", upload.rows)));
+  if (upload.rows?.set_aside && isAdded) parts.push(element("p", "notice", word("rows_set_aside", { count: upload.rows.set_aside })));
   if (upload.buildings_removed) parts.push(element("p", "notice alarm", word("upload_removed", { count: upload.buildings_removed })));
   if (upload.rows?.rejected) parts.push(rejectedRows(upload));
   if (upload.in_force && mayWrite()) {

@@ -9,12 +9,13 @@ from pydantic import Field, field_validator
 
 from quakesift_rules.priority.findings import CLASSES
 from quakesift_schemas.documents import Strict
-from quakesift_schemas.records import Use
+from quakesift_schemas.records import Material, Status, Use
 
 Text = Annotated[str, Field(max_length=200)]
 Whole = Annotated[int, Field(ge=0, le=10**12)]
 Box = tuple[float, float, float, float]
 SEARCHED = "searched"
+PLACE_NAMES = ("district", "province", "neighbourhood")
 
 
 class OfRun(Strict):
@@ -26,8 +27,19 @@ class Filters(OfRun):
         None, description=f"One or more of {', '.join(CLASSES)}, with commas."
     )
     district: Text | None = None
+    province: Text | None = None
+    neighbourhood: Text | None = None
+    address: Text | None = Field(None, description="Part of the address, without case or accents.")
+    block: Text | None = None
+    parcel: Text | None = None
+    address_code: Text | None = None
+    status: Status | None = Field(None, description="A blank counts as standing.")
+    material: Material | None = None
     building_id: Text | None = None
-    q: Text | None = Field(None, description="Part of an id or a district, without case or accents.")
+    q: Text | None = Field(
+        None,
+        description="Part of an id, an address, a place's name or BLOCK/PARCEL, without case or accents.",
+    )
     pushover_level: Literal["IO", "LS", "CP", "beyond_CP"] | None = None
     risk_basis: Literal["inventory", "street", "areas", "analysis"] | None = None
     use: Use | None = None
@@ -100,8 +112,21 @@ def searchable(text: pl.Series) -> pl.Series:
     )
 
 
-def condition(name: str, value: Any) -> pl.Expr:
+def searched_text(rows: pl.DataFrame) -> pl.Series:
+    parcel = pl.format("{}/{}", "block", "parcel")
+    parts = ("building_id", "address", "address_code", *PLACE_NAMES, parcel)
+    return searchable(rows.select(pl.concat_str(*parts, separator="\n", ignore_nulls=True)).to_series())
+
+
+def condition(rows: pl.DataFrame, name: str, value: Any) -> pl.Expr:
     """A blank matches no filter on its field."""
+    if name in (*PLACE_NAMES, "address"):
+        texts = rows[name].drop_nulls().unique()
+        spelt, wanted = searchable(texts), searchable(pl.Series([value.strip()])).item()
+        matches = spelt.str.contains(wanted, literal=True) if name == "address" else spelt == wanted
+        return col(name).is_in(texts.filter(matches).implode())
+    if name == "status":
+        return col(name).fill_null("standing").eq(value)
     if name == "priority_class":
         return col(name).is_in(value.split(","))
     if name == "q":

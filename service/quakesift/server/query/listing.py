@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from quakesift.server.query.filters import SEARCHED, Box, Filters, Selection, condition, searchable
+from quakesift.server.query.filters import SEARCHED, Box, Filters, Selection, condition, searched_text
 from quakesift.server.query.tiles import Places, TileIndex
 from quakesift_pipelines.exports.gis import GEOPARQUET_FILE
 from quakesift_rules.priority.findings import CLASSES
@@ -41,14 +41,12 @@ class Listing:
 
     @cached_property
     def _searched(self) -> pl.Series:
-        return searchable(self.rows["building_id"] + "\n" + self.rows["district"].fill_null("")).alias(
-            SEARCHED
-        )
+        return searched_text(self.rows).alias(SEARCHED)
 
     def _filtered(self, key: Key) -> Mask:
         if (mask := self._masks.get(key)) is None:
             rows = self.rows.with_columns(self._searched) if "q" in dict(key) else self.rows
-            holds = pl.all_horizontal(pl.col("rank") > 0, *(condition(*each) for each in key))
+            holds = pl.all_horizontal(pl.col("rank") > 0, *(condition(rows, *each) for each in key))
             mask = rows.select(holds.fill_null(False)).to_series().to_numpy()
             self._masks = _with_newest(self._masks, key, mask)
         return mask

@@ -11,6 +11,7 @@ from quakesift.server.query.filters import OfRun
 from quakesift.server.query.snapshots import Snapshot
 from quakesift.text.explain import explanation_text
 from quakesift.usecases.explain import dossier_of
+from quakesift.usecases.sources import sources_of
 
 REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; sandbox"
 router = APIRouter(prefix="/buildings/{building_id:path}", tags=["One building"])
@@ -18,13 +19,16 @@ router = APIRouter(prefix="/buildings/{building_id:path}", tags=["One building"]
 
 def listed_row(snapshot: Snapshot, building_id: str) -> dict[str, Any]:
     if (row := snapshot.listing.row_of(building_id)) is None:
+        aside = snapshot.database.query("SELECT reason FROM set_aside WHERE building_id = ?", building_id)
+        for reason in aside["reason"]:
+            raise Refusal.of("building_id", f"'{building_id}' is set aside. {reason}", 404)
         raise Refusal.of("building_id", f"no building '{building_id}' is ranked in this run", 404)
     return snapshot.listing.rows.row(row, named=True)
 
 
 @router.get("/details")
 def details(building_id: str, query: Annotated[OfRun, Query()], server: CurrentServer) -> Response:
-    """Return a building's row, what to survey next, its warnings, its curves and its earlier ranks."""
+    """Return a building's row, its values with their sources, events, warnings, curves and earlier ranks."""
     snapshot = server.snapshots.get(query.run)
     listed = listed_row(snapshot, building_id)
 
@@ -45,6 +49,9 @@ def details(building_id: str, query: Annotated[OfRun, Query()], server: CurrentS
             iter(rows("survey_next", "best_class, worst_class, measurements, next_measurement")), None
         ),
         "risk": next(iter(rows("risk", "* EXCLUDE (ranking_deaths, ranking_individual_risk)")), None),
+        "survey": (survey := rows("buildings")[0]),
+        "sources": sources_of(survey, rows("value_sources")),
+        "events": rows("events"),
         "warnings": rows("survey_warnings"),
         "pushover": pushover,
         "retrofit": ((sized := rows("retrofit_results")) and sized[0] | {"options": rows("retrofit_options")})
@@ -60,7 +67,8 @@ def details(building_id: str, query: Annotated[OfRun, Query()], server: CurrentS
 def calculation(building_id: str, query: Annotated[OfRun, Query()], server: CurrentServer) -> Response:
     """Return what `quakesift explain` prints."""
     snapshot = server.snapshots.get(query.run)
-    listed_row(snapshot, building_id)
+    if snapshot.database.query("FROM set_aside WHERE building_id = ?", building_id).is_empty():
+        listed_row(snapshot, building_id)
     text = explanation_text(dossier_of(snapshot.database, building_id))
     return PlainTextResponse(text, headers=run_header(snapshot))
 

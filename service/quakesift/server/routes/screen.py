@@ -10,15 +10,18 @@ from quakesift.server.errors import Refusal
 from quakesift.server.query.filters import OfRun
 from quakesift.server.query.scorer import Row, Scored, Scorer
 from quakesift.server.query.snapshots import Snapshot
+from quakesift_pipelines.register.status import RETROFITTED, VACATED
 from quakesift_rules.screening import LISTED, SITES
 from quakesift_schemas.contracts import contracts
-from quakesift_schemas.records import BuildingRecord
+from quakesift_schemas.records import REGISTER_FIELDS, BuildingRecord
+from quakesift_schemas.register_tables import WHY_SET_ASIDE
 from quakesift_schemas.risk_tables import RISK_CAVEAT
 from quakesift_schemas.warehouse import CAVEAT, PRIORITY_LIST
 
 MAX_RECORDS = 1_000
 NUMERIC = frozenset(name for name, contract in contracts(BuildingRecord).items() if contract.is_numeric)
 COLUMNS = PRIORITY_LIST.column_names
+NOTES = {"vacated": VACATED, "retrofitted": RETROFITTED}
 LEFT_OUT = {
     "members": "The run's members table is not applied: give the totals in the record.",
     "footprints": "The run's footprints are not applied: give the plan's sides and the neighbours.",
@@ -68,7 +71,17 @@ def screen(
     One bad record refuses the batch.
     """
     snapshot = server.snapshots.get(query.run)
-    scorer, rows = snapshot.scorer, [vars(record) for record in records]
+    if faults := [
+        (f"[{index}].{name}", f"{WHY_SET_ASIDE[value]} A run sets it aside.")
+        for index, record in enumerate(records)
+        for name in ("status", "material")
+        if (value := getattr(record, name)) in WHY_SET_ASIDE
+    ]:
+        raise Refusal(422, faults=faults)
+    scorer = snapshot.scorer
+    rows: list[Row] = [
+        vars(record) | ({"occupants": 0} if record.status == "vacated" else {}) for record in records
+    ]
     scored = scorer.score(rows)
     conflicts = [scorer.conflicts(row, own) for row, own in zip(rows, scored, strict=True)]
     if faults := [
@@ -83,10 +96,11 @@ def screen(
     if snapshot.manifest["pushover"]:
         notes.append("No pushover was run. In a run, one can change this class and this risk.")
     results = []
-    for own, doubts in zip(scored, conflicts, strict=True):
+    for row, own, doubts in zip(rows, scored, conflicts, strict=True):
         warnings = [{"field": each.column, "message": f"{each.problem}. {each.remedy}"} for each in doubts]
         explanation = _explanation(scorer, own) | {"warnings": warnings, "notes": notes}
-        results.append(_listed(snapshot, own) | {"explanation": explanation})
+        given = {name: row[name] for name in REGISTER_FIELDS} | {"status_note": NOTES.get(row["status"])}
+        results.append(_listed(snapshot, own) | given | {"explanation": explanation})
     return answer(snapshot, results)
 
 
