@@ -36,7 +36,7 @@ def model(document):
 
 def nonlinear(document, standard="asce41_17"):
     return NonlinearModel(
-        building(document), select_rules({"acceptance": f"{standard}_acceptance@1"}).standards
+        building(document), select_rules({"acceptance": f"{standard}_acceptance@2"}).standards
     )
 
 

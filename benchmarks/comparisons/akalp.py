@@ -50,7 +50,7 @@ def assessed(system: str, storeys: int, plan: str) -> dict[str, Any]:
         "design": {"system": system},
     }
     building = designed("preliminary", read_brief(brief, plan)).building
-    standards = select_rules({"acceptance": "asce41_13_acceptance@1"}).standards
+    standards = select_rules({"acceptance": "asce41_13_acceptance@2"}).standards
     pushes = run_pushover(NonlinearModel(building, standards), Procedure()).pushes
     cracked = ElasticModel(merged(building, modelling=TBDY_STIFFNESS), standards.stiffness)
     assert building.site

@@ -51,9 +51,9 @@ def far_field(reference_data: Path) -> list[Motion]:
 
 
 def as_in_the_script(document: dict[str, Any], falls_over_rad: float | None = None) -> NonlinearModel:
-    """Its columns keep the strength that they have under gravity."""
+    """Its columns keep the strength that they have under gravity, whatever their infills do."""
     model: NonlinearModel = nonlinear(document)
-    model.members.section[:] = -1
+    model.members.section[:], model.members.thrust[:] = -1, 0
     if falls_over_rad:
         model.members.backbone[model.members.behaviour != STRUT, ..., FALL_OVER] = falls_over_rad
     return model

@@ -57,7 +57,7 @@ def _solved(ours: ElasticModel, forces_kn: Floats, axis: int, *, p_delta: bool) 
         "point_loads": [(load.node, load.position_m, load.weight_kn) for load in frame.point_loads],
         "masses": frame.floor_masses_t,
         "inertias": frame.floor_inertias_t_m2,
-        "centre": frame.mass_centre_m,
+        "centre": frame.floor_centres_m[0],
         "p_delta": p_delta,
         "forces": forces_kn,
         "axis": axis,

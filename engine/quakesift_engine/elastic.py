@@ -3,7 +3,7 @@
 import numpy as np
 
 from quakesift_engine.frame import Floats
-from quakesift_engine.kernels.skyline import Skyline, add_members, empty_skyline, factorise, solve
+from quakesift_engine.kernels.skyline import solve
 from quakesift_engine.kinematics import AXIAL, BENDING_Y, BENDING_Z, Kinematics
 from quakesift_engine.layout import build_frame
 from quakesift_engine.member_stiffness import member_stiffness, rigidities
@@ -27,12 +27,11 @@ class ElasticModel:
     def __init__(self, building: BuildingFile, rules: StiffnessRules) -> None:
         self.frame = frame = build_frame(building, rules)
         self.building, self.rules, self.kinematics = building, rules, Kinematics(frame)
-        self._empty = empty_skyline(self.kinematics.freedoms, self.kinematics.count)
+        self.link_stiffness = np.zeros((len(frame.links), 6, 6))
+        self.link_stiffness[:, AXIAL, AXIAL] = [link.stiffness_kn_m for link in frame.links]
         self.spread_kn = np.array([member.load_kn_m for member in frame.members]) * frame.lengths_m
         self.fixed_end = np.zeros((len(frame.members), 6))
         self.fixed_end[:, BENDING_Y] = np.outer(self.spread_kn * frame.lengths_m / 12, [-1, 1])
-        self.gravity_loads = self._gravity_loads()
-        """These loads act on the freedoms. Each beam's load goes to its ends as if they were pinned."""
 
         # A column's cracked stiffness depends on its axial load, which uncracked sections estimate.
         uncracked = self._gravity_forces(self._stiffness(np.ones(len(frame.members))))
@@ -43,7 +42,9 @@ class ElasticModel:
         self.leaning_stiffness = self._leaning_stiffness() * building.modelling.p_delta
 
         self._linear_stiffness = self.with_strut_share(LINEAR_STRUT_SHARE)
-        matrix = self.factorised(np.concatenate([self._linear_stiffness, self.leaning_stiffness]))
+        matrix = self.kinematics.factorised(
+            np.concatenate([self._linear_stiffness, self.link_stiffness, self.leaning_stiffness])
+        )
         if matrix.pivots.min() <= 0:
             raise InputError("The frame buckles under its own weight (P-delta). Check its sizes and masses.")
         floors = self.kinematics.floor_freedoms.ravel()
@@ -77,13 +78,6 @@ class ElasticModel:
     def with_strut_share(self, share: float) -> Floats:
         return self.member_stiffness * np.where(self.frame.kinds == "strut", share, 1)[:, None, None]
 
-    def factorised(self, stiffness: Floats) -> Skyline:
-        """Assemble and factorise the matrix. `stiffness` has a block for each leading kinematics row."""
-        matrix, rows = Skyline(*(part.copy() for part in self._empty)), slice(len(stiffness))  # type: ignore[arg-type]
-        add_members(matrix, self.kinematics.freedoms[rows], self.kinematics.shapes[rows], stiffness)
-        factorise(matrix, 0)
-        return matrix
-
     def _forces(self, stiffness: Floats, movement: Floats) -> Floats:
         return (stiffness @ self.kinematics.deformations(movement)[: len(stiffness), :, None])[..., 0]
 
@@ -103,10 +97,11 @@ class ElasticModel:
         beam = chosen.beam_stiffness_factor or rules.beam_factor
         return np.where(kinds == "column", column, np.where(kinds == "wall", wall, beam))
 
-    def _gravity_loads(self) -> Floats:
+    def gravity_loads(self, kinematics: Kinematics) -> Floats:
+        """Return the load on each freedom. Each beam's load goes to its ends as if they were pinned."""
         frame = self.frame
         nodes, positions, weights_kn = zip(*frame.point_loads, strict=True)
-        return self.kinematics.weight_loads(
+        return kinematics.weight_loads(
             np.concatenate([frame.member_nodes.ravel(), nodes]),
             np.vstack([frame.ends_m.reshape(-1, 3), np.array(positions)]),
             np.concatenate([self.spread_kn.repeat(2) / 2, weights_kn]),
@@ -115,13 +110,15 @@ class ElasticModel:
     def _gravity_forces(self, stiffness: Floats) -> Floats:
         """Return the member forces under gravity. Infills are built after the frame, so they carry none."""
         stiffness = stiffness * (self.frame.kinds != "strut")[:, None, None]
-        matrix = self.factorised(stiffness)
+        matrix = self.kinematics.factorised(np.concatenate([stiffness, self.link_stiffness]))
         # A free movement shows as a pivot that elimination has worn down to rounding error.
         diagonal = matrix.values[matrix.origin.astype(int) + np.arange(len(matrix.origin))]
         if not (matrix.pivots > MIN_PIVOT_SHARE * diagonal).all():
             raise InputError("The frame is a mechanism: part of it can move with nothing to resist it.")
         movement = np.zeros(len(matrix.pivots))
-        movement[: self.kinematics.count] = self.gravity_loads - self.kinematics.resistance(self.fixed_end)
+        movement[: self.kinematics.count] = self.gravity_loads(self.kinematics) - self.kinematics.resistance(
+            self.fixed_end
+        )
         solve(matrix, movement, False)
         return self.with_shears(self._forces(stiffness, movement) + self.fixed_end)
 
@@ -129,7 +126,7 @@ class ElasticModel:
         """Return each storey's P-delta stiffness, from the gravity loads of its columns and walls."""
         frame, vertical = self.frame, self.frame.is_vertical
         storeys = frame.storeys[vertical] - 1
-        east, north = (frame.ends_m[vertical, 0, :2] - frame.mass_centre_m).T
+        east, north = (frame.ends_m[vertical, 0, :2] - frame.floor_centres_m[storeys]).T
         sway = np.zeros((len(storeys), 2, 6))
         sway[:, 0, 0], sway[:, 0, 2], sway[:, 1, 1], sway[:, 1, 2] = 1, -north, 1, east
         leaning = self.gravity_forces[vertical, AXIAL] / frame.storey_heights_m[storeys]

@@ -1,5 +1,7 @@
 """The structural model consists of nodes on rigid floors, joined by straight members."""
 
+import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,6 +16,8 @@ from quakesift_schemas.building_file import Infill
 Integers = NDArray[np.int64]
 Kind = Literal["column", "wall", "beam", "strut"]
 Position = tuple[float, float, float]
+Place = tuple[float, float]
+"""A place is a point in plan, in m."""
 
 
 class Node(NamedTuple):
@@ -53,7 +57,8 @@ class Flange(NamedTuple):
 class Member(NamedTuple):
     """A member is flexible between its two `ends_m`, and rigid from there to its nodes.
 
-    Local x runs along it. In a column or wall, local y and z are global x and y. In a beam, local z is up.
+    Local x runs along it. In a column or wall, local y and z are global x and y, turned by `angle_rad`. In a
+    beam, local z is up.
     """
 
     name: str
@@ -72,6 +77,8 @@ class Member(NamedTuple):
     flanges: tuple[Flange, ...] = ()
     host: int | None = None
     """This indexes the wall of which the column is a flange."""
+    angle_rad: float = 0.0
+    """This is within 45 degrees of zero, so that local y is the axis nearest to global x."""
 
 
 def wall_outline(wall: Member) -> tuple[Floats, Floats]:
@@ -89,6 +96,24 @@ class PointLoad(NamedTuple):
     weight_kn: float
 
 
+class Link(NamedTuple):
+    """A link makes two nodes rise and sink together at a point, as where two legs of a wall meet."""
+
+    nodes: tuple[int, int]
+    position_m: Position
+    stiffness_kn_m: float
+
+
+class Floor(NamedTuple):
+    mass_t: float
+    inertia_t_m2: float
+    """This is the rotational inertia about the centre of mass."""
+    centre_m: Place
+    outline_m: Sequence[Place]
+    sides_m: tuple[Place, Place]
+    """The storey below spans this range of x, and then of y. Its edge drifts are measured there."""
+
+
 @dataclass(frozen=True)
 class Frame:
     """Each array property of a frame has a row for each member, unless it is named for floors or plan."""
@@ -97,23 +122,34 @@ class Frame:
     members: Sequence[Member]
     point_loads: Sequence[PointLoad]
     storey_heights_m: Floats
-    floor_masses_t: Floats
-    grid_lines_m: Sequence[Sequence[float]]
-    """These are the grid lines' x coordinates, then their y coordinates."""
-    mass_centre_m: Floats
+    floors: Sequence[Floor]
+    grid_lines_m: Sequence[Sequence[float]] = ()
+    """These are the grid lines' x coordinates, then their y coordinates. A free plan has none."""
+    links: Sequence[Link] = ()
+
+    @cached_property
+    def floor_masses_t(self) -> Floats:
+        return np.array([floor.mass_t for floor in self.floors])
+
+    @cached_property
+    def floor_inertias_t_m2(self) -> Floats:
+        return np.array([floor.inertia_t_m2 for floor in self.floors])
+
+    @cached_property
+    def floor_centres_m(self) -> Floats:
+        return np.array([floor.centre_m for floor in self.floors])
+
+    @cached_property
+    def floor_sides_m(self) -> Floats:
+        return np.array([floor.sides_m for floor in self.floors])
 
     @cached_property
     def plan_m(self) -> Floats:
-        return np.array([lines[-1] for lines in self.grid_lines_m])
+        return np.asarray(np.ptp(np.vstack([floor.outline_m for floor in self.floors]), axis=0))
 
     @property
     def is_plane(self) -> bool:
         return bool(self.plan_m[1] == 0)
-
-    @property
-    def floor_inertias_t_m2(self) -> Floats:
-        """Return each floor's rotational inertia about its centre of mass, as a uniform rectangle."""
-        return self.floor_masses_t * float(self.plan_m @ self.plan_m) / 12
 
     @cached_property
     def kinds(self) -> NDArray[np.str_]:
@@ -178,14 +214,65 @@ class Frame:
 
     @cached_property
     def axes(self) -> Integers:
-        """Return the plan axis, 0 or 1, along which each beam, strut or wall runs."""
+        """Return the plan axis, 0 or 1, that each beam, strut or wall runs nearest to."""
         run_m = np.abs(self.ends_m[:, 1, :2] - self.ends_m[:, 0, :2])
         axes: Integers = np.where(self.is_vertical[:, None], self.sizes_m, run_m).argmax(axis=1)
         return axes
 
+    @cached_property
+    def runs_m(self) -> Floats:
+        """Return each member's length in plan."""
+        return np.asarray(np.hypot(*(self.ends_m[:, 1, :2] - self.ends_m[:, 0, :2]).T))
+
+    @cached_property
+    def plane_directions(self) -> Floats:
+        """Return the directions in plan of each column's or wall's local y and z, by member and plane."""
+        angles = np.array([member.angle_rad for member in self.members])
+        return np.stack([np.cos(angles), np.sin(angles), -np.sin(angles), np.cos(angles)], 1).reshape(
+            -1, 2, 2
+        )
+
+    @cached_property
+    def bearings(self) -> dict[int, tuple[int, int]]:
+        """Return, for each strut, the columns or walls on which its foot and its head bear."""
+        at: dict[tuple[int, int], list[int]] = defaultdict(list)
+        for index in np.flatnonzero(self.is_vertical).tolist():
+            for end, node in enumerate(self.members[index].nodes):
+                at[end, node].append(index)
+
+        def nearest(strut: Member, end: int) -> int:
+            def remoteness(index: int) -> tuple[float, bool]:
+                member = self.members[index]
+                return math.dist(member.ends_m[0][:2], strut.ends_m[end][:2]), member.kind == "wall"
+
+            return min(at[end, strut.nodes[end]], key=remoteness)
+
+        return {i: (nearest(m, 0), nearest(m, 1)) for i, m in enumerate(self.members) if m.kind == "strut"}
+
+    def _movement_rows(self, across_m: Floats, centres_m: Floats, axis: int) -> Floats:
+        """Return the rows that turn a floor's freedoms into movement along the axis, at lines across it."""
+        rows = np.zeros((*across_m.shape, 3))
+        rows[..., axis], rows[..., 2] = 1, (2 * axis - 1) * (across_m - centres_m[:, 1 - axis, None])
+        return rows[..., : 1 if self.is_plane else 3]
+
     def edge_movements(self, floors: Floats, axis: int) -> Floats:
-        """Return the movement along the axis at the plan's two sides. `floors` is indexed last by freedom."""
-        arms_m = np.array([0, self.plan_m[1 - axis]]) - self.mass_centre_m[1 - axis]
-        twist = floors[..., -1:] * (not self.is_plane)
-        edges: Floats = floors[..., axis, None] + twist * (arms_m if axis else -arms_m)
-        return edges
+        """Return the movement along the axis at each floor's two sides, from its three freedoms."""
+        rows = self._movement_rows(self.floor_sides_m[:, 1 - axis], self.floor_centres_m, axis)
+        return np.asarray((rows @ floors[..., None])[..., 0])
+
+    def slip_rows(self, axis: int) -> Floats:
+        """Return the factors that give slips along the axis, by storey, place, floor and freedom.
+
+        The places are the two sides and the upper floor's centre of mass. The floors are upper, then lower.
+        """
+        centres_m = self.floor_centres_m
+        across_m = np.column_stack([self.floor_sides_m[:, 1 - axis], centres_m[:, 1 - axis]])
+        lower = -self._movement_rows(across_m, np.roll(centres_m, 1, axis=0), axis)
+        lower[0] = 0
+        return np.stack([self._movement_rows(across_m, centres_m, axis), lower], axis=2)
+
+    def drifts(self, floors: Floats, axis: int) -> tuple[Floats, Floats]:
+        """Return each storey's drift ratio along the axis, at its centre of mass and at its two sides."""
+        rows = self.slip_rows(axis) / self.storey_heights_m[:, None, None, None]
+        ratios = rows[:, :, 0] @ floors[..., None] + rows[:, :, 1] @ np.roll(floors, 1, axis=-2)[..., None]
+        return ratios[..., 2, 0], ratios[..., :2, 0]

@@ -4,14 +4,25 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from quakesift_engine.frame import Flange, Floats, Frame, Kind, Member, Node, Panel, PointLoad, Position
+from quakesift_engine.frame import (
+    Flange,
+    Floats,
+    Floor,
+    Frame,
+    Kind,
+    Member,
+    Node,
+    Panel,
+    PointLoad,
+    Position,
+)
 from quakesift_engine.grid import Bay, Grid, Section, axis_of, place_name
 from quakesift_rules.analysis.stiffness import StiffnessRules
 from quakesift_schemas.building_file import BuildingFile, Infill, Point, Wall
 from quakesift_schemas.constants import GRAVITY_M_S2, KPA_PER_MPA
 from quakesift_schemas.errors import InputError
 
-MIN_FLEXIBLE_M = 0.05
+MIN_FLEXIBLE_M, MIN_CAPTIVE_M = 0.05, 0.2
 UP = 2
 
 
@@ -22,6 +33,16 @@ def build_frame(building: BuildingFile, rules: StiffnessRules) -> Frame:
 def _moved(position: Position, axis: int, by_m: float) -> Position:
     x, y, z = position
     return (x + by_m, y, z) if axis == 0 else (x, y + by_m, z) if axis == 1 else (x, y, z + by_m)
+
+
+def held_up_to(foot: Position, head: Position, top_m: float, where: str) -> Position:
+    """Return where a column's flexible length starts, beside an infill whose top is at `top_m`."""
+    if head[UP] - top_m < MIN_CAPTIVE_M:
+        raise InputError(
+            f"The infill beside {where} leaves under {MIN_CAPTIVE_M} m of the column free. "
+            "Leave height_m out for an infill that reaches the beam."
+        )
+    return foot[0], foot[1], max(foot[UP], top_m)
 
 
 class _Layout:
@@ -58,9 +79,16 @@ class _Layout:
             members=members,
             point_loads=self._point_loads,
             storey_heights_m=np.array(building.storey_heights_m),
-            floor_masses_t=masses,
+            floors=[self._floor(mass_t) for mass_t in masses.tolist()],
             grid_lines_m=self._grid.lines_m[:2],
-            mass_centre_m=self._grid.plan_m / 2 + building.mass_offset_m,
+        )
+
+    def _floor(self, mass_t: float) -> Floor:
+        """Return a floor that covers the grid, with the rotational inertia of a uniform rectangle."""
+        (x, y), (east, north) = self._grid.plan_m.tolist(), self._building.mass_offset_m
+        outline = (0.0, 0.0), (x, 0.0), (x, y), (0.0, y)
+        return Floor(
+            mass_t, mass_t * (x * x + y * y) / 12, (x / 2 + east, y / 2 + north), outline, ((0, x), (0, y))
         )
 
     def _floor_masses_t(self) -> Floats:
@@ -136,6 +164,7 @@ class _Layout:
         return max([beams[bay].sizes_m[1] for bay in self._grid.bays_at[point]]) / 2
 
     def _columns(self, storey: int) -> Iterator[Member]:
+        parapets = [each for each in self._building.infills if each.height_m and each.is_in(storey)]
         for point, column in self._grid.columns[storey].items():
             foot, head = self._grid.position(point, storey - 1), self._grid.position(point, storey)
             if not column.is_wall:  # a beam's depth does not stiffen a wall
@@ -148,6 +177,9 @@ class _Layout:
                     )
                 # What shortens a column is a parapet or a part-height infill, which holds its lower part.
                 foot = _moved(head, UP, -column.clear_height_m)
+            for parapet in (each for each in parapets if point in each.points and not column.is_wall):
+                top_m = self._grid.lines_m[UP][storey - 1] + (parapet.height_m or 0)
+                foot = held_up_to(foot, head, top_m, f"{place_name(point)} in storey {storey}")
             nodes = self._node(point, storey - 1), self._node(point, storey)
             kind: Kind = "wall" if column.is_wall else "column"
             member = self._member(kind, place_name(point), storey, nodes, (foot, head), column)
@@ -186,6 +218,8 @@ class _Layout:
                 if bay in filled:
                     raise InputError(f"The bay {place_name(*bay)} of storey {storey} is filled twice.")
                 filled.add(bay)
+                if infill.height_m:
+                    continue
                 modulus_kpa = KPA_PER_MPA * self._rules.masonry_modulus_ratio * infill.masonry_mpa
                 panel, width_m = self._panel(infill, bay, storey, modulus_kpa)
                 for foot, head in (bay, bay[::-1]):

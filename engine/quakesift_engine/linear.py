@@ -75,7 +75,9 @@ class LinearAnalysis:
         loads = np.zeros(self._model.floor_masses.shape).reshape(len(forces_kn), -1)
         loads[:, self._axis] = forces_kn
         if not self._model.frame.is_plane:
-            loads[:, TWIST] = forces_kn * eccentricity * self._model.frame.plan_m[1 - self._axis]
+            loads[:, TWIST] = (
+                forces_kn * eccentricity * np.ptp(self._model.frame.floor_sides_m[:, 1 - self._axis], axis=1)
+            )
         return self._response(solve(self._model.floor_stiffness, loads.ravel()))
 
     def accidental_eta(self) -> float:
@@ -126,12 +128,13 @@ class LinearAnalysis:
         frame = self._model.frame
         floors = movements.reshape(len(frame.floor_masses_t), -1)
         centre, edges = floors[:, self._axis], frame.edge_movements(floors, self._axis)
+        drifts, edge_drifts = frame.drifts(floors, self._axis)
         return Response(
             storey_shears_kn=self._storey_shears(movements),
             displacements_m=centre,
-            drift_ratios=np.diff(centre, prepend=0) / frame.storey_heights_m,
+            drift_ratios=drifts,
             edge_displacements_m=edges,
-            edge_drift_ratios=np.diff(edges, axis=0, prepend=0) / frame.storey_heights_m[:, None],
+            edge_drift_ratios=edge_drifts,
             member_forces=self._model.member_forces(movements),
         )
 

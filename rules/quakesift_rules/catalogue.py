@@ -81,9 +81,9 @@ MODELS: Mapping[str, type[RuleSet]] = {
     "preliminary_sizes": PreliminarySizes,
 }
 ANALYSIS_DEFAULTS = {
-    "acceptance": "asce41_17_acceptance@1",
+    "acceptance": "asce41_17_acceptance@2",
     "stiffness": "asce41_17_stiffness@1",
-    "strength": "member_strength@1",
+    "strength": "member_strength@2",
     "target": "target_displacement@1",
     "linear_analysis": "tbdy2018_linear@1",
     "eras": "turkiye_eras@1",

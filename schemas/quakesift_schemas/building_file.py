@@ -114,6 +114,8 @@ class Infill(AlongLine):
     masonry_mpa: Annotated[float, Field(ge=0.2, le=30)]
     shear_mpa: Annotated[float, Field(ge=0.01, le=3)] | None = None
     width_factor: Factor = 1.0
+    height_m: Annotated[float, Field(ge=0.1, le=15)] | None = None
+    """An infill that stops at this height above its floor makes the columns beside it captive."""
 
 
 class Materials(Strict):
@@ -129,6 +131,7 @@ class Detailing(Strict):
     seismic_hooks: bool | None = None
     lap_ratio: Annotated[float, Field(ge=0.1, le=1)] | None = None
     """This is the columns' lap length over the development length of their bars."""
+    plain_bars: bool | None = None
     joint_hoops: bool | None = None
     confined_wall_ends: bool | None = None
 

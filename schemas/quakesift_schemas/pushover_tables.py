@@ -17,7 +17,7 @@ OUTCOME = [
     number(
         "largest_drift_ratio", "Of any storey's edge, at the target or at the curve's end if that is sooner."
     ),
-    text("mechanism", "none, beam, mixed, storey or shear, at the end of the push."),
+    text("mechanism", "none, beam, joint, mixed, storey or shear, at the end of the push."),
     integer("mechanism_storey", "The storey of a storey or shear mechanism."),
 ]
 WORST_OF_ALL = [

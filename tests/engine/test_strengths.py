@@ -95,9 +95,9 @@ def test_shear_by_equation_10_3_and_aci_318():
     assert halved[COLUMN, 0] == approx(concrete_kn + 0.003 * 0.4 * 0.35 * 420e3 / 2)
 
 
-def test_short_laps_lower_the_bars_stress_by_equation_10_1():
-    strengths = nonlinear(changed(PORTAL, detailing={"lap_ratio": 0.5})).strengths
-    assert strengths.hinges[COLUMN, AXIAL, 1] == approx(672 * 1.25 * 0.5 ** (2 / 3), rel=1e-4)
+def test_short_laps_lower_the_bars_stress_in_proportion_by_tbdy_15_4_13():
+    strengths = nonlinear(changed(PORTAL, detailing={"lap_ratio": 0.72})).strengths
+    assert strengths.hinges[COLUMN, AXIAL, 1] == approx(672 * 0.72)
 
 
 def test_overturning_changes_each_columns_strength():
@@ -136,7 +136,7 @@ def test_shear_is_force_controlled_where_no_hinge_models_it():
     columns = {"yield_moment_knm": 900, "tie_ratio": 0}
     result = push(changed(STRONG_BEAM, columns=columns, site=site, modelling={"hinges": "elastic-plastic"}))
     assert result.shear["columns"].least_capacity_over_demand < 1
-    assert (result.performance_level, result.governed_by) == ("beyond_CP", ["columns"])
+    assert (result.performance_level, result.governed_by) == ("beyond_CP", ["columns", "joints"])
 
 
 def test_a_knee_joint_by_table_10_12():
@@ -151,25 +151,15 @@ def test_a_knee_joint_by_table_10_12():
     assert (check.failures, check.checked) == (2, 2)
 
 
-def test_an_interior_joint_takes_both_beams_less_the_column_above():
-    document = changed(
-        PORTAL,
-        storey_heights_m=[3.0, 3.0],
-        floor_masses_t=[1, 1],
-        bays_x_m=[5.0, 5.0],
-        beams={"yield_moment_knm": 100},
-    )
+def test_an_interior_joint_takes_both_beams_less_the_columns_shear():
+    """By statics, with points of contraflexure at the middle of each beam and column."""
+    document = changed(PORTAL, storey_heights_m=[3.0, 3.0], floor_masses_t=[1, 1], bays_x_m=[5.0, 5.0])
     model = nonlinear(document)
-    forces, names = (
-        np.zeros((1, len(model.frame.members), 6)),
-        [(m.name, m.storey) for m in model.frame.members],
-    )
-    # As a sway puts them: each beam's end moments alike, and the columns' opposite at the joint.
-    forces[0, model.frame.kinds == "beam", 3:5], forces[0, model.frame.is_vertical, 1:3] = 100, -75
-    joint = model.joints.columns.index(names.index(("column [1,0]", 1)))
-    assert model.joints.shears_kn(forces)[0, joint] == approx(200 / 0.4 - 150 / 2.5)
-    elastic = model.elastic.member_forces(np.array([0.01, 0.02]))
-    assert elastic[names.index(("beam [0,0]-[1,0]", 1)), 4] * elastic[names.index(("column [1,0]", 2)), 1] < 0
+    forces = np.zeros((1, len(model.frame.members), 6))
+    forces[0, model.frame.kinds == "beam", 3:5] = 100
+    joint = [model.joints.name(at) for at in range(3)].index("interior joint above column [1,0]")
+    column_kn = 2 * 100 * 5 / 4.6 / 3
+    assert model.joints.shears_kn(forces)[0, joint] == approx(200 / 0.4 - column_kn)
 
 
 def test_an_infill_adds_its_sliding_strength_and_then_loses_it():

@@ -7,7 +7,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
 from comparisons import laboratory
-from comparisons.laboratory import Specimen
+from comparisons.calvi import calvi_frame
+from comparisons.infill_fit import fitted
+from comparisons.laboratory import CONTRADICTORY, DEFAULT_INFILLS, FIRST_RULES, STANDARDS, Specimen
+from frames import changed
 from validation.context import Context
 from validation.plots import GUIDE, panels
 
@@ -26,7 +29,20 @@ def measure(context: Context) -> dict[str, Any]:
         _scatter([each.ratio for each in columns + frames if each.group == group])
         for group in COLUMNS | FRAMES
     )
+    fit, infills = fitted([s for s in frames if s.group == DEFAULT_INFILLS]), STANDARDS.strength.infills
+    contradictory = [s.ratio for s in frames if s.group == CONTRADICTORY]
+    before = list(laboratory.columns(folder, FIRST_RULES))
     return {
+        "fit": fit,
+        "is_shipped": fit.best == (infills.shear_per_root_mpa, infills.crushing_factor),
+        "held_out": _scatter([*fit.held_out_ratios]),
+        "contradictory": contradictory,
+        "with_contradictory": _scatter([*fit.held_out_ratios, *contradictory]),
+        "without_hoops": _scatter([_without_hoops(s) for s in frames if s.group == "bare frames"]),
+        "modes": {
+            label: (_calls(before, label), _calls(columns, label)) for label in ("by_strengths", "by_peak")
+        },
+        "calvi": calvi_frame(),
         "columns": _scatter([each.ratio for each in columns]),
         "database": _scatter([each.database_ratio for each in columns]),
         **{"flexure": flexure, "shear": shear, "bare": bare, "default": default, "measured": measured},
@@ -39,6 +55,21 @@ def _scatter(given: list[float | None]) -> dict[str, Any]:
     ratios = [ratio for ratio in given if ratio is not None]
     median, variation = laboratory.scatter(ratios)
     return {"ratios": ratios, "median": median, "variation": variation}
+
+
+def _without_hoops(specimen: Specimen) -> float:
+    document = changed(specimen.document, detailing={"joint_hoops": False})
+    return (laboratory.peak_kn(document) or 0) / (specimen.measured_kn or 0)
+
+
+def _calls(columns: list[Specimen], label: str) -> dict[str, int]:
+    pairs = Counter((s.fails_in_shear[label], s.fails_in_shear["ours"]) for s in columns if s.fails_in_shear)
+    return {
+        "missed": pairs[True, False],
+        "in_shear": pairs[True, False] + pairs[True, True],
+        "false_alarms": pairs[False, True],
+        "in_flexure": pairs[False, True] + pairs[False, False],
+    }
 
 
 def _left_out(specimens: list[Specimen]) -> list[tuple[str, int]]:

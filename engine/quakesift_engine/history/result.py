@@ -10,6 +10,7 @@ from quakesift_engine.history.energy import Energy, energy_balance
 from quakesift_engine.history.hinges import Hinges, Rotation
 from quakesift_engine.history.shaking import COLLAPSES, Shaking
 from quakesift_engine.kernels.members import STRUT
+from quakesift_engine.pushover.wording import overloaded_walls_doubt
 from quakesift_rules.acceptance import LEVELS, Level
 from quakesift_schemas.constants import GRAVITY_M_S2
 
@@ -51,8 +52,7 @@ class HistoryResult:
 
 def drifts(shaking: Shaking, axis: int) -> Floats:
     """Return the drift ratios at the centres of mass, by step and storey."""
-    slips_m: Floats = np.diff(shaking.movements[..., axis], axis=1, prepend=0)
-    return slips_m / shaking.model.frame.storey_heights_m
+    return shaking.model.frame.drifts(shaking.movements, axis)[0]
 
 
 def read_history(shaking: Shaking) -> HistoryResult:
@@ -67,8 +67,7 @@ def read_history(shaking: Shaking) -> HistoryResult:
         return list(np.abs(history).max(axis=0).tolist())
 
     def edge_drifts(axis: int) -> Floats:
-        slips_m = np.diff(frame.edge_movements(shaking.movements, axis), axis=1, prepend=0)
-        return np.asarray(np.abs(slips_m).max(axis=2) / frame.storey_heights_m)
+        return np.asarray(np.abs(frame.drifts(shaking.movements, axis)[1]).max(axis=2))
 
     # A Hann-weighted mean over the last half of the free vibration removes the remaining oscillation.
     weights = np.hanning(int((times_s > (times_s[-1] + shaking.record_s) / 2).sum()) + 2)[1:-1]
@@ -104,7 +103,8 @@ def read_history(shaking: Shaking) -> HistoryResult:
         shear_failures=hinges.shear_failures(),
         hinges=hinges.rotations(),
         energy=energy,
-        doubts=_doubts(shaking, energy, 0 if collapsed else lost),
+        doubts=overloaded_walls_doubt(shaking.model, hinges.is_overloaded)
+        + _doubts(shaking, energy, 0 if collapsed else lost),
     )
 
 

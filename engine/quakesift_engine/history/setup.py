@@ -7,8 +7,9 @@ from scipy import sparse
 
 from quakesift_engine.frame import Floats
 from quakesift_engine.kernels.dynamics import Gauges, Limits, Memory
-from quakesift_engine.kernels.members import BEAM, COLUMN
+from quakesift_engine.kernels.members import BEAM, COLUMN, JOINT
 from quakesift_engine.kernels.plasticity import HINGES, Y_END, Y_START
+from quakesift_engine.pushover.joints import RIGID_FACTOR
 from quakesift_engine.pushover.model import NonlinearModel
 from quakesift_engine.pushover.strengths import PLANES
 from quakesift_engine.pushover.supports import failure_deformations, gravity_shares
@@ -44,6 +45,8 @@ def memory(model: NonlinearModel, forces: Floats, rules: HistoryRules) -> Memory
         flexibility[bends, slip] = np.maximum(
             (1 / (diagonal + cross) - bending) / 2, MIN_SHEAR_FLEXIBILITY * bending
         )
+    # A joint is rigid only for the model's sake. It unloads as one that is as flexible as its beams would.
+    flexibility[members.behaviour == JOINT, Y_START] = RIGID_FACTOR / model.joints.stiffness_knm
     return Memory(
         flexibility=flexibility,
         unloading_exponent=float(rules.unloading_exponent),
@@ -68,8 +71,9 @@ def gauges(model: NonlinearModel) -> Gauges:
 def limits(model: NonlinearModel, rules: HistoryRules, beam_limit_rad: float | None) -> Limits:
     frame, members = model.frame, model.members
     count, real = len(members.behaviour), slice(len(frame.members))
-    units = np.eye(1 if frame.is_plane else 3)
-    edges = np.vstack([frame.edge_movements(units, axis).T for axis in range(1 if frame.is_plane else 2)])
+    edges = np.hstack([frame.slip_rows(axis)[:, :2] for axis in range(1 if frame.is_plane else 2)])
+    supports = np.arange(count)
+    supports[model.joint_rows] = model.joints.columns[model.joints.hinged]
     storeys, shares = np.zeros(count, np.int64), np.zeros(count)
     storeys[real] = frame.storeys - 1
     shares[real] = gravity_shares(model)
@@ -79,6 +83,7 @@ def limits(model: NonlinearModel, rules: HistoryRules, beam_limit_rad: float | N
         edges=np.ascontiguousarray(edges),
         slips_m=rules.collapse_drift_ratio * frame.storey_heights_m,
         fails_at=failure_deformations(model),
+        supports=supports,
         shares=shares,
         storeys=storeys,
         is_lost=np.zeros(count, bool),

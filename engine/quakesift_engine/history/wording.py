@@ -7,8 +7,7 @@ from quakesift_schemas.building_file import BuildingFile
 
 CAVEAT = (
     "A time history is an estimate, and does not certify a building. It has the pushover's model and its "
-    "omissions. Its hinges do not pinch or weaken with repeated cycles, and its joints do not fail, so an "
-    "old frame can do worse."
+    "omissions. Its hinges do not pinch or weaken with repeated cycles, so an old frame can do worse."
 )
 BOUNDS = {None: "", "at_least": "at least ", "at_most": "at most "}
 

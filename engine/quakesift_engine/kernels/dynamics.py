@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from quakesift_engine.frame import Floats, Integers
 from quakesift_engine.kernels import kernel
-from quakesift_engine.kernels.equilibrium import BALANCED, Problem, Solver, take_step
+from quakesift_engine.kernels.equilibrium import BALANCED, FELL, Problem, Solver, take_step
 from quakesift_engine.kernels.members import Members, State
 from quakesift_engine.kernels.plasticity import AXIAL, HINGES, TWIST, hinge_force
 from quakesift_engine.kernels.skyline import solve
@@ -47,11 +47,13 @@ class Gauges(NamedTuple):
 
 class Limits(NamedTuple):
     edges: Floats
-    """Each row turns a floor's freedoms into the movement of one side of the plan."""
+    """These give a storey's slip at each side: by storey, side, floor (upper, then lower) and freedom."""
     slips_m: Floats
     """Each storey collapses at this lateral displacement between its floors."""
     fails_at: Floats
     """A member stops counting as a support at this deformation, by member, hinge and sign."""
+    supports: Integers
+    """This is the support that is lost when each member fails: itself, or the column under a joint."""
     shares: Floats
     """Each member carries this share of its storey's gravity load."""
     storeys: Integers
@@ -95,9 +97,10 @@ def _commit_step(members: Members, state: State, memory: Memory, limits: Limits)
                 memory.unloading[m, hinge, side] = flexibility * (ductility**memory.unloading_exponent - 1)
                 if peaks[side] > limits.rotations[m, hinge]:
                     outcome = ROTATION_LIMIT
-                if peaks[side] > limits.fails_at[m, hinge, side] and not limits.is_lost[m]:
-                    limits.is_lost[m] = True
-                    limits.lost_shares[limits.storeys[m]] += limits.shares[m]
+                support = limits.supports[m]
+                if peaks[side] > limits.fails_at[m, hinge, side] and not limits.is_lost[support]:
+                    limits.is_lost[support] = True
+                    limits.lost_shares[limits.storeys[support]] += limits.shares[support]
             if hinge != AXIAL and hinge != TWIST and peaks[0] + peaks[1] > 0:
                 is_same_side = (force >= 0) == (force_before >= 0)
                 memory.reached[m, hinge] = reached = max(abs(force), memory.reached[m, hinge] * is_same_side)
@@ -126,15 +129,13 @@ def _read_gauges(gauges: Gauges, forces: Floats) -> None:
 
 @kernel
 def _drifts_too_far(limits: Limits, floors: Floats) -> bool:
-    for edge in limits.edges:
-        below = 0.0
-        for floor in range(len(floors)):
-            moved = 0.0
-            for kind in range(len(edge)):
-                moved += edge[kind] * floors[floor, kind]
-            if abs(moved - below) >= limits.slips_m[floor]:
+    for floor in range(len(floors)):
+        for edge in limits.edges[floor]:
+            slip = 0.0
+            for kind in range(floors.shape[1]):
+                slip += edge[0, kind] * floors[floor, kind] + edge[1, kind] * floors[max(floor - 1, 0), kind]
+            if abs(slip) >= limits.slips_m[floor]:
                 return True
-            below = moved
     return False
 
 
@@ -177,7 +178,7 @@ def shake(
             solver.movement[at] += solver.unbalanced[at]
         outcome = take_step(members, state, problem, solver, 0.0)[0]
         if outcome != BALANCED:
-            return NO_CONVERGENCE, step
+            return GRAVITY_LOST if outcome == FELL else NO_CONVERGENCE, step
         for floor in range(floors.shape[0]):
             for kind in range(floors.shape[1]):
                 at, now, then = floors[floor, kind], (step, floor, kind), (step + 1, floor, kind)

@@ -17,7 +17,7 @@ from quakesift_engine.kernels import kernel
 from quakesift_engine.kernels.members import Members, State, resist, update_strengths
 from quakesift_engine.kernels.skyline import Indices, Skyline, add_member, factorise, solve
 
-BALANCED, RAN_AWAY, STALLED = range(3)
+BALANCED, RAN_AWAY, STALLED, FELL = range(4)
 STRENGTH_TOLERANCE = 0.005
 SETTLING_FACTOR = 300
 """While strengths still change, this many times the tolerance is near enough to update them."""
@@ -28,6 +28,8 @@ MIN_STIFFENING, MAX_STIFFENING = 1e-7, 0.1
 """These bound the share of elastic stiffness added to a yielded member's tangent, not to its forces."""
 MAX_DRIFT_AN_ITERATION = 0.01
 RUNAWAY_DRIFT = 0.2
+FALLEN_M = 2.0
+"""A node that sinks this far has nothing left to hold it up."""
 
 
 class Problem(NamedTuple):
@@ -41,6 +43,7 @@ class Problem(NamedTuple):
     floor_freedoms: Indices
     drift_scales: Floats
     """Each is the drift ratio for a unit difference between a floor freedom and the one below."""
+    vertical_freedoms: Indices
 
 
 class Solver(NamedTuple):
@@ -193,6 +196,9 @@ def take_step(
             continue
         if _largest_drift(problem, solver.movement) > RUNAWAY_DRIFT:
             return RAN_AWAY, shear_kn, error_kn, iteration
+        for freedom in problem.vertical_freedoms:
+            if solver.movement[freedom] < -FALLEN_M:
+                return FELL, shear_kn, error_kn, iteration
         # The old factors serve for as long as they bring the error down fast.
         if error_kn > 0.1 * error_before and _refactorise(members, state, solver, stiffening):
             is_unstable = _solve_for_pattern(problem, solver)

@@ -28,11 +28,16 @@ from quakesift_engine.kernels.plasticity import (
 from quakesift_engine.kernels.skyline import Indices
 from quakesift_engine.kernels.takeda import Loops, follow_loops
 
-COLUMN, BEAM, STRUT, LEANING = range(4)
-"""These are the member behaviours. A wall acts as a column, and a storey's P-delta as an elastic member."""
+COLUMN, BEAM, STRUT, LEANING, JOINT = range(5)
+"""These are the member behaviours. A wall acts as a column, and a storey's P-delta as an elastic member.
+
+A joint acts as a beam with one hinge, at `Y_START`, which weakens both ways at once.
+"""
 FALL_FROM, FAILS_AT, RESIDUAL, FALL_OVER = range(4)
 MIN_SHARE = 1e-3
 """A failed hinge keeps this share of its strength, so that its yield surface does not vanish."""
+MIN_SHARE_BESIDE_INFILL = 0.02
+"""A column keeps this share of its shear strength when an infill's thrust would use all of it."""
 
 
 class Members(NamedTuple):
@@ -49,6 +54,12 @@ class Members(NamedTuple):
     """This is a column's row of `interaction`, or -1 if its strength is fixed."""
     interaction: Floats
     """These are moment strengths by section and plane, at even steps from crushing to tensile yield."""
+    struts: NDArray[np.int64]
+    """These struts bear on each column. Rows are padded with member 0, at a `thrust` of 0."""
+    thrust: Floats
+    """A unit compression in each of `struts` puts this force on the shear hinge of each plane."""
+    end_strength: Floats
+    """This is each shear hinge's strength over the short length on which a strut bears."""
 
 
 class State(NamedTuple):
@@ -93,11 +104,12 @@ def resist(members: Members, state: State, movement: Floats, unbalanced: Floats)
             )
 
         behaviour, bends, excess = members.behaviour[m], False, overshoot(forces[AXIAL], limits, AXIAL)
+        is_beam = behaviour in (BEAM, JOINT)
         if state.loops.has_yielded[m]:
             bends = True
         elif behaviour == COLUMN:
             bends = max(column_usage((forces[1], forces[2], forces[3], forces[4]), limits)) > 1
-        elif behaviour == BEAM:
+        elif is_beam:
             bends = beam_yields(forces, limits)
         torque = overshoot(forces[TWIST], limits, TWIST)
         state.is_inelastic[m] = bends or excess != 0 or torque != 0
@@ -115,7 +127,7 @@ def resist(members: Members, state: State, movement: Floats, unbalanced: Floats)
                 forces[TWIST] -= torque
                 tangent[TWIST, TWIST] = 0
                 plastic[TWIST] += torque / elastic[TWIST, TWIST]
-            is_beam, multipliers, work = behaviour == BEAM, state.multipliers[m], state.work
+            multipliers, work = state.multipliers[m], state.work
             if state.loops.has_yielded[m]:
                 converged &= follow_loops(
                     state.loops, m, is_beam, elastic, limits, multipliers, forces, plastic, tangent, work
@@ -152,6 +164,16 @@ def _moment_strength(members: Members, m: int, plane: int, axial_kn: float) -> f
 
 
 @kernel
+def _left_by_infills(members: Members, state: State, m: int, hinge: int) -> float:
+    """Return the strength that the struts leave to a shear hinge. They bear on different ends of it."""
+    plane, thrust = hinge - Z_SHEAR, 0.0
+    for k in range(members.struts.shape[1]):
+        thrust = max(thrust, -members.thrust[m, k, plane] * state.forces[members.struts[m, k], AXIAL])
+    whole = members.strength[m, hinge, NEGATIVE]
+    return float(max(min(whole, members.end_strength[m, plane] - thrust), MIN_SHARE_BESIDE_INFILL * whole))
+
+
+@kernel
 def _degrade(members: Members, state: State, m: int) -> None:
     """Degrade a member's hinges. A beam's two faces fail separately; other hinges weaken both ways."""
     retained, behaviour = state.retained[m], members.behaviour[m]
@@ -175,7 +197,7 @@ def _degrade(members: Members, state: State, m: int) -> None:
 
 @kernel
 def update_strengths(members: Members, state: State, may_rise: bool) -> float:
-    """Update the hinges' strengths from the trial axial forces and plastic deformations.
+    """Update the hinges' strengths from the trial axial forces, strut forces and plastic deformations.
 
     Return the largest change that affects the trial forces, as a share of that hinge's strength.
     """
@@ -186,11 +208,11 @@ def update_strengths(members: Members, state: State, may_rise: bool) -> float:
             is_degraded |= state.retained[m, hinge, 0] + state.retained[m, hinge, 1] < 2
         if is_degraded:
             _degrade(members, state, m)
-        moments = 0.0, 0.0
+        moments, is_beside_infill = (0.0, 0.0), members.struts.shape[1] > 0 and members.struts[m, 0] > 0
         if interacts:
             axial_kn = state.forces[m, AXIAL]
             moments = _moment_strength(members, m, 0, axial_kn), _moment_strength(members, m, 1, axial_kn)
-        elif not is_degraded:
+        elif not (is_degraded or is_beside_infill):
             continue
         for hinge in range(HINGES):
             strength, limits = members.strength[m, hinge], state.limits[m, hinge]
@@ -204,6 +226,8 @@ def update_strengths(members: Members, state: State, may_rise: bool) -> float:
                 if interacts and Z_START <= hinge <= Y_END:
                     fresh = state.retained[m, hinge, side] * moments[(hinge - 1) // 2]
                     fresh = max(fresh, MIN_SHARE * strength[side])
+                elif is_beside_infill and hinge >= Z_SHEAR:
+                    fresh = state.retained[m, hinge, side] * _left_by_infills(members, state, m, hinge)
                 limits[side] = fresh if may_rise else min(fresh, limits[side])
             is_flowing = state.plastic[m, hinge] != state.plastic_before[m, hinge]
             if state.loops.has_yielded[m]:

@@ -20,6 +20,8 @@ from quakesift_schemas.constants import GRAVITY_M_S2
 
 UNREACHED_DEFORMATION = 10.0
 """No analysis reaches a plastic deformation this large."""
+SHORTEST_PLATEAU = 1e-5
+"""OpenSees refuses a backbone that falls straight from its yield point."""
 POINTS = (
     {"Mz": (Z_START, -1), "My": (Y_START, -1)},
     {"P": (AXIAL, 1), "T": (TWIST, 1), "Vy": (Z_SHEAR, 1), "Vz": (Y_SHEAR, 1)},
@@ -60,10 +62,12 @@ def _script(model: NonlinearModel, analysis: str, loading: dict[str, Any]) -> st
         "p_delta": model.building.modelling.p_delta,
         "masses_t": frame.floor_masses_t,
         "inertias_t_m2": frame.floor_inertias_t_m2,
-        "mass_centre_m": frame.mass_centre_m,
+        "mass_centres_m": frame.floor_centres_m,
         "nodes": frame.nodes,
         "point_loads": frame.point_loads,
         "members": _members(model),
+        "links": frame.links,
+        "joints": _joints(model),
     }
     parts = (files(__package__).joinpath(f"{name}.py.in").read_text("utf-8") for name in ("model", analysis))
     # The model goes in as one quoted string, so that a building's id can never become code.
@@ -83,6 +87,7 @@ def _members(model: NonlinearModel) -> list[dict[str, Any]]:
             "kind": member.kind,
             "nodes": member.nodes,
             "ends_m": member.ends_m,
+            "local_z": [*frame.plane_directions[index, 1], 0] if frame.is_vertical[index] else [0, 0, 1],
             "load_kn_m": member.load_kn_m,
             "rigidities": {code: values[index] for code, values in by_code.items()},
             "hinges": [
@@ -98,11 +103,29 @@ def _members(model: NonlinearModel) -> list[dict[str, Any]]:
     ]
 
 
+def _joints(model: NonlinearModel) -> list[dict[str, Any]]:
+    """Return each node that has a hinged joint, with its column's local y and the hinge in each plane."""
+    joints, by_node = model.joints, dict[int, dict[str, Any]]()
+    for row, (at, stiffness) in enumerate(zip(joints.hinged, joints.stiffness_knm, strict=True)):
+        (node, plane, _), directions = (
+            joints.joints[at].scissors,
+            model.frame.plane_directions[joints.columns[at]],
+        )
+        joint = by_node.setdefault(
+            node, {"node": node, "directions": directions, "stiffness": stiffness, "hinges": [None, None]}
+        )
+        joint["hinges"][plane] = [
+            _side(model, model.joint_rows.start + row, Y_START, side) for side in (0, 1)
+        ]
+    return list(by_node.values())
+
+
 def _side(
     model: NonlinearModel, member: int, hinge: int, sign: int
 ) -> tuple[float, list[tuple[float, float]]]:
     """Return a hinge's strength and backbone corners. A shear hinge is converted to force and slip."""
-    backbone = model.members.backbone[member, hinge, sign]
+    backbone = model.members.backbone[member, hinge, sign].copy()
+    backbone[:2] = backbone[:2].clip(min=SHORTEST_PLATEAU)
     a, b, _, width = backbone
     corners = sorted(
         {

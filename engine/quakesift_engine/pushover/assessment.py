@@ -11,19 +11,18 @@ from quakesift_engine.pushover.damage import (
     ACCEPTANCE_RANGES,
     AT_STRENGTH,
     BACKBONE_RANGES,
-    ELASTIC,
     END,
-    FAILED,
     PLACES,
     SHEAR,
     START,
-    STATES,
     Damage,
 )
 from quakesift_engine.pushover.oscillator import oscillator_curve
 from quakesift_engine.pushover.push import COLLAPSES, NUMERICAL, Push
 from quakesift_engine.pushover.result import Hinge, Mechanism, PushResult, ShearCheck
+from quakesift_engine.pushover.states import ELASTIC, FAILED, MIN_PLASTIC, STATES
 from quakesift_engine.pushover.stepper import Step
+from quakesift_engine.pushover.wording import overloaded_walls_doubt
 from quakesift_rules.acceptance import LEVELS
 from quakesift_rules.target.coefficients import coefficient_method, max_strength_ratio
 from quakesift_rules.target.problem import Capacity, Demand
@@ -61,6 +60,8 @@ def assess(push: Push, stop_reason: str, demand: Demand | None, method: TargetMe
         },
         level_displacements_m=dict(kept_m.items()),
         mechanism=_mechanism(push, damage),
+        column_failure_modes=damage.column_failure_modes(push.axis),
+        doubts=overloaded_walls_doubt(push.model, damage.is_overloaded[at]),
         assessed_at_m=float(roof_m[at]),
         **_state(push, damage, steps[at], at),
     )
@@ -81,7 +82,7 @@ def assess(push: Push, stop_reason: str, demand: Demand | None, method: TargetMe
         capacity_over_target=float(reach_m / target_m) if target_m else None,
         targets_m=dict(targets.items()),
         coefficients=coefficients,
-        doubts=doubts,
+        doubts=result.doubts + doubts,
     )
 
 
@@ -96,7 +97,7 @@ def _governing_members(push: Push, damage: Damage, at: int) -> list[str]:
         return []
     kinds = set(push.model.frame.kinds[damage.members[at] == state])
     return [name for kind, name in KIND_NAMES.items() if kind in kinds] + ["joints"] * int(
-        damage.joints[at] == state
+        (damage.joints[at] == state).any()
     )
 
 
@@ -148,14 +149,17 @@ def _coefficients(
 
 def _state(push: Push, damage: Damage, step: Step, at: int) -> dict[str, Any]:
     frame, states = push.model.frame, damage.members[at]
-    edges_m = frame.edge_movements(step.floors, push.axis)
+    drifts, edge_drifts = frame.drifts(step.floors, push.axis)
+    joints = push.model.joints
     # As in Akalp et al., a beam, wall or infill counts only if it runs along the push.
     along = _resists(push) | (~frame.is_vertical & (frame.axes == push.axis))
     groups = {name: states[along & (frame.kinds == kind)] for kind, name in KIND_NAMES.items()}
     if len(groups["infills"]):
         groups["infills"] = groups["infills"].reshape(-1, 2).max(axis=1)
+    groups["joints"] = damage.joints[at, [joint.scissors.plane == push.axis for joint in joints.joints]]
     shown = damage.acceptance[at].copy()
-    shown[shown.max(axis=1) < states, SHEAR] = FAILED
+    is_worse = shown.max(axis=1) < states
+    shown[is_worse, SHEAR] = states[is_worse]
     notes = []
     if crushed := int(damage.is_crushed[at].sum()):
         notes.append(f"Columns and walls crushed by axial load: {crushed}.")
@@ -165,12 +169,8 @@ def _state(push: Push, damage: Damage, step: Step, at: int) -> dict[str, Any]:
             "to have it. If they do not, the building is weaker than its curve."
         )
     return {
-        "storey_drifts": (
-            push.sign * np.diff(step.floors[:, push.axis], prepend=0) / frame.storey_heights_m
-        ).tolist(),
-        "largest_storey_drifts": (
-            np.abs(np.diff(edges_m, axis=0, prepend=0)).max(axis=1) / frame.storey_heights_m
-        ).tolist(),
+        "storey_drifts": (push.sign * drifts).tolist(),
+        "largest_storey_drifts": np.abs(edge_drifts).max(axis=1).tolist(),
         "member_shares": {
             name: dict(
                 zip(STATES, (np.bincount(group, minlength=len(STATES)) / len(group)).tolist(), strict=True)
@@ -182,6 +182,11 @@ def _state(push: Push, damage: Damage, step: Step, at: int) -> dict[str, Any]:
         "hinges": [
             Hinge(m, frame.members[m].name, frame.members[m].storey, PLACES[place], STATES[shown[m, place]])
             for m, place in np.argwhere(shown).tolist()
+        ]
+        + [
+            Hinge(m, joints.name(j), frame.members[m].storey, "joint", STATES[damage.joints[at, j]])
+            for j, m in enumerate(joints.columns.tolist())
+            if damage.joints[at, j]
         ],
         "notes": notes,
     }
@@ -193,22 +198,26 @@ def _shear_checks(push: Push, damage: Damage, at: int) -> dict[str, ShearCheck]:
         KIND_NAMES[kind]: (np.flatnonzero(frame.kinds == kind), ratios[frame.kinds == kind])
         for kind in ("column", "wall", "beam")
     }
-    groups["joints"] = np.array(push.model.joints.columns, int), 1 / damage.joint_usage[at].clip(min=1e-9)
+    # A joint's hinge can pass its strength and fall again within one step.
+    usage = damage.joint_usage[at].clip(min=np.where(damage.joints[at] > ELASTIC, 1, 1e-9))
+    groups["joints"] = push.model.joints.columns, 1 / usage
     checks = {}
     for name, (members, margins) in groups.items():
         if len(members):
             worst = frame.members[members[margins.argmin()]]
             where = f"{'above ' * (name == 'joints')}{worst.name}, storey {worst.storey}"
             # A shear hinge holds its member at a ratio of 1.
-            limit = 1 + AT_STRENGTH * (push.model.is_degrading and name != "joints")
-            checks[name] = ShearCheck(float(margins.min()), where, int((margins < limit).sum()), len(margins))
+            limit = 1 + AT_STRENGTH * push.model.is_degrading
+            has_failed = damage.joints[at] > ELASTIC if name == "joints" else margins < limit
+            checks[name] = ShearCheck(float(margins.min()), where, int(has_failed.sum()), len(margins))
     return checks
 
 
 def _mechanism(push: Push, damage: Damage) -> Mechanism:
     """Return the mechanism that has formed by the end of the push."""
     frame, hinged = push.model.frame, damage.acceptance[-1] > ELASTIC
-    if not hinged[frame.kinds != "strut"].any():
+    joints = int((damage.joint_rotations[-1] > MIN_PLASTIC).sum())
+    if not (joints or hinged[frame.kinds != "strut"].any()):
         return Mechanism("none")
     resists = _resists(push)
     sways = hinged[:, SHEAR] | (hinged[:, END] & (hinged[:, START] | frame.has_pinned_foot))
@@ -219,6 +228,8 @@ def _mechanism(push: Push, damage: Damage) -> Mechanism:
         if np.average(sways[in_storey], weights=weights_kn) >= STOREY_MECHANISM_SHARE:
             is_shear = np.average(hinged[in_storey, SHEAR], weights=weights_kn) >= 0.5
             return Mechanism("shear" if is_shear else "storey", storey)
+    if joints > hinged[frame.kinds == "beam"].sum():
+        return Mechanism("joint")
     # A beam mechanism needs hinges at the columns' feet, and may have them under the roof.
     hinged[frame.storeys == 1, START] = hinged[frame.storeys == frame.storeys.max(), END] = False
     return Mechanism("mixed" if hinged[resists].any() else "beam")
@@ -227,11 +238,12 @@ def _mechanism(push: Push, damage: Damage) -> Mechanism:
 def _grade(push: Push, damage: Damage, steps: list[Step], at: int) -> int:
     """Return the EMS-98 grade from 1 to 4, after Mafi (2013), Table 11. The caller gives a collapse 5."""
     solid = push.model.frame.kinds != "strut"
-    worst = damage.members[at, solid].max()
-    if worst == FAILED or damage.backbone[at, solid].max() > BACKBONE_RANGES.index("B-C"):
+    worst = max(damage.members[at, solid].max(), damage.joints[at, push.model.joints.hinged].max(initial=0))
+    has_weakened = damage.backbone[at, solid].max() > BACKBONE_RANGES.index("B-C")
+    if worst == FAILED or has_weakened or damage.has_weakened_joints():
         return 4
     shears_kn = [step.base_shear_kn for step in steps]
     has_levelled = max(shears_kn[: at + 1]) >= NEAR_PEAK * max(shears_kn)
     if damage.building[at] >= STATES.index("CP") or (worst > ELASTIC and has_levelled):
         return 3
-    return 2 if damage.members[at].any() else 1
+    return 2 if damage.building[at] else 1

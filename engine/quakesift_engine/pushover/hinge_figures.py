@@ -19,34 +19,38 @@ def hinge_figures(
 ) -> Floats:
     """Return a, b, c, IO, LS and CP, by member, hinge and sign of the plastic deformation."""
     frame, figures = model.frame, np.tile(NO_LIMITS, (len(compression_kn), HINGES, 2, 1))
-    materials, detailing, steel = model.building.materials, model.building.detailing, strengths.steel
-    balanced = standards.strength.flexure.balanced_steel_ratio(materials.concrete_mpa, materials.steel_mpa)
-    flexural_kn = strengths.flexural_shear_kn
+    detailing, steel = model.building.detailing, strengths.steel
+    pairs, pair_of = np.unique(strengths.concrete_mpa + 1j * strengths.steel_mpa, return_inverse=True)
+    balanced = np.array([standards.strength.flexure.balanced_steel_ratio(p.real, p.imag) for p in pairs])[
+        pair_of
+    ]
+    axial_ratios, shear_ratios = strengths.axial_ratios(compression_kn), strengths.shear_ratios
     for kind in ("column", "wall", "beam"):
         members, planes = np.nonzero(strengths.is_checked & (frame.kinds == kind)[:, None])
         if not len(members):
             continue
         at, (start, end, slip) = (members, planes), np.array(PLANES)[planes].T
-        hogging = (steel["top_steel_ratio"] - steel["bottom_steel_ratio"])[members] / balanced
+        hogging = (steel["top_steel_ratio"] - steel["bottom_steel_ratio"])[members] / balanced[members]
         for sign, balance in [(NEGATIVE, hogging), (POSITIVE, -hogging)]:
             demands = Demands(
-                axial_ratio=frame.axial_stresses_kpa(compression_kn)[members]
-                / (KPA_PER_MPA * materials.concrete_mpa),
+                axial_ratio=axial_ratios[members],
                 shear_stress=shear_kn[at]
                 / strengths.webs_m2[at]
-                / (KPA_PER_MPA * materials.concrete_mpa**0.5),
+                / (KPA_PER_MPA * strengths.concrete_mpa[members] ** 0.5),
                 steel_balance=balance,
-                shear_ratio=flexural_kn[at] / strengths.shear_kn[at],
+                shear_ratio=shear_ratios[at],
                 tie_share=strengths.tie_shear_kn[at] / shear_kn[at].clip(min=1e-9),
                 steel_ratio=steel["steel_ratio"][members],
                 tie_ratio=steel["tie_ratio"][members],
                 spacing_ratio=steel["tie_spacing_m"][members] / strengths.depths_m[at],
-                concrete_mpa=materials.concrete_mpa,
-                steel_mpa=materials.steel_mpa,
-                tie_steel_mpa=strengths.tie_steel_mpa,
+                concrete_mpa=strengths.concrete_mpa[members],
+                steel_mpa=strengths.steel_mpa[members],
+                tie_steel_mpa=strengths.tie_steel_mpa[members],
                 has_seismic_hooks=bool(detailing.seismic_hooks),
                 has_short_laps=strengths.lapped_share < 1,
                 has_confined_wall_ends=bool(detailing.confined_wall_ends),
+                has_plain_bars=bool(detailing.plain_bars),
+                crushing_share=(compression_kn / strengths.crushing_kn)[members],
             )
             flexure, figures[members, slip, sign] = standards.acceptance.figures(kind, demands)
             figures[members, start, sign] = figures[members, end, 1 - sign] = flexure
@@ -56,8 +60,8 @@ def hinge_figures(
 
 def shortening_per_drift_m(model: ElasticModel) -> Floats:
     """Return how much each strut shortens for a unit drift ratio. It is zero for other members."""
-    run_m = np.abs(model.frame.ends_m[:, 1] - model.frame.ends_m[:, 0])
-    shortening: Floats = run_m[:, :2].sum(axis=1) * run_m[:, 2] / model.frame.lengths_m
+    frame = model.frame
+    shortening: Floats = frame.runs_m * (frame.ends_m[:, 1, 2] - frame.ends_m[:, 0, 2]) / frame.lengths_m
     return shortening
 
 
@@ -67,10 +71,7 @@ def _set_infills(figures: Floats, model: ElasticModel, strengths: Strengths, sta
     panels = {index: member.panel for index, member in enumerate(frame.members) if member.panel}
     if not (struts := list(panels)):
         return
-    column_at = {(m.ends_m[0][:2], m.storey): i for i, m in enumerate(frame.members) if frame.is_vertical[i]}
-    beside = [
-        [column_at[end[:2], frame.members[s].storey] for end in frame.members[s].ends_m] for s in struts
-    ]
+    beside = [frame.bearings[strut] for strut in struts]
     frame_kn = strengths.lateral_kn[np.array(beside), frame.axes[struts, None]].sum(axis=1)
     strength_kn = strengths.hinges[struts, AXIAL, NEGATIVE]
     per_drift_m = shortening_per_drift_m(model)[struts]

@@ -1,67 +1,194 @@
-"""Beam-column joints are rigid in the model, so their shear is checked after the analysis."""
+"""This module finds the beam-column joints, their strengths, and which of them can fail.
 
+A joint is modelled as a pair of scissors: its beams turn together against its columns. The moment between
+the two is in a fixed ratio to the horizontal shear in the joint, as in Celik and Ellingwood's model.
+"""
+
+import math
 from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from quakesift_engine.elastic import ElasticModel
-from quakesift_engine.frame import Floats
-from quakesift_engine.kernels.plasticity import Y_START
-from quakesift_engine.pushover.strengths import PLANES, Strengths
-from quakesift_rules.analysis.strength import Joints as JointRules
+from quakesift_engine.frame import Floats, Integers
+from quakesift_engine.kernels.plasticity import AXIAL, NEGATIVE, POSITIVE, Y_END, Y_START, Z_START
+from quakesift_engine.kinematics import ABOUT_X, Scissors
+from quakesift_engine.pushover.strengths import Strengths
+from quakesift_rules.analysis.standards import Standards
 from quakesift_schemas.constants import KPA_PER_MPA
+
+FRAMING_COSINE = 0.499
+"""A beam frames into a column's plane if it runs within 60 degrees of it."""
+MAX_COLUMN_SHEAR_SHARE = 0.75
+"""The column's shear takes at most this share off the beams' bar forces, however deep the beams are."""
+RIGID_FACTOR = 300
+"""Until it fails, a joint's hinge is this many times as stiff as its beams, so that the joint is rigid."""
+COLUMN_MARGIN = 1.1
+"""This covers the gravity moment that beams put straight on a joint's columns."""
+
+Ends = list[tuple[int, int]]
+"""Each pair is a member and its end, 0 or 1."""
+
+
+class Joint(NamedTuple):
+    column: int
+    """This is the member under the joint."""
+    scissors: Scissors
+    is_interior: bool
+    is_confined: bool
+    """A confined joint has a transverse beam on each side."""
+    is_top: bool
+    area_m2: float
+    kn_per_knm: float
+    """This is the joint's shear for a unit moment between its beams and its columns."""
+    beams: Ends
+    columns: Ends
 
 
 class Joints:
-    """A joint is checked for each axis along which beams meet a column's head. Walls have no joints."""
+    """There is a joint in each plane in which beams meet a column's head. Walls have no joints."""
 
-    def __init__(self, model: ElasticModel, strengths: Strengths, rules: JointRules) -> None:
-        frame, building = model.frame, model.building
-        in_walls = {node for m in frame.members if m.kind == "wall" for node in m.nodes}
-        above = {m.nodes[0]: index for index, m in enumerate(frame.members) if m.kind == "column"}
-        beams: dict[tuple[int, int], list[tuple[int, int]]] = defaultdict(list)
-        for index, (member, axis) in enumerate(zip(frame.members, frame.axes.tolist(), strict=True)):
-            for end, node in enumerate(member.nodes if member.kind == "beam" else ()):
-                beams[node, axis].append((index, end))
-        arms_m = (2 * strengths.depths_m[:, 1] - frame.sizes_m[:, 1]).tolist()
+    def __init__(self, model: ElasticModel, strengths: Strengths, standards: Standards) -> None:
+        self._model, self._strengths, self._standards = model, strengths, standards
+        self.joints = joints = list(self._find())
+        self.columns: Integers = np.array([joint.column for joint in joints], np.int64)
+        self.is_interior = np.array([joint.is_interior for joint in joints], bool)
+        self.strengths_kn = np.array([KPA_PER_MPA * self._stress_mpa(j) * j.area_m2 for j in joints])
+        kn_per_knm = np.array([joint.kn_per_knm for joint in joints])
+        self.strengths_knm: Floats = self.strengths_kn / kn_per_knm
+        of_beams = self._moment_rows([joint.beams for joint in joints])
+        self.shear = sparse.csr_array(of_beams * kn_per_knm[:, None])
+        """This matrix turns the members' forces into the joints' shears."""
+        of_columns = self._moment_rows([joint.columns for joint in joints])
+        self.shear_ratios: Floats = (
+            np.minimum(self._largest_knm(of_beams), COLUMN_MARGIN * self._largest_knm(of_columns))
+            / self.strengths_knm
+        )
+        """This is the most that the members can put on each joint, over its strength."""
+        has_hinges = standards.acceptance.joints and model.building.modelling.hinges == "degrading"
+        self.hinged: Integers = np.flatnonzero((self.shear_ratios > 1) & bool(has_hinges))
+        """These joints get a hinge. The others cannot fail, or are only checked, and cost no freedom."""
+        own_stiffness = model.member_stiffness[:, Y_START, Y_START]
+        self.stiffness_knm: Floats = np.array(
+            [RIGID_FACTOR * sum(own_stiffness[m] for m, _ in joints[at].beams) for at in self.hinged]
+        )
 
-        self.columns: list[int] = []
-        """This indexes the column under each joint."""
-        self.axes: list[int] = []
-        strengths_kn: list[float] = []
-        terms = []
-        for index, column in enumerate(frame.members):
-            if column.kind != "column" or (node := column.nodes[1]) in in_walls:
-                continue
-            for axis in (0, 1):
-                if not (framing := beams[node, axis]):
-                    continue
-                row = len(strengths_kn)
-                terms += [(row, 6 * beam + Y_START + end, 1 / arms_m[beam]) for beam, end in framing]
-                if (upper := above.get(node)) is not None:
-                    # Its end moments oppose the beams', so that adding them takes its shear off.
-                    terms += [(row, 6 * upper + end, 1 / frame.lengths_m[upper]) for end in PLANES[axis][:2]]
-                depth_m = column.sizes_m[axis]
-                beam_m = max(frame.members[beam].sizes_m[0] for beam, _ in framing)
-                stress_mpa = rules.stress_mpa(
-                    building.materials.concrete_mpa,
-                    has_hoops=bool(building.detailing.joint_hoops),
-                    is_interior=len(framing) == 2,
-                    is_confined=len(beams[node, 1 - axis]) == 2,
-                    is_top=upper is None,
-                )
-                strengths_kn.append(
-                    KPA_PER_MPA * stress_mpa * depth_m * min(column.sizes_m[1 - axis], beam_m + depth_m)
-                )
-                self.columns.append(index)
-                self.axes.append(axis)
-        self.strengths_kn = np.array(strengths_kn)
-        rows, places, weights = np.reshape(terms, (-1, 3)).T
-        size = len(strengths_kn), 6 * len(frame.members)
-        self.shear = sparse.csr_array((weights, (rows.astype(int), places.astype(int))), size)
+    @property
+    def scissors(self) -> list[Scissors]:
+        return [self.joints[at].scissors for at in self.hinged]
+
+    def name(self, at: int) -> str:
+        joint = self.joints[at]
+        kind = "interior" if joint.is_interior else "knee" if joint.is_top else "exterior"
+        return f"{kind} joint above {self._model.frame.members[joint.column].name}"
 
     def shears_kn(self, forces: Floats) -> Floats:
         """Return the shears by step and joint, from the forces by step and member."""
         shears: Floats = np.abs(self.shear @ forces.reshape(len(forces), -1).T).T
         return shears
+
+    def figures(self, compression_kn: Floats) -> Floats:
+        """Return a, b, c, IO, LS and CP of each hinged joint, from the compression in every member."""
+        tables, columns = self._standards.acceptance.joints, self.columns[self.hinged]
+        if tables is None:
+            return np.zeros((0, 6))
+        return tables.figures(
+            self.is_interior[self.hinged],
+            self._strengths.axial_ratios(compression_kn)[columns],
+            self.shear_ratios[self.hinged],
+            has_hoops=bool(self._model.building.detailing.joint_hoops),
+        )
+
+    def _find(self) -> Iterator[Joint]:
+        frame = self._model.frame
+        in_walls = {node for m in frame.members if m.kind == "wall" for node in m.nodes}
+        at_node: dict[tuple[str, int], Ends] = defaultdict(list)
+        for index, member in enumerate(frame.members):
+            for end, node in enumerate(member.nodes):
+                at_node[member.kind, node].append((index, end))
+        runs = (frame.ends_m[:, 1, :2] - frame.ends_m[:, 0, :2]) / frame.lengths_m[:, None]
+        arms_m = 2 * self._strengths.depths_m[:, 1] - frame.sizes_m[:, 1]
+        spans_m = [self._span_m(member.nodes) for member in frame.members]
+        bar_forces = (frame.lengths_m / np.maximum(spans_m, frame.lengths_m) / arms_m).tolist()
+        for index, column in enumerate(frame.members):
+            if column.kind != "column" or (node := column.nodes[1]) in in_walls:
+                continue
+            beams, columns = at_node["beam", node], at_node["column", node]
+            if not beams or index != next(m for m, end in columns if end):
+                continue
+            outward = np.array([runs[m] * (1 - 2 * end) for m, end in beams])
+            cosines = (frame.plane_directions[index] @ outward.T).tolist()
+            has_both_sides = [min(each) < -FRAMING_COSINE < FRAMING_COSINE < max(each) for each in cosines]
+            is_top = all(end for _, end in columns)
+            for plane, (x, y) in enumerate(frame.plane_directions[index].tolist()):
+                framing = [
+                    m for (m, _), c in zip(beams, cosines[plane], strict=True) if abs(c) > FRAMING_COSINE
+                ]
+                if not framing:
+                    continue
+                depth_m, beam_m = column.sizes_m[plane], max(frame.members[m].sizes_m[0] for m in framing)
+                fullness = frame.areas_m2[index] / depth_m / column.sizes_m[1 - plane]
+                in_bars = sum(bar_forces[m] for m in framing) / len(framing)
+                height_m = frame.storey_heights_m[column.storey - 1 : column.storey + 1].mean()
+                yield Joint(
+                    index,
+                    Scissors(node, plane, (-y, x)),
+                    is_interior=has_both_sides[plane],
+                    is_confined=has_both_sides[1 - plane],
+                    is_top=is_top,
+                    area_m2=fullness * depth_m * min(column.sizes_m[1 - plane], beam_m + depth_m),
+                    kn_per_knm=in_bars - min((not is_top) / height_m, MAX_COLUMN_SHEAR_SHARE * in_bars),
+                    beams=beams,
+                    columns=columns,
+                )
+
+    def _span_m(self, nodes: tuple[int, int]) -> float:
+        start, end = (self._model.frame.nodes[node].position_m for node in nodes)
+        return math.dist(start, end)
+
+    def _stress_mpa(self, joint: Joint) -> float:
+        rules, detailing = self._standards.strength.joints, self._model.building.detailing
+        concrete_mpa = float(self._strengths.concrete_mpa[joint.column])
+        stress_mpa = rules.stress_mpa(
+            concrete_mpa,
+            has_hoops=bool(detailing.joint_hoops),
+            is_interior=joint.is_interior,
+            is_confined=joint.is_confined,
+            is_top=joint.is_top,
+        )
+        if joint.is_interior or detailing.joint_hoops or not detailing.plain_bars:
+            return stress_mpa
+        axial_mpa = float(self._strengths.gravity_mpa[joint.column])
+        return min(stress_mpa, rules.plain_bar_stress_mpa(concrete_mpa, axial_mpa))
+
+    def _moment_rows(self, ends: list[Ends]) -> sparse.csr_array:
+        """Return the matrix that turns the members' forces into the moment of these ends on each joint."""
+        count = len(self._model.frame.members)
+        rows, members, at = (
+            np.array([(j, *end) for j, own in enumerate(ends) for end in own], int).reshape(-1, 3).T
+        )
+        about = np.reshape([joint.scissors.about for joint in self.joints], (-1, 1, 2))
+        turning = self._model.kinematics.shapes[:count].reshape(count, 2, 6, 6)[members, at, ABOUT_X:]
+        weights = (about[rows] @ turning).ravel()
+        places = (6 * members[:, None] + np.arange(6)).ravel()
+        matrix = sparse.csr_array((weights, (rows.repeat(6), places)), (len(ends), 6 * count))
+        matrix.eliminate_zeros()
+        return matrix
+
+    def _largest_knm(self, rows: sparse.csr_array) -> Floats:
+        """Return an upper bound on each row's moment, with every hinge at its greatest strength."""
+        strengths = self._strengths
+        greatest = strengths.hinges[:, :6].copy()
+        interacts = strengths.section >= 0
+        peaks_knm = strengths.interaction.max(axis=2)[strengths.section[interacts]]
+        greatest[interacts, Z_START : Y_END + 1] = peaks_knm.repeat(2, axis=1)[..., None]
+        greatest[:, AXIAL] = np.where(np.isinf(greatest[:, AXIAL]), 1e9, greatest[:, AXIAL])
+        negative, positive = (
+            np.nan_to_num(greatest[..., side], posinf=0).ravel() for side in (NEGATIVE, POSITIVE)
+        )
+        rising, falling = rows.maximum(0), (-rows).maximum(0)
+        senses = rising @ positive + falling @ negative, rising @ negative + falling @ positive
+        return np.asarray(np.maximum(*senses))

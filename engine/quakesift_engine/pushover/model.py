@@ -7,12 +7,14 @@ import numpy as np
 from quakesift_engine.assumptions import Assumption, with_defaults
 from quakesift_engine.elastic import ElasticModel
 from quakesift_engine.frame import Floats
-from quakesift_engine.kernels.members import BEAM, COLUMN, LEANING, STRUT, Members
-from quakesift_engine.kernels.plasticity import AXIAL
+from quakesift_engine.kernels.members import BEAM, COLUMN, JOINT, LEANING, STRUT, Members
+from quakesift_engine.kernels.plasticity import AXIAL, Y_START
+from quakesift_engine.kinematics import Kinematics
 from quakesift_engine.modes import Modes, natural_modes
 from quakesift_engine.pushover.hinge_figures import NO_LIMITS, hinge_figures, shortening_per_drift_m
 from quakesift_engine.pushover.joints import Joints
 from quakesift_engine.pushover.strengths import Strengths
+from quakesift_engine.pushover.thrusts import find_thrusts
 from quakesift_rules.acceptance.tables import C
 from quakesift_rules.analysis.standards import Standards
 from quakesift_schemas.building_file import BuildingFile
@@ -27,8 +29,9 @@ class NonlinearModel:
         if joints > MAX_JOINTS:
             raise InputError(f"It has {joints:,} grid points on its floors; a pushover takes {MAX_JOINTS:,}.")
         self.building, self.assumptions = with_defaults(building, standards.eras)
+        self._assume_plain_bars(standards)
         for masonry_mpa in sorted(
-            {infill.masonry_mpa for infill in building.infills if not infill.shear_mpa}
+            {each.masonry_mpa for each in building.infills if not (each.shear_mpa or each.height_m)}
         ):
             basis = f"usual for masonry of {masonry_mpa:g} MPa, by {standards.strength.identity}"
             shear_mpa = standards.strength.infills.default_shear_mpa(masonry_mpa)
@@ -38,40 +41,75 @@ class NonlinearModel:
         self.frame = self.elastic.frame
         self.strengths = Strengths(self.elastic, standards)
         self.gravity_figures = self.figures(-self.elastic.gravity_forces[:, AXIAL], self.strengths.lateral_kn)
+        self.joints = Joints(self.elastic, self.strengths, standards)
+        self.thrusts = find_thrusts(self.frame, standards.strength.infills.column_thrust_share)
+        scissors = self.joints.scissors
+        self.kinematics = Kinematics(self.frame, scissors) if scissors else self.elastic.kinematics
+        rows = len(self.kinematics.freedoms)
+        self.joint_rows = slice(rows - len(scissors), rows)
+        """The hinged joints are these rows of `members`."""
         self.members = self._members()
 
     @cached_property
     def modes(self) -> Modes:
         return natural_modes(self.elastic)
 
-    @cached_property
-    def joints(self) -> Joints:
-        return Joints(self.elastic, self.strengths, self.standards.strength.joints)
-
     def figures(self, compression_kn: Floats, shear_kn: Floats) -> Floats:
         return hinge_figures(self.elastic, self.strengths, self.standards, compression_kn, shear_kn)
 
+    def shear_usage(self, shears_kn: Floats, compression_kn: Floats) -> Floats:
+        """Return each plane's shear over its strength, with any infill's thrust on the column's end."""
+        strengths, at_end_kn = self.strengths, shears_kn + self.thrusts.shears_kn(compression_kn)
+        return np.maximum(shears_kn / strengths.shear_kn, at_end_kn / strengths.end_shear_kn)
+
+    def overloaded_walls(self, compression_kn: Floats) -> np.ndarray:
+        """Return a mask of the walls that carry more than the standard allows for one that it counts on."""
+        shares = compression_kn / self.strengths.crushing_kn
+        return np.asarray(
+            (self.frame.kinds == "wall") & self.standards.acceptance.walls.is_overloaded(shares)
+        )
+
+    def _assume_plain_bars(self, standards: Standards) -> None:
+        detailing, limit_mpa = self.building.detailing, standards.strength.plain_bars_below_mpa
+        if detailing.plain_bars is None and limit_mpa and self.building.materials.steel_mpa < limit_mpa:
+            basis = f"usual for bars under {limit_mpa:g} MPa, by {standards.strength.identity}"
+            self.assumptions.append(Assumption("detailing.plain_bars", True, basis))
+            detailing = detailing.model_copy(update={"plain_bars": True})
+            self.building = self.building.model_copy(update={"detailing": detailing})
+
     def _members(self) -> Members:
-        elastic, kinds = self.elastic, self.frame.kinds
+        elastic, kinds, joints = self.elastic, self.frame.kinds, self.joints
+        falls_over_rad = self.standards.acceptance.strength_falls_over_rad
         scale = np.where(kinds == "strut", shortening_per_drift_m(elastic), 1)[:, None, None]
         backbone = self.gravity_figures[..., : C + 2].copy()
-        backbone[..., -1] = scale * self.standards.acceptance.strength_falls_over_rad
+        backbone[..., -1] = scale * falls_over_rad
         if not self.is_degrading:
             backbone[..., :-1] = NO_LIMITS[: C + 1]
 
-        def with_storeys(values: np.ndarray, filler: float) -> np.ndarray:
-            rows = np.full((len(elastic.leaning_stiffness), *values.shape[1:]), filler, values.dtype)
+        def padded(values: np.ndarray, filler: float) -> np.ndarray:
+            rows = np.full((self.joint_rows.stop - len(values), *values.shape[1:]), filler, values.dtype)
             return np.concatenate([values, rows])
 
         behaviour = np.where(kinds == "beam", BEAM, np.where(kinds == "strut", STRUT, COLUMN)).astype(np.int8)
-        return Members(
-            behaviour=with_storeys(behaviour, LEANING),
-            freedoms=elastic.kinematics.freedoms,
-            shapes=elastic.kinematics.shapes,
-            stiffness=np.concatenate([elastic.member_stiffness, elastic.leaning_stiffness]),
-            fixed_end=with_storeys(elastic.fixed_end, 0),
-            strength=with_storeys(self.strengths.hinges, np.inf),
-            backbone=with_storeys(backbone, np.inf),
-            section=with_storeys(self.strengths.section, -1),
+        stiffness = [elastic.member_stiffness, elastic.link_stiffness, elastic.leaning_stiffness]
+        lengths_m = self.frame.lengths_m[:, None]
+        members = Members(
+            behaviour=padded(behaviour, LEANING),
+            freedoms=self.kinematics.freedoms,
+            shapes=self.kinematics.shapes,
+            stiffness=np.concatenate([*stiffness, joints.stiffness_knm[:, None, None] * np.eye(6)]),
+            fixed_end=padded(elastic.fixed_end, 0),
+            strength=padded(self.strengths.hinges, np.inf),
+            backbone=padded(backbone, np.inf),
+            section=padded(self.strengths.section, -1),
             interaction=self.strengths.interaction,
+            struts=padded(self.thrusts.struts, 0),
+            thrust=padded(self.thrusts.shares * lengths_m[..., None], 0),
+            end_strength=padded(self.strengths.end_shear_kn * lengths_m, np.inf),
         )
+        rows, figures = self.joint_rows, joints.figures(-elastic.gravity_forces[:, AXIAL])
+        members.behaviour[rows] = JOINT
+        members.strength[rows, Y_START] = joints.strengths_knm[joints.hinged, None]
+        members.backbone[rows, Y_START, :, :-1] = figures[:, None, : C + 1]
+        members.backbone[rows, Y_START, :, -1] = falls_over_rad
+        return members

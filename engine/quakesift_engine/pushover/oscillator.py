@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from quakesift_engine.history.setup import first_period_s
-from quakesift_engine.pushover.damage import FAILED, Damage
+from quakesift_engine.pushover.damage import Damage
 from quakesift_engine.pushover.push import Push
+from quakesift_engine.pushover.states import FAILED
 from quakesift_engine.pushover.stepper import Step
 from quakesift_engine.pushover.supports import lost_gravity_shares
 from quakesift_rules.risk.oscillator import OscillatorCurve
@@ -32,5 +33,5 @@ def oscillator_curve(push: Push, steps: list[Step], damage: Damage) -> Oscillato
         displacement_m=(loaded_m * g_per_m * spectral_m_per_g + 0.0).tolist(),
         acceleration_g=(shears_kn * (push.shares @ flexibility_m_kn) * g_per_m).tolist(),
         has_failed_member=(damage.building == FAILED).tolist(),
-        lost_gravity_share=lost_gravity_shares(push.model, damage.plastic).tolist(),
+        lost_gravity_share=lost_gravity_shares(push.model, damage.plastic, damage.joint_rotations).tolist(),
     )

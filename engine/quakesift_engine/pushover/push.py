@@ -3,8 +3,9 @@
 import numpy as np
 
 from quakesift_engine.frame import Floats
-from quakesift_engine.kernels.equilibrium import BALANCED, RAN_AWAY
-from quakesift_engine.kernels.plasticity import AXIAL
+from quakesift_engine.kernels.equilibrium import BALANCED, FELL, RAN_AWAY
+from quakesift_engine.kernels.members import FAILS_AT, FALL_FROM, FALL_OVER
+from quakesift_engine.kernels.plasticity import AXIAL, Y_START
 from quakesift_engine.linear import torsion_factor
 from quakesift_engine.pushover.model import NonlinearModel
 from quakesift_engine.pushover.options import Direction, Pattern, sign_and_axis
@@ -20,11 +21,12 @@ STOP_REASONS = {
     "strength_lost": "Its base shear fell below a fifth of the peak.",
     "drift_limit": "A storey reached a drift of 10%.",
     "instability": "A storey could no longer hold up the weight above it, and ran away sideways.",
+    "floor_fell": "Beams could no longer hold up part of a floor, or a column that stands on them.",
     "gravity_failure": "It does not stand under its own weight. If the building stands, the model is wrong.",
     "no_convergence": "The solver failed. That says nothing about the building.",
     "step_limit": "The solver ran out of steps. That says nothing about the building.",
 }
-COLLAPSES = ("strength_lost", "drift_limit", "instability")
+COLLAPSES = ("strength_lost", "drift_limit", "instability", "floor_fell")
 NUMERICAL = ("no_convergence", "step_limit")
 
 LOST_SHARE, PAST_PEAK_SHARE, MAX_DRIFT = 0.2, 0.5, 0.1
@@ -78,7 +80,7 @@ class Push:
         for _ in range(MAX_STEPS):
             outcome, step_m = self.advance(step_m)
             if outcome != BALANCED:
-                return "instability" if outcome == RAN_AWAY else "no_convergence"
+                return {RAN_AWAY: "instability", FELL: "floor_fell"}.get(outcome, "no_convergence")
             last, done_m = self.steps[-1], done_m + step_m
             peak_kn, along_m = max(peak_kn, last.base_shear_kn), self.sign * last.floors[:, self.axis]
             drifts_before, drifts = drifts, along_m / heights_m
@@ -113,8 +115,13 @@ class Push:
         return outcome, step_m / 2**halvings
 
     def _frame_may_take_over(self) -> bool:
-        """Return whether the frame may still have strength, as infills crush or the shear rises again."""
+        """Return whether the frame may still have strength, as infills or joints fail or the shear rises."""
         (before, now), struts = self.steps[-2:], self.model.frame.kinds == "strut"
+        backbone = self.model.members.backbone[self.model.joint_rows, Y_START, 0]
+        gone_at = backbone[:, FAILS_AT] + backbone[:, FALL_OVER]
+        is_failing = (np.abs(before.joints) < gone_at) & (np.abs(now.joints) > backbone[:, FALL_FROM])
+        if (is_failing & (np.abs(now.joints) > np.abs(before.joints))).any():
+            return True
         shed_kn = (now.forces - before.forces)[struts, AXIAL].sum()
         are_crushing = shed_kn > (before.base_shear_kn - now.base_shear_kn) / 2
         return now.base_shear_kn > 0 and (bool(are_crushing) or now.base_shear_kn > before.base_shear_kn)

@@ -12,7 +12,7 @@ from quakesift_rules.target.rules import TargetMethod
 @dataclass(frozen=True)
 class Hinge:
     member: int
-    """This is the member's index in the frame."""
+    """This is the member's index in the frame. For a joint, it is that of the column under it."""
     name: str
     storey: int
     place: str
@@ -30,7 +30,7 @@ class ShearCheck:
 @dataclass(frozen=True)
 class Mechanism:
     kind: str
-    """The kind is none, beam, mixed, storey or shear."""
+    """The kind is none, beam, joint, mixed, storey or shear."""
     storey: int | None = None
 
 
@@ -65,6 +65,8 @@ class PushResult:
     hinge_counts: dict[str, dict[str, list[int]]] = field(default_factory=dict)
     level_displacements_m: dict[str, float | None] = field(default_factory=dict)
     mechanism: Mechanism | None = None
+    column_failure_modes: dict[str, int] = field(default_factory=dict)
+    """This counts the columns that have yielded by the end of the push, by how they fail."""
     assessed_at_m: float | None = None
     """This is the target displacement, or the curve's end if that comes first."""
     storey_drifts: list[float] = field(default_factory=list)

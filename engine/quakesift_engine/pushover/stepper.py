@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from quakesift_engine.frame import Floats, Frame
-from quakesift_engine.kernels.equilibrium import BALANCED, RAN_AWAY, Problem, Solver, take_step
+from quakesift_engine.kernels.equilibrium import BALANCED, STALLED, Problem, Solver, take_step
 from quakesift_engine.kernels.members import STRUT, State
-from quakesift_engine.kernels.plasticity import AXIAL, HINGES
+from quakesift_engine.kernels.plasticity import AXIAL, HINGES, Y_START
 from quakesift_engine.kernels.takeda import empty_loops
 from quakesift_engine.pushover.model import NonlinearModel
 from quakesift_schemas.constants import GRAVITY_M_S2
@@ -29,15 +29,17 @@ class Step(NamedTuple):
     """These are the movements by floor and freedom, from the position under gravity."""
     forces: Floats
     plastic: Floats
+    joints: Floats
+    """These are the plastic rotations of the hinged joints."""
 
 
 class Stepper:
     def __init__(self, model: NonlinearModel) -> None:
         self.members = members = model.members._replace(fixed_end=model.members.fixed_end.copy())
-        elastic, frame, count = model.elastic, model.frame, len(members.behaviour)
-        self._floors, self._real = elastic.kinematics.floor_freedoms, slice(len(frame.members))
-        self._deformations = elastic.kinematics.deformations
-        matrix = elastic.factorised(members.stiffness)
+        kinematics, frame, count = model.kinematics, model.frame, len(members.behaviour)
+        self._floors, self._real = kinematics.floor_freedoms, slice(len(frame.members))
+        self._deformations, self._joints = kinematics.deformations, model.joint_rows
+        matrix = kinematics.factorised(members.stiffness)
         self.solver = Solver(
             matrix, members.stiffness.copy(), np.zeros(count, bool), *np.zeros((4, len(matrix.pivots)))
         )
@@ -55,7 +57,7 @@ class Stepper:
             loops=empty_loops(count),
         )
         gravity, pattern, springs = np.zeros((3, len(matrix.pivots)))
-        gravity[: len(elastic.gravity_loads)] = elastic.gravity_loads
+        gravity[: kinematics.count] = model.elastic.gravity_loads(kinematics)
         arms_m = np.array([1, 1, np.hypot(*frame.plan_m) / 2])[: self._floors.shape[1]]
         self.problem = Problem(
             loads=gravity,
@@ -64,6 +66,7 @@ class Stepper:
             tolerance_kn=tolerance_kn(frame),
             floor_freedoms=np.ascontiguousarray(self._floors, np.uint64),
             drift_scales=arms_m / frame.storey_heights_m[:, None],
+            vertical_freedoms=kinematics.vertical_freedoms,
         )
         self._origin = np.zeros(self._floors.shape)
         self.steps: list[Step] = []
@@ -75,7 +78,7 @@ class Stepper:
         stiffness = members.stiffness[struts, AXIAL, AXIAL]
         members.fixed_end[struts, AXIAL] = stiffness * GAP_M
         if (outcome := self.advance(0.0)) != BALANCED:
-            return "gravity_failure" if outcome == RAN_AWAY else "no_convergence"
+            return "no_convergence" if outcome == STALLED else "gravity_failure"
         members.fixed_end[struts, AXIAL] = (
             -stiffness * self._deformations(self.solver.movement)[struts, AXIAL]
         )
@@ -101,5 +104,6 @@ class Stepper:
         state.plastic_before[:], state.retained_before[:] = state.plastic, state.retained
         floors = solver.movement[self._floors] - self._origin
         forces, plastic = state.forces[self._real].copy(), state.plastic[self._real].copy()
-        self.steps.append(Step(shear_kn, unbalanced_kn, floors, forces, plastic))
+        joints = state.plastic[self._joints, Y_START].copy()
+        self.steps.append(Step(shear_kn, unbalanced_kn, floors, forces, plastic, joints))
         return outcome

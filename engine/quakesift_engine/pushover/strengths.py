@@ -37,19 +37,13 @@ class Strengths:
         self._model, self._standards, self._frame = model, standards, model.frame
         frame, materials, detailing = model.frame, model.building.materials, model.building.detailing
         count = len(frame.members)
-        self.tie_steel_mpa = materials.tie_steel_mpa or materials.steel_mpa
+        self.concrete_mpa, self.steel_mpa, self.tie_steel_mpa = np.tile(
+            [materials.concrete_mpa, materials.steel_mpa, materials.tie_steel_mpa or materials.steel_mpa],
+            (count, 1),
+        ).T
         self.lapped_share = standards.acceptance.lapped_stress_share(detailing.lap_ratio or 1)
-        self._solvers = {
-            kind: SectionSolver(
-                materials.concrete_mpa,
-                materials.steel_mpa * (self.lapped_share if kind == "column" else 1),
-                detailing.cover_m or 0,
-                standards.strength.flexure,
-            )
-            for kind in ("column", "wall", "beam")
-        }
         self.steel = dict(zip(Steel._fields, np.zeros((len(Steel._fields), count)), strict=True))
-        self.depths_m = self._solvers["beam"].effective_depth_m(frame.sizes_m)
+        self.depths_m = self.solver(0).effective_depth_m(frame.sizes_m)
         self.depths_m[frame.kinds == "wall"] = frame.sizes_m[frame.kinds == "wall"]
         for wall, (edges_m, _) in frame.outlines.items():
             self.depths_m[wall, frame.axes[wall]] = np.ptp(edges_m)
@@ -60,27 +54,46 @@ class Strengths:
         self.is_checked[frame.kinds == "wall", frame.axes[frame.kinds == "wall"]] = True
         self.is_checked[frame.flanges, frame.axes[frame.hosts[frame.flanges]]] = False
 
-        self._gravity_kpa = frame.axial_stresses_kpa(model.gravity_forces[:, AXIAL])
+        self.gravity_mpa = frame.axial_stresses_kpa(-model.gravity_forces[:, AXIAL]) / KPA_PER_MPA
+        """This is the compression under gravity, over the section's area."""
+        self.crushing_kn = np.full(count, np.inf)
+        """This is each column's and wall's strength in pure compression, P0."""
+        self._unspliced = np.ones((count, 2))
+        """A column's moment strength would be this many times greater if its laps were long enough."""
         self.hinges = np.full((count, HINGES, 2), np.inf)
         """These strengths are laid out like `kernels.members.Members.strength`."""
         self.section = np.full(count, -1)
         self.interaction = self._set_flexure()
-        self.tie_shear_kn, self.shear_kn = self._shear()
+        self.tie_shear_kn, self.shear_kn = self._shear(self.shear_spans_m)
+        self.end_shear_kn = self._shear(np.zeros(count))[1]
+        """This is the shear strength over a short length, such as that on which an infill bears."""
         if model.building.modelling.hinges == "degrading":
             self._set_shear_hinges()
         self._set_struts()
-        torques_knm = standards.strength.shear.cracking_torque_knm(materials.concrete_mpa, frame.sizes_m)
+        torques_knm = standards.strength.shear.cracking_torque_knm(self.concrete_mpa, frame.sizes_m)
         self.hinges[frame.kinds != "strut", TWIST] = torques_knm[frame.kinds != "strut", None]
+
+    def solver(self, member: int, *, spliced: bool = True) -> SectionSolver:
+        """Return the solver for a member's materials. A column's bars develop only what their laps allow."""
+        share = self.lapped_share if spliced and self._frame.kinds[member] == "column" else 1
+        concrete_mpa, steel_mpa = float(self.concrete_mpa[member]), float(self.steel_mpa[member])
+        cover_m = self._model.building.detailing.cover_m or 0
+        return SectionSolver(concrete_mpa, share * steel_mpa, cover_m, self._standards.strength.flexure)
+
+    def axial_ratios(self, compression_kn: Floats) -> Floats:
+        """Return each member's compression over Ag f'c."""
+        return np.asarray(self._frame.axial_stresses_kpa(compression_kn) / (KPA_PER_MPA * self.concrete_mpa))
 
     def _set_flexure(self) -> Floats:
         alike: dict[Hashable, list[int]] = defaultdict(list)
         for index, m in enumerate(self._frame.members):
             if m.kind != "strut":
-                alike[m.kind, m.sizes_m, m.steel, m.flanges, m.host is None].append(index)
+                materials = self.concrete_mpa[index], self.steel_mpa[index]
+                alike[m.kind, m.sizes_m, m.steel, m.flanges, m.host is None, materials].append(index)
         curves: list[Floats] = []
         for members in map(np.array, alike.values()):
             member = self._frame.members[members[0]]
-            solver, steel, (size_y, size_z) = self._solvers[member.kind], member.steel, member.sizes_m
+            solver, steel, (size_y, size_z) = self.solver(members[0]), member.steel, member.sizes_m
             for name, value in zip(Steel._fields, steel, strict=True):
                 self.steel[name][members] = value or 0
             if member.kind == "beam":
@@ -89,6 +102,8 @@ class Strengths:
                 sagging = steel.yield_moment_knm or solver.beam_knm(size_z, size_y, bottom, top)
                 self.hinges[members, Y_START : Y_END + 1] = [hogging, sagging], [sagging, hogging]
             elif steel.yield_moment_knm:
+                layers = solver.layers(member, self._frame.axes[members[0]])
+                self.crushing_kn[members] = solver.axial_strengths_kn(layers)[0]
                 for (start, end, _), depth_m in zip(PLANES, member.sizes_m, strict=True):
                     lever = depth_m / max(member.sizes_m) if member.kind == "wall" else 1
                     self.hinges[members, start : end + 1] = lever * steel.yield_moment_knm
@@ -98,31 +113,40 @@ class Strengths:
 
     def _set_interacting(self, members: Integers, row: int) -> Floats:
         member = self._frame.members[members[0]]
-        solver = self._solvers[member.kind]
-        planes = [solver.layers(member, plane) for plane in (0, 1)]
-        crushing_kn, tension_kn = solver.axial_strengths_kn(planes[self._frame.axes[members[0]]])
+        curves, axial_kn, moments_knm = self._interaction(members, self.solver(members[0]))
+        self.crushing_kn[members] = axial_kn[0]
         if member.host is None:  # a flange bends across its wall at its share of the wall's gravity load
-            self.section[members], self.hinges[members, AXIAL] = row, (crushing_kn, tension_kn)
-        axial_kn = (self._gravity_kpa * self._frame.areas_m2)[members]
-        curves = np.array([solver.interaction_knm(layers) for layers in planes])
-        for (start, end, _), curve in zip(PLANES, curves, strict=True):
-            moments = np.interp(axial_kn, np.linspace(-crushing_kn, tension_kn, len(curve)), curve)
-            self.hinges[members, start : end + 1] = moments.clip(MIN_SHARE * curve.max())[:, None, None]
+            self.section[members], self.hinges[members, AXIAL] = row, axial_kn
+        self.hinges[members, Z_START : Y_END + 1] = moments_knm.repeat(2, axis=1)[..., None]
+        if member.kind == "column" and self.lapped_share < 1:
+            whole_knm = self._interaction(members, self.solver(members[0], spliced=False))[2]
+            self._unspliced[members] = whole_knm / moments_knm
         return curves
 
-    def _shear(self) -> tuple[Floats, Floats]:
+    def _interaction(
+        self, members: Integers, solver: SectionSolver
+    ) -> tuple[Floats, tuple[float, float], Floats]:
+        """Return the section's two curves and axial strengths, and its members' moments under gravity."""
+        planes = [solver.layers(self._frame.members[members[0]], plane) for plane in (0, 1)]
+        crushing_kn, tension_kn = solver.axial_strengths_kn(planes[self._frame.axes[members[0]]])
+        axial_kn = -KPA_PER_MPA * (self.gravity_mpa * self._frame.areas_m2)[members]
+        curves = np.array([solver.interaction_knm(layers) for layers in planes])
+        steps_kn = np.linspace(-crushing_kn, tension_kn, INTERACTION_POINTS)
+        moments = [np.interp(axial_kn, steps_kn, curve).clip(MIN_SHARE * curve.max()) for curve in curves]
+        return curves, (crushing_kn, tension_kn), np.transpose(moments)
+
+    def _shear(self, shear_spans_m: Floats) -> tuple[Floats, Floats]:
         """Return the ties' shear strength and the total, in kN. Columns follow ASCE 41-17 Eq. 10-3.
 
         Beams and walls follow ACI 318. The total is infinite in a plane that is not checked.
         """
         frame, rules, steel = self._frame, self._standards.strength.shear, self.steel
-        concrete_mpa = self._model.building.materials.concrete_mpa
+        concrete_mpa = self.concrete_mpa[:, None]
         is_column = (frame.kinds == "column")[:, None]
         effective = self._standards.acceptance.effective_ties(steel["tie_spacing_m"][:, None] / self.depths_m)
-        ties_mpa = steel["tie_ratio"][:, None] * self.tie_steel_mpa * effective
-        axial_mpa = -self._gravity_kpa / KPA_PER_MPA
+        ties_mpa = (steel["tie_ratio"] * self.tie_steel_mpa)[:, None] * effective
         column_mpa = rules.column_concrete_mpa(
-            concrete_mpa, axial_mpa[:, None], self.shear_spans_m[:, None] / self.depths_m
+            concrete_mpa, self.gravity_mpa[:, None], shear_spans_m[:, None] / self.depths_m
         )
         total = np.where(
             is_column,
@@ -146,6 +170,14 @@ class Strengths:
         return shear_kn
 
     @property
+    def shear_ratios(self) -> Floats:
+        """Return the shear at flexural strength over the shear strength, Vy/Vo, in each plane.
+
+        Laps are taken to hold, since one that holds better than assumed must not hide a shear failure.
+        """
+        return self._unspliced * np.where(self.is_checked, self.flexural_shear_kn, 0) / self.shear_kn
+
+    @property
     def lateral_kn(self) -> Floats:
         """Return the shear that each member can reach, limited by flexure or by shear, in kN."""
         return np.minimum(self.flexural_shear_kn, self.shear_kn)
@@ -160,11 +192,9 @@ class Strengths:
         for index in np.flatnonzero(frame.kinds == "strut").tolist():
             member = frame.members[index]
             assert member.panel
-            infill, (foot, head) = member.panel.infill, member.ends_m
+            infill = member.panel.infill
             stress_mpa = infill.shear_mpa or rules.default_shear_mpa(infill.masonry_mpa)
             sliding = stress_mpa * infill.thickness_m * member.panel.length_m * infill.width_factor
-            run_m = abs(head[0] - foot[0]) + abs(head[1] - foot[1])
-            strength = min(
-                sliding * frame.lengths_m[index] / run_m, infill.masonry_mpa * frame.areas_m2[index]
-            )
+            crushing = rules.crushing_factor * infill.masonry_mpa * frame.areas_m2[index]
+            strength = min(sliding * frame.lengths_m[index] / frame.runs_m[index], crushing)
             self.hinges[index, AXIAL, [NEGATIVE, POSITIVE]] = KPA_PER_MPA * strength, 0

@@ -4,9 +4,9 @@ import numpy as np
 
 from quakesift_engine.frame import Floats
 from quakesift_engine.kernels.members import FAILS_AT, FALL_OVER
-from quakesift_engine.kernels.plasticity import AXIAL, NEGATIVE, POSITIVE
-from quakesift_engine.pushover.damage import MIN_PLASTIC
+from quakesift_engine.kernels.plasticity import AXIAL, NEGATIVE, POSITIVE, Y_START
 from quakesift_engine.pushover.model import NonlinearModel
+from quakesift_engine.pushover.states import MIN_PLASTIC
 
 
 def gravity_shares(model: NonlinearModel) -> Floats:
@@ -24,14 +24,19 @@ def failure_deformations(model: NonlinearModel) -> Floats:
     return fails_at
 
 
-def lost_gravity_shares(model: NonlinearModel, plastic: Floats) -> Floats:
+def lost_gravity_shares(model: NonlinearModel, plastic: Floats, joints: Floats) -> Floats:
     """Return, at each step, the largest share of a storey's gravity load whose supports have failed.
 
-    `plastic` holds the plastic deformations by step, member and hinge.
+    `plastic` holds the plastic deformations by step, member and hinge, and `joints` those of the hinged
+    joints by step. A joint that has failed no longer holds up the column under it.
     """
     frame = model.frame
-    fails_at = failure_deformations(model)[: len(frame.members)]
-    has_failed = ((plastic > fails_at[..., POSITIVE]) | (-plastic > fails_at[..., NEGATIVE])).any(axis=2)
+    every_row = failure_deformations(model)
+    fails_at = every_row[: len(frame.members)]
+    is_past = (plastic > fails_at[..., POSITIVE]) | (-plastic > fails_at[..., NEGATIVE])
+    has_failed = np.asarray(is_past.any(axis=2))
+    steps, failed = np.nonzero(np.abs(joints) > every_row[model.joint_rows, Y_START, POSITIVE])
+    has_failed[steps, model.joints.columns[model.joints.hinged[failed]]] = True
     is_in_storey = frame.storeys[:, None] == np.unique(frame.storeys)
     by_storey = (np.logical_or.accumulate(has_failed) * gravity_shares(model)) @ is_in_storey
     return np.asarray(by_storey.max(axis=1))

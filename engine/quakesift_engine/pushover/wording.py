@@ -1,11 +1,14 @@
 """The terminal and the report share this wording of a pushover's results."""
 
+import numpy as np
+
+from quakesift_engine.pushover.model import NonlinearModel
 from quakesift_engine.pushover.result import Mechanism, PushResult
 from quakesift_rules.acceptance import VERDICTS
 
 CAVEAT = (
-    "A pushover is an estimate, and does not certify a building. The model has a rigid base and rigid "
-    "joints, and leaves out the ground, the neighbours, stairs, corrosion and infills' shear on columns."
+    "A pushover is an estimate, and does not certify a building. The model has a rigid base, and leaves "
+    "out the ground, the neighbours, stairs, corrosion and the out-of-plane failure of infills."
 )
 EMS98_GRADES = {
     1: "negligible to slight damage",
@@ -24,6 +27,7 @@ METHOD_NAMES = {
 MECHANISMS = {
     "none": "none; no beam, column or wall yields",
     "beam": "beams yield, and columns stay whole above their feet",
+    "joint": "joints fail in shear, in place of the beams",
     "mixed": "mixed, in beams and columns or walls",
     "storey": "storey {} sways on hinges at both ends of its columns",
     "shear": "storey {} fails in shear",
@@ -43,3 +47,14 @@ def verdict(push: PushResult, subject: str = "It") -> str:
 
 def mechanism_words(mechanism: Mechanism | None) -> str:
     return MECHANISMS[mechanism.kind].format(mechanism.storey) if mechanism else "unknown"
+
+
+def overloaded_walls_doubt(model: NonlinearModel, is_overloaded: np.ndarray) -> list[str]:
+    if not is_overloaded.any():
+        return []
+    first, rules = model.frame.members[int(is_overloaded.argmax())], model.standards.acceptance.walls
+    return [
+        f"Walls that carry over {rules.max_crushing_share:.0%} of their axial strength: "
+        f"{is_overloaded.sum()}, such as {first.name} in storey {first.storey}. The standard does not count "
+        f"on them, so they have no ductility here, and the level is {rules.overloaded_level} at best."
+    ]

@@ -6,12 +6,12 @@ import numpy as np
 from markupsafe import Markup
 
 from quakesift_engine.frame import Frame, Member
-from quakesift_engine.pushover.damage import STATES
 from quakesift_engine.pushover.result import Hinge, PushResult
+from quakesift_engine.pushover.states import STATES
 from quakesift_pipelines.reports.drawing import Drawing
 
 MAX_FRAMES = 4
-HINGE_PLACES = {"start": 0.08, "end": 0.92, "shear": 0.5}
+HINGE_PLACES = {"start": 0.08, "end": 0.92, "shear": 0.5, "joint": 1.1}
 
 
 def plan(frame: Frame) -> Markup:
@@ -32,7 +32,7 @@ def plan(frame: Frame) -> Markup:
         if member.kind in ("column", "wall"):
             (x, y, _), (size_x, size_y) = member.ends_m[0], member.sizes_m
             drawing.box((x - size_x / 2, x + size_x / 2), (y - size_y / 2, y + size_y / 2), member.kind)
-    drawing.mark(frame.mass_centre_m[0], frame.mass_centre_m[1], "centre")
+    drawing.mark(*frame.floors[0].centre_m, "centre")
     for index, x in enumerate(frame.grid_lines_m[0]):
         drawing.text(x, -1, str(index), "middle", (0, 12))
     for index, y in enumerate(frame.grid_lines_m[1]):

@@ -107,7 +107,7 @@ class ByEquation(Strict):
 
     def _backbone(self, demands: Demands, n: Floats, shear_ratio: Floats) -> tuple[Floats, Floats, Floats]:
         most = self.tie_ratios[1] if demands.has_seismic_hooks else self.max_poorly_anchored_tie_ratio
-        ties = demands.tie_ratio.clip(self.tie_ratios[0], most)
+        ties = (demands.confining_share * demands.tie_ratio).clip(self.tie_ratios[0], most)
         a = (self.a[0] + self.a[1] * n + self.a[2] * ties + self.a[3] * shear_ratio).clip(min=0)
         fading = self.b_fades_over_axial_ratios
         crushing = n.clip(max=fading[0]) / self.b[2] * demands.concrete_mpa / demands.tie_steel_mpa / ties
@@ -115,7 +115,9 @@ class ByEquation(Strict):
         c = (self.c[0] + self.c[1] * n).clip(min=0)
         if not demands.has_short_laps:
             return a, b, c
-        splice, ties = self.splice, ties.clip(max=self.max_poorly_anchored_tie_ratio)
+        # A tie clamps a lap at its corners whatever its hooks are, so here all the ties count.
+        splice = self.splice
+        ties = demands.tie_ratio.clip(self.tie_ratios[0], self.max_poorly_anchored_tie_ratio)
         clamping = ties * demands.tie_steel_mpa / (demands.steel_ratio * demands.steel_mpa)
         lap_a = (clamping / splice.a_divisor).clip(max=splice.max_a)
         lap_b = (splice.b[0] + splice.b[1] * n + splice.b[2] * ties).clip(lap_a, splice.max_b)

@@ -27,18 +27,22 @@ class Demands:
     tie_ratio: Floats
     spacing_ratio: Floats
     """This is the tie spacing over the effective depth."""
-    concrete_mpa: float
-    steel_mpa: float
-    tie_steel_mpa: float
+    concrete_mpa: Floats | float
+    steel_mpa: Floats | float
+    tie_steel_mpa: Floats | float
     has_seismic_hooks: bool
     has_short_laps: bool
     has_confined_wall_ends: bool
+    has_plain_bars: bool = False
+    crushing_share: Floats | float = 0.0
+    """This is the axial compression over the strength in pure compression, P0."""
+    confining_share: float = 1.0
+    """This share of the ties confines the concrete. The acceptance rule set sets it from the hooks."""
 
     @property
     def table_inputs(self) -> dict[str, Floats]:
-        return {
-            name: vars(self)[name] for name in ("axial_ratio", "tie_ratio", "shear_stress", "steel_balance")
-        }
+        inputs = {name: vars(self)[name] for name in ("axial_ratio", "shear_stress", "steel_balance")}
+        return inputs | {"tie_ratio": self.confining_share * self.tie_ratio}
 
 
 class Ties(Strict):
@@ -48,7 +52,7 @@ class Ties(Strict):
 
     def conform(self, demands: Demands) -> NDArray[np.bool_]:
         is_close = demands.spacing_ratio <= self.conforming_spacing_ratio
-        return is_close & (demands.tie_share >= self.conforming_shear_share)
+        return is_close & (demands.tie_share >= self.conforming_shear_share) & (demands.confining_share == 1)
 
     def are_close(self, demands: Demands) -> NDArray[np.bool_]:
         return demands.spacing_ratio <= self.close_spacing_ratio

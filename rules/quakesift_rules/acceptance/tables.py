@@ -11,7 +11,7 @@ from quakesift_schemas.documents import Strict
 
 A, B, C, IO, LS, CP = range(6)
 """These index the plastic rotations at strength loss and failure, the residual strength and the limits."""
-Input = Literal["axial_ratio", "tie_ratio", "shear_stress", "steel_balance"]
+Input = Literal["axial_ratio", "tie_ratio", "shear_stress", "steel_balance", "shear_ratio"]
 
 
 class HingeTable(Strict):

@@ -1,11 +1,11 @@
 """This lays out the results of `quakesift analyse pushover`, for a person to read."""
 
 from quakesift.text.page import Page
-from quakesift_engine.pushover.damage import STATES
 from quakesift_engine.pushover.model import NonlinearModel
 from quakesift_engine.pushover.procedure import Pushover
 from quakesift_engine.pushover.push import STOP_REASONS
 from quakesift_engine.pushover.result import PushResult
+from quakesift_engine.pushover.states import STATES
 from quakesift_engine.pushover.wording import CAVEAT, EMS98_GRADES, METHOD_NAMES, mechanism_words, verdict
 
 CURVE_ROWS = 12

@@ -8,8 +8,8 @@ from quakesift.text.pushover import figure, model_lines
 from quakesift_engine.history.curves import Study
 from quakesift_engine.history.shaking import STOP_REASONS
 from quakesift_engine.history.wording import BOUNDS, CAVEAT, collapse_verdict, percent
-from quakesift_engine.pushover.damage import STATES
 from quakesift_engine.pushover.model import NonlinearModel
+from quakesift_engine.pushover.states import STATES
 
 HINGE_ROWS = 12
 

@@ -25,7 +25,7 @@ FREEDOMS = ("x", "y", "twist")
 def analysis_rules(config: Path | None, standard: str | None) -> Rules:
     choices = load_document(Config, config).rules if config else {}
     if standard:
-        choices = choices | {"acceptance": f"{standard.replace('-', '_')}_acceptance@1"}
+        choices = choices | {"acceptance": f"{standard.replace('-', '_')}_acceptance@2"}
     return select_rules(choices, config.parent if config else Path())
 
 
