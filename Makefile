@@ -53,6 +53,7 @@ benchmark: $(READY)
 benchmark-pushover: $(READY)
 	OMP_NUM_THREADS=1 $(BENCHMARK) benchmarks/pushover_speed.py
 	$(BENCHMARK) benchmarks/pushover_stock.py
+	$(BENCHMARK) benchmarks/random_plans.py
 
 benchmark-history: $(READY)
 	OMP_NUM_THREADS=1 $(BENCHMARK) benchmarks/history_speed.py

@@ -4,6 +4,8 @@ from typing import Any, NamedTuple
 
 from quakesift_rules.analysis.eras import Eras
 from quakesift_schemas.building_file import BuildingFile
+from quakesift_schemas.documents import Strict
+from quakesift_schemas.reinforcement import REPLACES
 
 
 class Assumption(NamedTuple):
@@ -22,6 +24,24 @@ def era_basis(year_built: int | None, eras: Eras) -> str:
     if year_built is None:
         return f"the oldest era of {eras.identity}, as the year built is not given"
     return f"usual in {year_built}, by {eras.identity}"
+
+
+def _gives(table: Strict, key: str) -> bool:
+    names = [key, *(drawn for drawn, replaced in REPLACES.items() if key in replaced)]
+    return any(getattr(table, name, None) is not None for name in names)
+
+
+def _is_used(building: BuildingFile, table: str, key: str) -> bool:
+    """Return whether some member may take this default. In a free plan, each may have its own value."""
+    if not (plan := building.plan) or table == "detailing":
+        return True
+    piers = {column.id for column in plan.columns if column.is_wall}
+    members: dict[str, list[Any]] = {
+        "columns": [column for column in plan.columns if column.id not in piers],
+        "beams": [*plan.beams],
+        "wall_steel": [*plan.walls, *(column for column in plan.columns if column.id in piers)],
+    }
+    return not all(_gives(member, key) for member in members[table])
 
 
 def with_defaults(building: BuildingFile, eras: Eras) -> tuple[BuildingFile, list[Assumption]]:
@@ -55,7 +75,11 @@ def with_defaults(building: BuildingFile, eras: Eras) -> tuple[BuildingFile, lis
     assumed, tables, basis = [], {}, era_basis(building.year_built, eras)
     for name, values in defaults.items():
         table = getattr(building, name)
-        missing = {key: value for key, value in values.items() if getattr(table, key) is None}
-        assumed += [Assumption(f"{name}.{key}", value, basis) for key, value in missing.items()]
+        missing = {key: value for key, value in values.items() if not _gives(table, key)}
+        assumed += [
+            Assumption(f"{name}.{key}", value, basis)
+            for key, value in missing.items()
+            if _is_used(building, name, key)
+        ]
         tables[name] = table.model_copy(update=missing)
     return building.model_copy(update=tables), assumed

@@ -27,6 +27,12 @@ class ElasticModel:
     def __init__(self, building: BuildingFile, rules: StiffnessRules) -> None:
         self.frame = frame = build_frame(building, rules)
         self.building, self.rules, self.kinematics = building, rules, Kinematics(frame)
+        materials = [building.materials.in_storey(storey) for storey in building.storeys]
+        by_storey = [
+            (each.concrete_mpa, each.steel_mpa, each.tie_steel_mpa or each.steel_mpa) for each in materials
+        ]
+        self.materials_mpa: Floats = np.array(by_storey)[frame.storeys - 1].T
+        """These are the strengths of each member's concrete, then of its bars, then of its ties."""
         self.link_stiffness = np.zeros((len(frame.links), 6, 6))
         self.link_stiffness[:, AXIAL, AXIAL] = [link.stiffness_kn_m for link in frame.links]
         self.spread_kn = np.array([member.load_kn_m for member in frame.members]) * frame.lengths_m
@@ -90,9 +96,7 @@ class ElasticModel:
     def _bending_factors(self, compression_kn: Floats) -> Floats:
         chosen, rules, kinds = self.building.modelling, self.rules, self.frame.kinds
         stresses_mpa = self.frame.axial_stresses_kpa(compression_kn) / KPA_PER_MPA
-        column = chosen.column_stiffness_factor or rules.column_factor(
-            stresses_mpa / self.building.materials.concrete_mpa
-        )
+        column = chosen.column_stiffness_factor or rules.column_factor(stresses_mpa / self.materials_mpa[0])
         wall = chosen.wall_stiffness_factor or rules.wall_factor
         beam = chosen.beam_stiffness_factor or rules.beam_factor
         return np.where(kinds == "column", column, np.where(kinds == "wall", wall, beam))
@@ -113,14 +117,22 @@ class ElasticModel:
         matrix = self.kinematics.factorised(np.concatenate([stiffness, self.link_stiffness]))
         # A free movement shows as a pivot that elimination has worn down to rounding error.
         diagonal = matrix.values[matrix.origin.astype(int) + np.arange(len(matrix.origin))]
-        if not (matrix.pivots > MIN_PIVOT_SHARE * diagonal).all():
-            raise InputError("The frame is a mechanism: part of it can move with nothing to resist it.")
+        if not (is_held := matrix.pivots > MIN_PIVOT_SHARE * diagonal).all():
+            part = self._part_with(int(is_held.argmin()))
+            raise InputError(f"The frame is a mechanism: {part} can move with nothing to resist it.")
         movement = np.zeros(len(matrix.pivots))
         movement[: self.kinematics.count] = self.gravity_loads(self.kinematics) - self.kinematics.resistance(
             self.fixed_end
         )
         solve(matrix, movement, False)
         return self.with_shears(self._forces(stiffness, movement) + self.fixed_end)
+
+    def _part_with(self, freedom: int) -> str:
+        """Return the name of a member that moves with the freedom: a column or wall if there is one."""
+        frame = self.frame
+        moves = np.isin(frame.member_nodes, self.kinematics.nodes_with(freedom)).any(axis=1)
+        member = frame.members[int((moves * (1 + frame.is_vertical)).argmax())]
+        return f"the {member.name} in storey {member.storey}"
 
     def _leaning_stiffness(self) -> Floats:
         """Return each storey's P-delta stiffness, from the gravity loads of its columns and walls."""

@@ -11,8 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quakesift_rules.analysis import Floats as Floats
-from quakesift_schemas.building_file import Infill
+from quakesift_schemas.building_parts import Masonry
 
+MIN_FLEXIBLE_M = 0.05
+SQUARE_CORNERS = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) / 2
+ROUND_CORNERS = np.array([[math.cos(a), math.sin(a)] for a in np.arange(24) * math.pi / 12]) / 2
 Integers = NDArray[np.int64]
 Kind = Literal["column", "wall", "beam", "strut"]
 Position = tuple[float, float, float]
@@ -37,10 +40,16 @@ class Steel(NamedTuple):
     tie_ratio: float | None = None
     tie_spacing_m: float | None = None
     yield_moment_knm: float | None = None
+    bar_count: int | None = None
+    """This and the fields after it are known only where the steel is given as drawn."""
+    bar_diameter_m: float | None = None
+    tie_legs: int | None = None
+    tie_legs_m2: float | None = None
+    end_tie_spacing_m: float | None = None
 
 
 class Panel(NamedTuple):
-    infill: Infill
+    infill: Masonry
     length_m: float
     height_m: float
 
@@ -79,6 +88,18 @@ class Member(NamedTuple):
     """This indexes the wall of which the column is a flange."""
     angle_rad: float = 0.0
     """This is within 45 degrees of zero, so that local y is the axis nearest to global x."""
+    is_round: bool = False
+    is_joined: bool = False
+    """A joined wall is one leg of an L, T, U or core, and bends as a whole with the others."""
+
+
+def section_corners(
+    at_m: Sequence[float], sizes_m: tuple[float, float], angle_rad: float, *, is_round: bool
+) -> Floats:
+    """Return the corners in plan of a column's or a wall's section."""
+    cos, sin = math.cos(angle_rad), math.sin(angle_rad)
+    unit = ROUND_CORNERS if is_round else SQUARE_CORNERS
+    return np.asarray(np.add(at_m[:2], unit * sizes_m @ np.array([[cos, sin], [-sin, cos]])))
 
 
 def wall_outline(wall: Member) -> tuple[Floats, Floats]:
@@ -112,6 +133,7 @@ class Floor(NamedTuple):
     outline_m: Sequence[Place]
     sides_m: tuple[Place, Place]
     """The storey below spans this range of x, and then of y. Its edge drifts are measured there."""
+    openings_m: Sequence[Sequence[Place]] = ()
 
 
 @dataclass(frozen=True)
@@ -160,6 +182,14 @@ class Frame:
         return np.isin(self.kinds, ("column", "wall"))
 
     @cached_property
+    def is_round(self) -> NDArray[np.bool_]:
+        return np.array([member.is_round for member in self.members])
+
+    @cached_property
+    def is_joined(self) -> NDArray[np.bool_]:
+        return np.array([member.is_joined for member in self.members])
+
+    @cached_property
     def storeys(self) -> Integers:
         return np.array([member.storey for member in self.members])
 
@@ -187,7 +217,7 @@ class Frame:
     @cached_property
     def areas_m2(self) -> Floats:
         """Return each member's section area. A wall's area includes its flanges."""
-        areas_m2 = self.sizes_m[:, 0] * self.sizes_m[:, 1]
+        areas_m2: Floats = self.sizes_m[:, 0] * self.sizes_m[:, 1] * np.where(self.is_round, np.pi / 4, 1)
         for wall, (edges_m, widths_m) in self.outlines.items():
             areas_m2[wall] = widths_m @ np.diff(edges_m)
         return areas_m2

@@ -2,16 +2,16 @@
 
 from collections import defaultdict
 from itertools import accumulate, product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from quakesift_engine.frame import Floats, Position, Steel
+from quakesift_engine.member_values import beam_steel, merged, vertical_steel
 from quakesift_schemas.building_file import BeamChange, BuildingFile, ColumnChange, Point, Wall
-from quakesift_schemas.documents import Strict
+from quakesift_schemas.errors import InputError
 
 Bay = tuple[Point, Point]
-MAIN_STEEL = {"steel_ratio", "top_steel_ratio", "bottom_steel_ratio"}
 
 
 class Section(NamedTuple):
@@ -31,23 +31,14 @@ def place_name(*points: Point) -> str:
     return "-".join([f"[{x},{y}]" for x, y in points])
 
 
-def _merged(storey: int, *tables: Strict) -> dict[str, Any]:
-    """Return the tables' values for one storey. Later tables override earlier ones."""
-    values: dict[str, Any] = {}
-    for table in tables:
-        given = {name: value for name, value in vars(table).items() if value is not None}
-        if MAIN_STEEL & given.keys():
-            values.pop("yield_moment_knm", None)
-        values |= given
-    return {name: value[storey - 1] if isinstance(value, list) else value for name, value in values.items()}
-
-
-def _steel(values: dict[str, Any]) -> Steel:
-    return Steel(*map(values.get, Steel._fields))
+def require_grid(building: BuildingFile) -> None:
+    if building.plan:
+        raise InputError("It has a free [plan], and members can be sized only on a rectangular grid.")
 
 
 class Grid:
     def __init__(self, building: BuildingFile) -> None:
+        require_grid(building)
         self._building = building
         self._spans = building.bays_x_m, building.bays_y_m
         self.lines_m = [[0.0, *accumulate(spans)] for spans in (*self._spans, building.storey_heights_m)]
@@ -71,7 +62,9 @@ class Grid:
         return self._spans[axis][bay[0][axis]]
 
     def wall_steel(self, wall: Wall) -> Steel:
-        return _steel(_merged(1, self._building.wall_steel, wall))
+        length_m, name = sum(map(self.span_m, wall.bays)), f"wall {place_name(wall.start, wall.end)}"
+        values = merged(1, self._building.wall_steel, wall) | {"is_wall": True}
+        return vertical_steel(values, (length_m, wall.thickness_m), length_m * wall.thickness_m, name)
 
     def _bays_at(self, point: Point) -> list[Bay]:
         x, y = point
@@ -94,11 +87,13 @@ class Grid:
         columns = self._building.columns
 
         def section(*changes: ColumnChange) -> Section:
-            values = _merged(storey, columns, *changes)
+            values = merged(storey, columns, *changes)
             is_wall = values.get("is_wall", False)
-            steel = _merged(storey, self._building.wall_steel, *changes) if is_wall else values
+            steel = merged(storey, self._building.wall_steel, *changes) if is_wall else values
             sizes = values["size_x_m"], values["size_y_m"]
-            return Section(sizes, _steel(steel), values.get("clear_height_m"), is_wall)
+            name = f"column {place_name(changes[0].at)}" if changes else "column"
+            reinforced = vertical_steel(steel, sizes, sizes[0] * sizes[1], f"{name} in storey {storey}")
+            return Section(sizes, reinforced, values.get("clear_height_m"), is_wall)
 
         changed: dict[Point, list[ColumnChange]] = defaultdict(list)
         for change in columns.members:
@@ -115,8 +110,9 @@ class Grid:
         beams = self._building.beams
 
         def section(*changes: BeamChange) -> Section:
-            values = _merged(storey, beams, *changes)
-            return Section((values["width_m"], values["depth_m"]), _steel(values))
+            values = merged(storey, beams, *changes)
+            steel = beam_steel(values, self._building, f"beams in storey {storey}")
+            return Section((values["width_m"], values["depth_m"]), steel)
 
         changed: dict[Bay, list[BeamChange]] = defaultdict(list)
         for change in beams.members:

@@ -1,10 +1,11 @@
-"""This module builds the frame that a building file describes."""
+"""This module builds the frame that a building file describes, and lays out a grid itself."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from quakesift_engine.frame import (
+    MIN_FLEXIBLE_M,
     Flange,
     Floats,
     Floor,
@@ -16,18 +17,19 @@ from quakesift_engine.frame import (
     PointLoad,
     Position,
 )
+from quakesift_engine.free_plan import plan_frame
 from quakesift_engine.grid import Bay, Grid, Section, axis_of, place_name
+from quakesift_engine.panels import Side, held_up_to, struts
 from quakesift_rules.analysis.stiffness import StiffnessRules
 from quakesift_schemas.building_file import BuildingFile, Infill, Point, Wall
-from quakesift_schemas.constants import GRAVITY_M_S2, KPA_PER_MPA
+from quakesift_schemas.constants import GRAVITY_M_S2
 from quakesift_schemas.errors import InputError
 
-MIN_FLEXIBLE_M, MIN_CAPTIVE_M = 0.05, 0.2
 UP = 2
 
 
 def build_frame(building: BuildingFile, rules: StiffnessRules) -> Frame:
-    return _Layout(building, rules).frame()
+    return plan_frame(building, building.plan, rules) if building.plan else _Layout(building, rules).frame()
 
 
 def _moved(position: Position, axis: int, by_m: float) -> Position:
@@ -35,23 +37,10 @@ def _moved(position: Position, axis: int, by_m: float) -> Position:
     return (x + by_m, y, z) if axis == 0 else (x, y + by_m, z) if axis == 1 else (x, y, z + by_m)
 
 
-def held_up_to(foot: Position, head: Position, top_m: float, where: str) -> Position:
-    """Return where a column's flexible length starts, beside an infill whose top is at `top_m`."""
-    if head[UP] - top_m < MIN_CAPTIVE_M:
-        raise InputError(
-            f"The infill beside {where} leaves under {MIN_CAPTIVE_M} m of the column free. "
-            "Leave height_m out for an infill that reaches the beam."
-        )
-    return foot[0], foot[1], max(foot[UP], top_m)
-
-
 class _Layout:
     def __init__(self, building: BuildingFile, rules: StiffnessRules) -> None:
         self._building, self._rules, self._grid = building, rules, Grid(building)
-        materials = building.materials
-        self._modulus_kpa = KPA_PER_MPA * (
-            materials.elastic_modulus_mpa or rules.concrete_modulus_mpa(materials.concrete_mpa)
-        )
+        self._moduli_kpa = {s: rules.modulus_kpa(building.materials.in_storey(s)) for s in building.storeys}
         self._nodes: list[Node] = []
         self._node_at: dict[tuple[Point, int], int] = {}
         self._point_loads: list[PointLoad] = []
@@ -154,7 +143,7 @@ class _Layout:
         # Members run up or along a positive axis, so the difference of the sums is the signed length.
         if sum(ends[1]) - sum(ends[0]) < MIN_FLEXIBLE_M:
             raise InputError(f"The {kind} at {place} in storey {storey} has no length between its joints.")
-        name, modulus_kpa = f"{kind} {place}", self._modulus_kpa
+        name, modulus_kpa = f"{kind} {place}", self._moduli_kpa[storey]
         return Member(name, kind, storey, nodes, ends, section.sizes_m, modulus_kpa, section.steel, load_kn_m)
 
     def _joint_half_depth_m(self, point: Point, level: int) -> float:
@@ -220,16 +209,20 @@ class _Layout:
                 filled.add(bay)
                 if infill.height_m:
                     continue
-                modulus_kpa = KPA_PER_MPA * self._rules.masonry_modulus_ratio * infill.masonry_mpa
-                panel, width_m = self._panel(infill, bay, storey, modulus_kpa)
-                for foot, head in (bay, bay[::-1]):
-                    nodes = self._node(foot, storey - 1), self._node(head, storey)
-                    ends = self._grid.position(foot, storey - 1), self._grid.position(head, storey)
-                    name, sizes = f"strut {place_name(foot, head)}", (infill.thickness_m, width_m)
-                    yield Member(name, "strut", storey, nodes, ends, sizes, modulus_kpa, panel=panel)
+                panel, column_knm2 = self._panel(infill, bay, storey)
+                sides = self._side(bay[0], storey), self._side(bay[1], storey)
+                yield from struts(panel, sides, storey, column_knm2, self._rules)
 
-    def _panel(self, infill: Infill, bay: Bay, storey: int, modulus_kpa: float) -> tuple[Panel, float]:
-        """Return the infill's clear panel and the width of its equivalent strut, in m."""
+    def _side(self, point: Point, storey: int) -> Side:
+        nodes = self._node(point, storey - 1), self._node(point, storey)
+        return Side(
+            place_name(point),
+            nodes,
+            (self._grid.position(point, storey - 1), self._grid.position(point, storey)),
+        )
+
+    def _panel(self, infill: Infill, bay: Bay, storey: int) -> tuple[Panel, float]:
+        """Return the infill's clear panel, and the mean EI of its columns in its plane."""
         axis, storey_m = axis_of(bay), self._building.storey_heights_m[storey - 1]
         sizes = [column.sizes_m for point in bay if (column := self._grid.columns[storey].get(point))]
         length_m = self._grid.span_m(bay) - sum(size[axis] for size in sizes) / 2
@@ -239,14 +232,12 @@ class _Layout:
                 f"The infill at {place_name(*bay)} in storey {storey} needs a column at each end, "
                 "and room between them."
             )
-        column_knm2 = self._modulus_kpa * sum(size[1 - axis] * size[axis] ** 3 / 12 for size in sizes) / 2
-        masonry_kn_m = modulus_kpa * infill.thickness_m
-        width_m = self._rules.strut_width_m((length_m, height_m), storey_m, masonry_kn_m, column_knm2)
-        return Panel(infill, length_m, height_m), infill.width_factor * width_m
+        inertia_m4 = sum(size[1 - axis] * size[axis] ** 3 / 12 for size in sizes) / 2
+        return Panel(infill, length_m, height_m), self._moduli_kpa[storey] * inertia_m4
 
 
 def _touching(wall: Wall) -> InputError:
     return InputError(
         f"The wall {place_name(wall.start, wall.end)} shares a grid point with another wall. Joined walls "
-        "(L, T or core shapes) and walls whose length changes between storeys cannot be modelled."
+        "(L, T or core shapes) and walls whose length changes between storeys need a free [plan]."
     )

@@ -8,7 +8,7 @@ from quakesift_engine.frame import Floats, Frame
 from quakesift_engine.kinematics import AXIAL, BENDING_Y, BENDING_Z, TORSION
 from quakesift_rules.analysis.stiffness import StiffnessRules
 
-SHEAR_AREA_SHARE = 5 / 6
+SHEAR_AREA_SHARE, ROUND_SHEAR_AREA_SHARE = 5 / 6, 0.9
 GAUSS_POINTS, GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)
 FLANGE_STIFFNESS_SHARE = 1e-7
 """A flange keeps this share of its axial and in-plane stiffness, as its wall has the rest."""
@@ -28,6 +28,13 @@ def rigidities(frame: Frame, factors: Floats, rules: StiffnessRules) -> Rigiditi
     thin, wide = np.sort(frame.sizes_m, axis=1).T
     areas_m2, inertias_m4 = frame.areas_m2.copy(), (thin * wide)[:, None] * frame.sizes_m**2 / 12
     shear_areas_m2 = np.outer(thin * wide, [SHEAR_AREA_SHARE] * 2)
+    is_round = frame.is_round
+    inertias_m4[is_round], shear_areas_m2[is_round] = (
+        np.pi * wide[is_round, None] ** 4 / 64,
+        ROUND_SHEAR_AREA_SHARE * areas_m2[is_round, None],
+    )
+    # Joined walls bend as a whole by stretching and shortening, so cracking softens that too.
+    areas_m2[frame.is_joined] *= factors[frame.is_joined]
     for wall, outline in frame.outlines.items():
         inertias_m4[wall, frame.axes[wall]], shear_areas_m2[wall, frame.axes[wall]] = _flanged(*outline)
     flanges = frame.flanges
@@ -36,6 +43,7 @@ def rigidities(frame: Frame, factors: Floats, rules: StiffnessRules) -> Rigiditi
     shear_kpa = rules.shear_modulus_share * frame.moduli_kpa
     # This is the usual series approximation for the torsion constant of a solid rectangle.
     torsion_m4 = wide * thin**3 * (1 / 3 - 0.21 * thin / wide * (1 - (thin / wide) ** 4 / 12))
+    torsion_m4[is_round] = 2 * inertias_m4[is_round, 0]
     return Rigidities(
         frame.moduli_kpa * areas_m2,
         factors * frame.moduli_kpa * inertias_m4[:, 0],

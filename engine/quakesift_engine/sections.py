@@ -13,8 +13,26 @@ NEUTRAL_DEPTHS = np.geomspace(1e-3, 30, 300)
 """The trial depths of the neutral axis are shares of the section's depth."""
 INTERACTION_POINTS = 129
 COLUMN_LAYERS = np.array([3, 2, 3]) / 8
-"""A column has eight bars, at the corners and at the middle of each face."""
-WALL_LAYERS = 16
+"""Unless its bars are given, a column has eight: at the corners and at the middle of each face."""
+USUAL_BARS, WALL_LAYERS, ROUND_STRIPS = 8, 16, 24
+
+
+def bars_on_faces(count: int, sizes_m: tuple[float, float]) -> list[int]:
+    """Return how many bars lie between the corners on each face. Faces 0 and 2 are along local y."""
+    faces = [0, 0, 0, 0]
+    for _ in range(count - 4):
+        # Each bar goes where the gaps are widest, and faces fill in opposite pairs.
+        faces[max((0, 2, 1, 3), key=lambda face: round(sizes_m[face % 2] / (faces[face] + 1), 6))] += 1
+    return faces
+
+
+def perimeter_bars(count: int, sizes_m: tuple[float, float]) -> Floats:
+    """Return each bar's place in a rectangular column, from -1 to 1 along local y and z."""
+    corners = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]])
+    faces = enumerate(bars_on_faces(count, sizes_m))
+    return np.vstack(
+        [np.linspace(corners[at], corners[at + 1], bars + 1, endpoint=False) for at, bars in faces]
+    )
 
 
 class Layers(NamedTuple):
@@ -45,6 +63,13 @@ class SectionSolver:
         area_m2 = depth_m * width_m
         ratio = member.steel.steel_ratio or 0
         ends = member.steel.end_steel_ratio or 0
+        if member.is_round:
+            return self._circle(depth_m, ratio + 2 * ends, member.steel.bar_count or USUAL_BARS)
+        if member.kind == "column" and (count := member.steel.bar_count):
+            places = perimeter_bars(count, member.sizes_m)[:, plane]
+            outline = self._rectangle(depth_m, width_m, COLUMN_LAYERS)
+            bars_m2 = np.full(count, area_m2 * (ratio + 2 * ends) / count)
+            return outline._replace(places_m=places * outline.places_m[-1], bars_m2=bars_m2)
         if member.kind == "column" or depth_m < width_m:
             return self._rectangle(depth_m, width_m, area_m2 * (ratio + 2 * ends) * COLUMN_LAYERS)
         end_m = depth_m * (0.5 - self.block.wall_end_share)
@@ -64,6 +89,18 @@ class SectionSolver:
         return Layers(
             depth_m * np.array([-0.5, 0.5]), np.array([width_m]), reach_m * np.array([-1, 0, 1]), bars_m2
         )
+
+    def _circle(self, diameter_m: float, ratio: float, count: int) -> Layers:
+        """Return strips that have the exact areas of a circle's, with the bars evenly round it."""
+        angles = np.linspace(-np.pi / 2, np.pi / 2, ROUND_STRIPS + 1)
+        edges_m, up_to_m2 = (
+            diameter_m / 2 * np.sin(angles),
+            diameter_m**2 / 8 * (2 * angles + np.sin(2 * angles)),
+        )
+        reach_m = float(self.effective_depth_m(diameter_m)) - diameter_m / 2
+        places_m = reach_m * np.cos(2 * np.pi * (np.arange(count) + 0.5) / count)
+        bars_m2 = np.full(count, ratio * np.pi * diameter_m**2 / 4 / count)
+        return Layers(edges_m, np.diff(up_to_m2) / np.diff(edges_m), places_m, bars_m2)
 
     def axial_strengths_kn(self, layers: Layers) -> tuple[float, float]:
         """Return the axial strengths in compression and in tension, in kN."""

@@ -1,39 +1,42 @@
-"""A building file describes one building's frame on a rectangular grid."""
+"""A building file describes one building's frame on a rectangular grid or on a free plan."""
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Annotated, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
 import tomli_w
-from pydantic import Field, NonNegativeInt, PositiveInt, model_validator
+from pydantic import Field, NonNegativeInt, model_validator
 
+from quakesift_schemas.building_parts import (
+    AreaLoad,
+    BeamValues,
+    ColumnValues,
+    Factor,
+    InStoreys,
+    Masonry,
+    Moment,
+    Reinforced,
+    Size,
+    Span,
+    SteelRatio,
+    SteelStrength,
+    TieRatio,
+    TieSpacing,
+    VerticalSteel,
+)
 from quakesift_schemas.documents import Strict
+from quakesift_schemas.plan import Plan
+from quakesift_schemas.reinforcement import Bars, SpacedBars
 
 MAX_STOREYS, MAX_BAYS = 40, 20
 
 Point = tuple[NonNegativeInt, NonNegativeInt]
 """A point is a pair of grid-line numbers along x and y, counted from 0."""
-Size = Annotated[float, Field(ge=0.05, le=3)]
-Span = Annotated[float, Field(ge=0.3, le=30)]
-Factor = Annotated[float, Field(gt=0, le=1)]
-SteelRatio = Annotated[float, Field(gt=0, le=0.08)]
-AreaLoad = Annotated[float, Field(ge=0, le=50)]
 SiteClass = Literal["ZA", "ZB", "ZC", "ZD", "ZE"]
 SITE_CLASSES: tuple[str, ...] = get_args(SiteClass)
-LongSize = Annotated[float, Field(ge=0.05, le=15)]
-TieRatio = Annotated[float, Field(ge=0, le=0.04)]
-TieSpacing = Annotated[float, Field(ge=0.02, le=1)]
-EndSteelRatio = Annotated[float, Field(ge=0, le=0.02)]
-Moment = Annotated[float, Field(ge=0.001, le=1e7)]
-SteelStrength = Annotated[float, Field(ge=150, le=1500)]
-
-
-class InStoreys(Strict):
-    storeys: Annotated[tuple[PositiveInt, ...], Field(min_length=1)] | None = None
-    """Storeys are counted from 1 at the base. The default is every storey."""
-
-    def is_in(self, storey: int) -> bool:
-        return self.storeys is None or storey in self.storeys
+ConcreteStrength = Annotated[float, Field(ge=2, le=100)]
+BarStrength = Annotated[float, Field(ge=150, le=800)]
+Modulus = Annotated[float, Field(ge=3_000, le=60_000)]
 
 
 class AlongLine(InStoreys):
@@ -56,45 +59,28 @@ class AlongLine(InStoreys):
         return list(pairwise(self.points))
 
 
-class VerticalSteel(Strict):
-    steel_ratio: SteelRatio | None = None
-    end_steel_ratio: EndSteelRatio | None = None
-    """This is the area of the extra bars at each end of a wall, over the wall's section area."""
-    tie_ratio: TieRatio | None = None
-    yield_moment_knm: Moment | None = None
-
-
-class ColumnChange(InStoreys, VerticalSteel):
+class ColumnChange(ColumnValues):
     at: Point
-    size_x_m: LongSize | None = None
-    size_y_m: LongSize | None = None
-    tie_spacing_m: TieSpacing | None = None
-    is_wall: bool | None = None
-    clear_height_m: Annotated[float, Field(ge=0.2)] | None = None
     absent: bool = False
 
 
-class Columns(Strict):
+class Columns(Reinforced):
     size_x_m: Size | list[Size]
     size_y_m: Size | list[Size]
     steel_ratio: SteelRatio | list[SteelRatio] | None = None
     tie_ratio: TieRatio | list[TieRatio] | None = None
     tie_spacing_m: TieSpacing | list[TieSpacing] | None = None
     yield_moment_knm: Moment | list[Moment] | None = None
+    bars: Bars | list[Bars] | None = None
+    ties: SpacedBars | list[SpacedBars] | None = None
     members: tuple[ColumnChange, ...] = ()
 
 
-class BeamChange(AlongLine):
-    width_m: Size | None = None
-    depth_m: Size | None = None
-    top_steel_ratio: SteelRatio | None = None
-    bottom_steel_ratio: SteelRatio | None = None
-    tie_ratio: TieRatio | None = None
-    tie_spacing_m: TieSpacing | None = None
-    yield_moment_knm: Moment | None = None
+class BeamChange(AlongLine, BeamValues):
+    pass
 
 
-class Beams(Strict):
+class Beams(Reinforced):
     width_m: Size | list[Size]
     depth_m: Size | list[Size]
     top_steel_ratio: SteelRatio | list[SteelRatio] | None = None
@@ -102,6 +88,9 @@ class Beams(Strict):
     tie_ratio: TieRatio | list[TieRatio] | None = None
     tie_spacing_m: TieSpacing | list[TieSpacing] | None = None
     yield_moment_knm: Moment | list[Moment] | None = None
+    top_bars: Bars | list[Bars] | None = None
+    bottom_bars: Bars | list[Bars] | None = None
+    ties: SpacedBars | list[SpacedBars] | None = None
     members: tuple[BeamChange, ...] = ()
 
 
@@ -109,20 +98,32 @@ class Wall(AlongLine, VerticalSteel):
     thickness_m: Size
 
 
-class Infill(AlongLine):
-    thickness_m: Size
-    masonry_mpa: Annotated[float, Field(ge=0.2, le=30)]
-    shear_mpa: Annotated[float, Field(ge=0.01, le=3)] | None = None
-    width_factor: Factor = 1.0
-    height_m: Annotated[float, Field(ge=0.1, le=15)] | None = None
-    """An infill that stops at this height above its floor makes the columns beside it captive."""
+class Infill(AlongLine, Masonry):
+    pass
+
+
+class MaterialsChange(InStoreys):
+    concrete_mpa: ConcreteStrength | None = None
+    steel_mpa: BarStrength | None = None
+    tie_steel_mpa: SteelStrength | None = None
+    elastic_modulus_mpa: Modulus | None = None
 
 
 class Materials(Strict):
-    concrete_mpa: Annotated[float, Field(ge=2, le=100)]
-    steel_mpa: Annotated[float, Field(ge=150, le=800)]
+    concrete_mpa: ConcreteStrength
+    steel_mpa: BarStrength
     tie_steel_mpa: SteelStrength | None = None
-    elastic_modulus_mpa: Annotated[float, Field(ge=3_000, le=60_000)] | None = None
+    elastic_modulus_mpa: Modulus | None = None
+    by_storey: tuple[MaterialsChange, ...] = ()
+
+    def in_storey(self, storey: int) -> "Materials":
+        """Return one storey's materials. A modulus belongs to its concrete, so another concrete drops it."""
+        materials = self
+        for change in (each for each in self.by_storey if each.is_in(storey)):
+            given = change.model_dump(exclude={"storeys"}, exclude_none=True)
+            dropped = {"elastic_modulus_mpa": None} if change.concrete_mpa else {}
+            materials = materials.model_copy(update=dropped | given)
+        return materials
 
 
 class Detailing(Strict):
@@ -170,8 +171,10 @@ class BuildingFile(Strict):
     storey_heights_m: list[Annotated[float, Field(ge=0.5, le=15)]] = Field(
         min_length=1, max_length=MAX_STOREYS
     )
-    bays_x_m: list[Span] = Field(min_length=1, max_length=MAX_BAYS)
+    bays_x_m: list[Span] = Field(max_length=MAX_BAYS)
     bays_y_m: list[Span] = Field(max_length=MAX_BAYS)
+    plan: Plan | None = None
+    """A free plan takes the place of the bays, which are then empty."""
     floor_masses_t: list[Annotated[float, Field(ge=0.01, le=1e5)]] | None = None
     loads: Loads | None = None
     mass_offset_m: tuple[float, float] = (0, 0)
@@ -192,11 +195,59 @@ class BuildingFile(Strict):
 
     @property
     def is_plane(self) -> bool:
-        return not self.bays_y_m
+        return not (self.bays_y_m or self.plan)
 
     @property
     def has_walls(self) -> bool:
-        return bool(self.walls) or any(change.is_wall for change in self.columns.members)
+        walls, columns = (
+            (self.plan.walls, self.plan.columns) if self.plan else (self.walls, self.columns.members)
+        )
+        return bool(walls) or any(column.is_wall for column in columns)
+
+    @property
+    def masonry(self) -> Sequence[Masonry]:
+        """Return the infills, of a grid or of a free plan."""
+        return self.plan.infills if self.plan else self.infills
+
+    @model_validator(mode="before")
+    @classmethod
+    def _a_plan_needs_no_bays(cls, document: Any) -> Any:
+        has_plan = isinstance(document, dict) and document.get("plan") is not None
+        return {"bays_x_m": [], "bays_y_m": []} | document if has_plan else document
+
+    @model_validator(mode="after")
+    def _has_a_grid_or_a_plan(self) -> Self:
+        if self.plan is None:
+            if not self.bays_x_m:
+                raise ValueError("bays_x_m needs at least one bay")
+            return self
+        on_the_grid = {
+            "bays_x_m": self.bays_x_m,
+            "bays_y_m": self.bays_y_m,
+            "columns.members": self.columns.members,
+            "beams.members": self.beams.members,
+            "walls": self.walls,
+            "infills": self.infills,
+        }
+        if strays := [name for name, value in on_the_grid.items() if value]:
+            raise ValueError(
+                f"{strays[0]} is for a grid. With [plan], members go in [[plan.columns]] and its like"
+            )
+        if self.plan.basement_storeys >= len(self.storeys):
+            raise ValueError("plan.basement_storeys leaves no storey above the ground")
+        if not self.loads and any(floor.dead_kn_m2 or floor.live_kn_m2 for floor in self.plan.floors):
+            raise ValueError("plan.floors gives loads, so the building needs [loads] and no floor_masses_t")
+        return self
+
+    @model_validator(mode="after")
+    def _names_its_own_storeys(self) -> Self:
+        parts: dict[str, Sequence[InStoreys]] = {"materials.by_storey": self.materials.by_storey}
+        for name in ("floors", "columns", "beams", "walls", "infills") if self.plan else ():
+            parts[f"plan.{name}"] = getattr(self.plan, name)
+        for name, own in parts.items():
+            if (top := max((max(each.storeys or [0]) for each in own), default=0)) > len(self.storeys):
+                raise ValueError(f"{name}: there is no storey {top}")
+        return self
 
     @model_validator(mode="after")
     def _has_its_mass(self) -> Self:
@@ -205,7 +256,7 @@ class BuildingFile(Strict):
         if self.loads and self.is_plane:
             raise ValueError("a plane frame has no floor area, so give floor_masses_t")
         for offset, bays in zip(self.mass_offset_m, (self.bays_x_m, self.bays_y_m), strict=True):
-            if abs(offset) > sum(bays) / 2:
+            if abs(offset) > sum(bays) / 2 and not self.plan:
                 raise ValueError("mass_offset_m puts the centre of mass outside the plan")
         return self
 
@@ -239,4 +290,7 @@ class BuildingFile(Strict):
 
 
 def as_toml(building: BuildingFile) -> str:
-    return tomli_w.dumps(building.model_dump(mode="json", by_alias=True, exclude_defaults=True))
+    unused = {"bays_x_m", "bays_y_m"} if building.plan else set()
+    return tomli_w.dumps(
+        building.model_dump(mode="json", by_alias=True, exclude_defaults=True, exclude=unused)
+    )

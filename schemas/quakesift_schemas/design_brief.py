@@ -5,7 +5,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from quakesift_schemas.building_file import AreaLoad, BuildingFile
+from quakesift_schemas.building_file import BuildingFile
+from quakesift_schemas.building_parts import AreaLoad
 from quakesift_schemas.documents import Strict, validate_document
 from quakesift_schemas.errors import InputError
 

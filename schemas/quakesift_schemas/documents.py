@@ -69,7 +69,11 @@ def validate_document(model: type[Model], document: dict[str, Any], origin: str)
         problems = []
         for problem in error.errors():
             # A value that may be a number or a list fails as both. The form that it does not have is no news.
-            forms = [part for part in problem["loc"] if str(part).startswith(("constrained-", "list["))]
+            forms = [
+                part
+                for part in problem["loc"]
+                if str(part).startswith(("constrained-", "list[", "function-after["))
+            ]
             is_list = isinstance(problem["input"], list)
             if forms == list(problem["loc"][-1:]) != [] and is_list != str(forms[0]).startswith("list"):
                 continue

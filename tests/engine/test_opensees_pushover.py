@@ -6,6 +6,7 @@ import pytest
 
 from comparisons.opensees_pushover import compared, twisting_on_an_ellipse
 from frames import changed, nonlinear
+from irregular_buildings import BUILDINGS as IRREGULAR
 from opensees import PACKAGE
 from quakesift_engine.opensees import pushover_script
 from varied_buildings import BUILDINGS, NEW
@@ -26,6 +27,17 @@ def test_periods_and_the_curve_to_the_target(name):
     assert curves.smooth_difference < 0.05
     assert curves.theirs_kn[: curves.smooth_steps].max() == pytest.approx(curves.ours_kn.max(), rel=0.05)
     assert name in SNAPPING or (curves.is_whole and curves.shear_difference < 0.05)
+
+
+@needs_opensees
+@pytest.mark.parametrize("name", IRREGULAR)
+def test_irregular_buildings_agree_up_to_the_target(name):
+    document, direction, pattern = IRREGULAR[name]
+    # Along +y the core begins to fail at the target, which OpenSees is slow over. docs/validation.md has it.
+    curves = compared(document, "-y" if "core" in name else direction, pattern)
+    assert curves.is_whole
+    assert curves.period_difference < 0.01
+    assert curves.shear_difference < 0.05
 
 
 @needs_opensees

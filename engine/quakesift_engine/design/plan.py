@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
-from quakesift_engine.grid import Bay, Grid, axis_of
+from quakesift_engine.grid import Bay, Grid, axis_of, require_grid
 from quakesift_schemas.building_file import BuildingFile, Point, Wall
 from quakesift_schemas.errors import InputError
 
@@ -13,6 +13,7 @@ MAX_PAIRS = 6
 
 
 def floor_area_m2(building: BuildingFile) -> float:
+    require_grid(building)
     if building.is_plane:
         raise InputError("This method works from the floor area, so it needs bays_y_m.")
     return sum(building.bays_x_m) * sum(building.bays_y_m)

@@ -37,6 +37,7 @@ def pushover_script(model: NonlinearModel, direction: Direction, pattern: Patter
         "axis": axis,
         "pattern": load_pattern(model, axis, pattern),
         "roof_m": roof_m,
+        "legs": _legs(model),
         "tolerance_kn": tolerance_kn(model.frame),
     }
     return _script(model, "pushover", loading)
@@ -101,6 +102,18 @@ def _members(model: NonlinearModel) -> list[dict[str, Any]]:
         }
         for index, member in enumerate(frame.members)
     ]
+
+
+def _legs(model: NonlinearModel) -> dict[int, dict[str, Any]]:
+    """Return the interaction curves of the joined walls' legs, by the number of their element."""
+    members = model.members
+    return {
+        index + 1: {
+            "axial_kn": members.strength[index, AXIAL] * [-1, 1],
+            **dict(zip(("Mz", "My"), members.interaction[members.section[index]], strict=True)),
+        }
+        for index in np.flatnonzero(model.frame.is_joined & (model.strengths.section >= 0)).tolist()
+    }
 
 
 def _joints(model: NonlinearModel) -> list[dict[str, Any]]:

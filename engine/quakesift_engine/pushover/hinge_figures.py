@@ -41,7 +41,7 @@ def hinge_figures(
                 shear_ratio=shear_ratios[at],
                 tie_share=strengths.tie_shear_kn[at] / shear_kn[at].clip(min=1e-9),
                 steel_ratio=steel["steel_ratio"][members],
-                tie_ratio=steel["tie_ratio"][members],
+                tie_ratio=strengths.tie_ratios[at],
                 spacing_ratio=steel["tie_spacing_m"][members] / strengths.depths_m[at],
                 concrete_mpa=strengths.concrete_mpa[members],
                 steel_mpa=strengths.steel_mpa[members],
@@ -50,9 +50,11 @@ def hinge_figures(
                 has_short_laps=strengths.lapped_share < 1,
                 has_confined_wall_ends=bool(detailing.confined_wall_ends),
                 has_plain_bars=bool(detailing.plain_bars),
-                crushing_share=(compression_kn / strengths.crushing_kn)[members],
+                crushing_share=strengths.crushing_shares(compression_kn)[members],
             )
             flexure, figures[members, slip, sign] = standards.acceptance.figures(kind, demands)
+            if (closeness := strengths.end_closeness[members]).max() > 1:
+                flexure = standards.acceptance.figures(kind, demands.with_closer_ties(closeness))[0]
             figures[members, start, sign] = figures[members, end, 1 - sign] = flexure
     _set_infills(figures, model, strengths, standards)
     return figures

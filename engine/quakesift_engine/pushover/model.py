@@ -20,18 +20,22 @@ from quakesift_rules.analysis.standards import Standards
 from quakesift_schemas.building_file import BuildingFile
 from quakesift_schemas.errors import InputError
 
-MAX_JOINTS = 4_000
+MAX_JOINTS, MAX_PLAN_MEMBERS = 4_000, 12_000
 
 
 class NonlinearModel:
     def __init__(self, building: BuildingFile, standards: Standards) -> None:
         joints = len(building.storeys) * (len(building.bays_x_m) + 1) * (len(building.bays_y_m) + 1)
+        if building.plan and (count := building.plan.member_count(len(building.storeys))) > MAX_PLAN_MEMBERS:
+            raise InputError(
+                f"Its plan has {count:,} members over all storeys; a pushover takes {MAX_PLAN_MEMBERS:,}."
+            )
         if joints > MAX_JOINTS:
             raise InputError(f"It has {joints:,} grid points on its floors; a pushover takes {MAX_JOINTS:,}.")
         self.building, self.assumptions = with_defaults(building, standards.eras)
         self._assume_plain_bars(standards)
         for masonry_mpa in sorted(
-            {each.masonry_mpa for each in building.infills if not (each.shear_mpa or each.height_m)}
+            {each.masonry_mpa for each in building.masonry if not (each.shear_mpa or each.height_m)}
         ):
             basis = f"usual for masonry of {masonry_mpa:g} MPa, by {standards.strength.identity}"
             shear_mpa = standards.strength.infills.default_shear_mpa(masonry_mpa)
@@ -64,14 +68,17 @@ class NonlinearModel:
 
     def overloaded_walls(self, compression_kn: Floats) -> np.ndarray:
         """Return a mask of the walls that carry more than the standard allows for one that it counts on."""
-        shares = compression_kn / self.strengths.crushing_kn
+        shares = self.strengths.crushing_shares(compression_kn)
         return np.asarray(
             (self.frame.kinds == "wall") & self.standards.acceptance.walls.is_overloaded(shares)
         )
 
     def _assume_plain_bars(self, standards: Standards) -> None:
         detailing, limit_mpa = self.building.detailing, standards.strength.plain_bars_below_mpa
-        if detailing.plain_bars is None and limit_mpa and self.building.materials.steel_mpa < limit_mpa:
+        steel_mpa = min(
+            self.building.materials.in_storey(storey).steel_mpa for storey in self.building.storeys
+        )
+        if detailing.plain_bars is None and limit_mpa and steel_mpa < limit_mpa:
             basis = f"usual for bars under {limit_mpa:g} MPa, by {standards.strength.identity}"
             self.assumptions.append(Assumption("detailing.plain_bars", True, basis))
             detailing = detailing.model_copy(update={"plain_bars": True})

@@ -26,6 +26,8 @@ from quakesift_schemas.constants import KPA_PER_MPA
 
 PLANES = ((Z_START, Z_END, Z_SHEAR), (Y_START, Y_END, Y_SHEAR))
 """Each row is one plane's hinges. A column's depth lies along x in the first; beams bend in the second."""
+ROUND_DEPTH_SHARE = 0.8
+"""ACI 318 takes this share of a round column's diameter as its effective depth in shear."""
 MIN_SHARE = 0.02
 """A hinge that gravity alone would exhaust keeps this share. The checks still report it as failed."""
 
@@ -35,16 +37,13 @@ class Strengths:
 
     def __init__(self, model: ElasticModel, standards: Standards) -> None:
         self._model, self._standards, self._frame = model, standards, model.frame
-        frame, materials, detailing = model.frame, model.building.materials, model.building.detailing
-        count = len(frame.members)
-        self.concrete_mpa, self.steel_mpa, self.tie_steel_mpa = np.tile(
-            [materials.concrete_mpa, materials.steel_mpa, materials.tie_steel_mpa or materials.steel_mpa],
-            (count, 1),
-        ).T
+        frame, detailing, count = model.frame, model.building.detailing, len(model.frame.members)
+        self.concrete_mpa, self.steel_mpa, self.tie_steel_mpa = model.materials_mpa
         self.lapped_share = standards.acceptance.lapped_stress_share(detailing.lap_ratio or 1)
         self.steel = dict(zip(Steel._fields, np.zeros((len(Steel._fields), count)), strict=True))
         self.depths_m = self.solver(0).effective_depth_m(frame.sizes_m)
         self.depths_m[frame.kinds == "wall"] = frame.sizes_m[frame.kinds == "wall"]
+        self.depths_m[frame.is_round] = ROUND_DEPTH_SHARE * frame.sizes_m[frame.is_round]
         for wall, (edges_m, _) in frame.outlines.items():
             self.depths_m[wall, frame.axes[wall]] = np.ptp(edges_m)
         self.webs_m2: Floats = self.depths_m * frame.sizes_m[:, ::-1]
@@ -71,6 +70,7 @@ class Strengths:
             self._set_shear_hinges()
         self._set_struts()
         torques_knm = standards.strength.shear.cracking_torque_knm(self.concrete_mpa, frame.sizes_m)
+        torques_knm[frame.is_round] *= np.pi / 4
         self.hinges[frame.kinds != "strut", TWIST] = torques_knm[frame.kinds != "strut", None]
 
     def solver(self, member: int, *, spliced: bool = True) -> SectionSolver:
@@ -79,6 +79,24 @@ class Strengths:
         concrete_mpa, steel_mpa = float(self.concrete_mpa[member]), float(self.steel_mpa[member])
         cover_m = self._model.building.detailing.cover_m or 0
         return SectionSolver(concrete_mpa, share * steel_mpa, cover_m, self._standards.strength.flexure)
+
+    @property
+    def tie_ratios(self) -> Floats:
+        """Return Av/(b s) in each plane, away from the end zones. Drawn ties have as many legs both ways."""
+        legs_m2, spacings_m = self.steel["tie_legs_m2"][:, None], self.steel["tie_spacing_m"][:, None]
+        drawn = legs_m2 / spacings_m.clip(min=1e-9) / self._frame.sizes_m[:, ::-1]
+        return np.where(legs_m2 > 0, drawn, self.steel["tie_ratio"][:, None])
+
+    @property
+    def end_closeness(self) -> Floats:
+        """Return how many times closer the ties are at each member's ends than in its middle."""
+        at_ends_m = self.steel["end_tie_spacing_m"]
+        return np.where(at_ends_m > 0, self.steel["tie_spacing_m"] / at_ends_m.clip(min=1e-9), 1)
+
+    def crushing_shares(self, compression_kn: Floats) -> Floats:
+        """Return the compression over P0. Overturning only moves load between a joined wall's legs."""
+        gravity_kn = -self._model.gravity_forces[:, AXIAL]
+        return np.asarray(np.where(self._frame.is_joined, gravity_kn, compression_kn) / self.crushing_kn)
 
     def axial_ratios(self, compression_kn: Floats) -> Floats:
         """Return each member's compression over Ag f'c."""
@@ -89,7 +107,9 @@ class Strengths:
         for index, m in enumerate(self._frame.members):
             if m.kind != "strut":
                 materials = self.concrete_mpa[index], self.steel_mpa[index]
-                alike[m.kind, m.sizes_m, m.steel, m.flanges, m.host is None, materials].append(index)
+                alike[m.kind, m.sizes_m, m.steel, m.flanges, m.host is None, m.is_round, materials].append(
+                    index
+                )
         curves: list[Floats] = []
         for members in map(np.array, alike.values()):
             member = self._frame.members[members[0]]
@@ -144,7 +164,7 @@ class Strengths:
         concrete_mpa = self.concrete_mpa[:, None]
         is_column = (frame.kinds == "column")[:, None]
         effective = self._standards.acceptance.effective_ties(steel["tie_spacing_m"][:, None] / self.depths_m)
-        ties_mpa = (steel["tie_ratio"] * self.tie_steel_mpa)[:, None] * effective
+        ties_mpa = self.tie_ratios * self.tie_steel_mpa[:, None] * effective
         column_mpa = rules.column_concrete_mpa(
             concrete_mpa, self.gravity_mpa[:, None], shear_spans_m[:, None] / self.depths_m
         )

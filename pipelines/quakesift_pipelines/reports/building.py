@@ -6,7 +6,7 @@ from quakesift_engine.assumptions import Assumption
 from quakesift_engine.pushover.procedure import Pushover
 from quakesift_engine.pushover.push import STOP_REASONS
 from quakesift_engine.pushover.wording import CAVEAT, EMS98_GRADES, METHOD_NAMES, mechanism_words, verdict
-from quakesift_pipelines.reports import charts, frames, template
+from quakesift_pipelines.reports import charts, frames, plans, template
 
 
 def report_page(
@@ -28,9 +28,10 @@ def report_page(
         grades=EMS98_GRADES,
         methods=METHOD_NAMES,
         caveat=CAVEAT,
-        plan=frames.plan(model.frame),
+        plan=plans.plan(model.frame),
         curves=any(each.curve for each in pushover.pushes) and charts.capacity_curves(pushover),
         spectrum=demand and push.coefficients and charts.capacity_and_spectrum(pushover, demand),
         drifts=push.storey_drifts and charts.storey_drifts(push.storey_drifts, push.largest_storey_drifts),
-        elevations=frames.elevations(model.frame, push),
+        elevations=[] if model.building.plan else frames.elevations(model.frame, push),
+        plans=plans.damaged_plans(model.frame, push.hinges) if model.building.plan else [],
     )

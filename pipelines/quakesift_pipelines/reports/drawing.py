@@ -26,6 +26,10 @@ class Drawing:
         path = " ".join("{:.1f},{:.1f}".format(*self.place(x, y)) for x, y in points)
         self._parts.append(f'<polyline class="{style}" points="{path}"/>')
 
+    def polygon(self, points: Iterable[Sequence[float]], style: str) -> None:
+        path = " ".join("{:.1f},{:.1f}".format(*self.place(x, y)) for x, y in points)
+        self._parts.append(f'<polygon class="{style}" points="{path}"/>')
+
     def box(self, x: Span, y: Span, style: str) -> None:
         (left, top), (right, bottom) = self.place(x[0], y[1]), self.place(x[1], y[0])
         size = f'width="{max(right - left, 1):.1f}" height="{max(bottom - top, 1):.1f}"'

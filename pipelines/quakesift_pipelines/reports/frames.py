@@ -1,4 +1,4 @@
-"""These functions draw the plan, and the frames with their hinges."""
+"""These functions draw a grid's frames with their hinges."""
 
 from collections import defaultdict
 
@@ -9,36 +9,9 @@ from quakesift_engine.frame import Frame, Member
 from quakesift_engine.pushover.result import Hinge, PushResult
 from quakesift_engine.pushover.states import STATES
 from quakesift_pipelines.reports.drawing import Drawing
+from quakesift_pipelines.reports.plans import HINGE_PLACES
 
 MAX_FRAMES = 4
-HINGE_PLACES = {"start": 0.08, "end": 0.92, "shear": 0.5, "joint": 1.1}
-
-
-def plan(frame: Frame) -> Markup:
-    """Draw the plan of the ground storey."""
-    ground = [member for member in frame.members if member.storey == 1]
-    length_m, width_m = frame.plan_m
-    scale = min(280 / (length_m + 2), 200 / (width_m + 2))
-    drawing = Drawing(
-        (-1, length_m + 1),
-        (-1, width_m + 1),
-        (scale * (length_m + 2), scale * (width_m + 2)),
-        (22, 14, 14, 34),
-    )
-    for member in ground:
-        if member.kind in ("beam", "strut"):
-            drawing.line([end[:2] for end in member.ends_m], "infill" if member.panel else "beam")
-    for member in ground:
-        if member.kind in ("column", "wall"):
-            (x, y, _), (size_x, size_y) = member.ends_m[0], member.sizes_m
-            drawing.box((x - size_x / 2, x + size_x / 2), (y - size_y / 2, y + size_y / 2), member.kind)
-    drawing.mark(*frame.floors[0].centre_m, "centre")
-    for index, x in enumerate(frame.grid_lines_m[0]):
-        drawing.text(x, -1, str(index), "middle", (0, 12))
-    for index, y in enumerate(frame.grid_lines_m[1]):
-        drawing.text(-1, y, str(index), "end", (-5, 4))
-    drawing.text(length_m / 2, -1, f"x: {length_m:.1f} m; y: {width_m:.1f} m", "middle", (0, 28))
-    return drawing.svg("Plan of the ground storey")
 
 
 def elevations(frame: Frame, push: PushResult) -> list[tuple[int, Markup]]:

@@ -1,6 +1,6 @@
 """The hinge tables are looked up by these member properties and demands."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,6 +38,15 @@ class Demands:
     """This is the axial compression over the strength in pure compression, P0."""
     confining_share: float = 1.0
     """This share of the ties confines the concrete. The acceptance rule set sets it from the hooks."""
+
+    def with_closer_ties(self, factor: Floats) -> "Demands":
+        """Return the demands in an end zone. The shear strength stays that of the member's middle."""
+        return replace(
+            self,
+            tie_ratio=factor * self.tie_ratio,
+            tie_share=factor * self.tie_share,
+            spacing_ratio=self.spacing_ratio / factor,
+        )
 
     @property
     def table_inputs(self) -> dict[str, Floats]:

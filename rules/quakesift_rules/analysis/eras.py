@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
 from quakesift_rules.rule_set import RuleSet, Share, covering, rising
-from quakesift_schemas.building_file import AreaLoad, Size, Span, SteelRatio, TieRatio, TieSpacing
+from quakesift_schemas.building_parts import AreaLoad, Size, Span, SteelRatio, TieRatio, TieSpacing
 from quakesift_schemas.documents import Strict
 from quakesift_schemas.records import Degree
 

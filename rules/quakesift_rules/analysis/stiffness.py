@@ -7,6 +7,8 @@ from pydantic import PositiveFloat
 
 from quakesift_rules.analysis import Floats
 from quakesift_rules.rule_set import PositiveRange, RuleSet
+from quakesift_schemas.building_file import Materials
+from quakesift_schemas.constants import KPA_PER_MPA
 
 
 class StiffnessRules(RuleSet):
@@ -23,6 +25,11 @@ class StiffnessRules(RuleSet):
 
     def concrete_modulus_mpa(self, concrete_mpa: float) -> float:
         return self.modulus_per_root_mpa * math.sqrt(concrete_mpa)
+
+    def modulus_kpa(self, materials: Materials) -> float:
+        return KPA_PER_MPA * (
+            materials.elastic_modulus_mpa or self.concrete_modulus_mpa(materials.concrete_mpa)
+        )
 
     def column_factor(self, axial_ratios: Floats) -> Floats:
         """Return the share of EcIg at each gravity load over Ag f'c. ASCE 41 Table 10-5."""

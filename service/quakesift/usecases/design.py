@@ -10,6 +10,7 @@ from quakesift_engine.design.members import design_members
 from quakesift_engine.design.preliminary import PreliminaryDesign
 from quakesift_engine.design.proportion import proportion
 from quakesift_engine.design.sheet import Design
+from quakesift_engine.grid import require_grid
 from quakesift_rules.catalogue import load_rule, select_rules
 from quakesift_schemas.building_file import as_toml
 from quakesift_schemas.design_brief import Brief, read_brief
@@ -27,6 +28,7 @@ RULE_SETS = {
 
 
 def designed(method: str, brief: Brief, folder: Path = Path()) -> Design:
+    require_grid(brief.building)
     chosen: dict[str, Any] = {file.role: file.rule for file in map(load_rule, RULE_SETS[method])}
     for reference in brief.options.rules:
         if (own := load_rule(reference, folder)).role not in chosen:
