@@ -91,6 +91,12 @@ def own_rule(folder, identity, *replacements):
     return str(path)
 
 
+def strict_config(folder, more=""):
+    """Writes a config under which a bad cell rejects its row. `more` holds dotted keys."""
+    (folder / "config.toml").write_text(f"{more}\ninputs.strict = true\ninputs.merge = 'rows'\n")
+    return folder / "config.toml"
+
+
 def write_survey(path, *rows):
     rows = [{"building_id": f"B{n}", **row} for n, row in enumerate(rows)]
     with path.open("w", newline="", encoding="utf-8") as stream:

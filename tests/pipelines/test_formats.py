@@ -277,7 +277,7 @@ def test_a_shakemap_that_states_no_units(write):
         return Layer(file=write("grid.xml", f"<shakemap_grid>{fields}<grid_data>30 37 {values}</grid_data>"))
 
     found = read_shakemap(grid("30 70 20"))
-    assert found.values.row(0) == approx((0.7, 0.2, 0.3)) and "per cent of g" in found.columns["sds_g"]
+    assert found.values.row(0) == approx((0.7, 0.2, 0.3)) and "per cent of g" in found.notes[0]
     with pytest.raises(InputError, match="units attribute of PSA03 is empty"):
         read_shakemap(grid("0.3 0.7 0.2"))
     with pytest.raises(InputError, match=r"it is in 'ln\(g\)'"):

@@ -200,7 +200,7 @@ def test_two_spellings_of_a_districts_name_are_one_district(tmp_path):
     shapes = [box(0, 0, 100, 100), box(900, 0, 1000, 100)]
     districts = Districts(Layer(file=write_polygons(tmp_path / "d.gpkg", shapes, name=["Şişli", "SISLI"])))
     assert districts.at(*degrees((50, 50), (950, 50))).to_list() == ["Şişli", "Şişli"]
-    assert districts.holds("sisli", *degrees((50, 50), (950, 50))).all()
+    assert districts.holds(districts.find("sisli"), *degrees((50, 50), (950, 50))).all()
 
 
 def test_a_swapped_point_is_caught_by_its_declared_district(reference_data, tmp_path):
@@ -214,7 +214,7 @@ def test_a_swapped_point_is_caught_by_its_declared_district(reference_data, tmp_
     )
     findings = quakesift.check(survey, config=tmp_path / "config.toml")["findings"]
     assert [(f["building_id"], f["outcome"], "swapped" in f["problem"]) for f in findings] == [
-        ("B1", "rejected", True),
+        ("B1", "warning", True),
         ("B2", "warning", False),
     ]
 

@@ -18,7 +18,7 @@ from quakesift_pipelines.operations.retention import StoredRun, expired
 from quakesift_pipelines.storage.run_folders import build_folder
 from quakesift_pipelines.storage.uploads import Uploads, survey_name
 from servers import free_port, listening
-from support import PLAIN, query, screen, write_survey
+from support import PLAIN, query, screen, strict_config, write_survey
 
 
 @pytest.fixture
@@ -122,11 +122,12 @@ def test_pruning_keeps_each_change_of_class_in_the_history(tmp_path):
 def test_a_failed_check_keeps_the_list_fails_the_upload_and_calls_the_webhook(tmp_path):
     out, config, uploads = tmp_path / "out", tmp_path / "config.toml", Uploads(tmp_path / "out")
     first = screen(write_survey(tmp_path / "town.csv", PLAIN, PLAIN), out)
-    # With no survey_date, a second row for B0 gets both rejected.
+    # In a strict reading with no survey_date, a second row for B0 gets both rejected.
     clash = uploads.add("clash.csv", "test", io.BytesIO(b"building_id,storeys\nB0,9\n"))
     with listening() as (address, notices):
-        config.write_text(
-            f'inputs.surveys = ["town.csv"]\npushover.enabled = false\nservice.webhook = "{address}/x"'
+        strict_config(
+            tmp_path,
+            f'inputs.surveys = ["town.csv"]\npushover.enabled = false\nservice.webhook = "{address}/x"',
         )
         with pytest.raises(
             InputError, match=r"1 of the 2 ranked buildings would leave.*survey_date"

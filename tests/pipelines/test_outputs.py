@@ -10,8 +10,8 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import quakesift
-from quakesift_rules.catalogue import METHODS, built_in
-from support import PLAIN, SAMPLES, demo_config, query, read_csv, screen, write_survey
+from quakesift_rules.catalogue import DEFAULTS, METHODS, built_in
+from support import PLAIN, SAMPLES, demo_config, query, read_csv, screen, strict_config, write_survey
 
 FIXED_COLUMNS = [
     "rank",
@@ -62,7 +62,7 @@ def test_every_table_and_column_has_a_comment(demo):
         comments = query(demo, f"SELECT comment FROM {catalogue} WHERE NOT internal")["comment"]
         assert len(comments) > 10
         assert all(comments)
-    assert query(demo, "SELECT format_version FROM meta").item() == 1
+    assert query(demo, "SELECT format_version FROM meta").item() == 2
 
 
 def test_older_duckdb_clients_can_open_the_file(demo):
@@ -83,7 +83,7 @@ def test_the_manifest_holds_the_hashes(demo):
     ]
     for entry in (entry for entry in manifest["inputs"] if entry["role"] != "config"):
         assert entry["sha256"] == hashlib.sha256(next(SAMPLES.rglob(entry["file"])).read_bytes()).hexdigest()
-    assert len(manifest["rule_sets"]) == 19
+    assert {entry["role"] for entry in manifest["rule_sets"]} == set(DEFAULTS)
     for entry in manifest["rule_sets"]:
         assert entry["sha256"] == hashlib.sha256(built_in()[entry["rule_set"]].content).hexdigest()
     assert (
@@ -114,7 +114,11 @@ def test_neither_row_order_nor_batch_size_changes_a_byte_of_the_list(demo, tmp_p
 def hostile(tmp_path_factory):
     folder = tmp_path_factory.mktemp("hostile")
     rows = [PLAIN | {"building_id": text, "district": text} for text in HOSTILE]
-    return screen(write_survey(folder / "survey.csv", *rows, {"storeys": "=2*2"}), folder / "out")
+    return screen(
+        write_survey(folder / "survey.csv", *rows, {"storeys": "=2*2"}),
+        folder / "out",
+        config=strict_config(folder),
+    )
 
 
 def test_text_is_stored_as_typed(hostile):

@@ -10,7 +10,7 @@ from quakesift import InputError
 from quakesift_pipelines.definitions import JOB, defs
 from quakesift_pipelines.stages import screening
 from quakesift_schemas.warehouse import FORMAT_VERSION
-from support import PLAIN, SAMPLES, own_rule, query, read_csv, screen, write_survey
+from support import PLAIN, SAMPLES, own_rule, query, read_csv, screen, strict_config, write_survey
 
 
 def manifest(run):
@@ -31,8 +31,8 @@ def test_rows_in_equal_rows_ranked_plus_rows_rejected(tmp_path):
         PLAIN | {"building_id": "clash"},
     )
     second = write_survey(tmp_path / "b.csv", PLAIN | {"building_id": "same"}, {"building_id": "clash"})
-    run = screen([first, second], tmp_path / "out")
-    assert manifest(run)["rows"] == {"read": 6, "ranked": 2, "rejected": 4, "superseded": 0}
+    run = screen([first, second], tmp_path / "out", config=strict_config(tmp_path))
+    assert manifest(run)["rows"] == {"read": 6, "ranked": 2, "rejected": 4, "superseded": 0, "set_aside": 0}
     rejected = [
         (r["file"], r["row"], r["column"], r["problem"], r["other_problems"])
         for r in read_csv(run / "rejected.csv")
@@ -58,7 +58,7 @@ def test_a_bad_member_rejects_its_building_and_no_other(tmp_path):
         "B3,critical,column,0.5,0.5,1600\n"
         "B9,critical,column,0.5,0.5,16\n"
     )
-    run = screen(survey, tmp_path / "out", members=tmp_path / "members.csv")
+    run = screen(survey, tmp_path / "out", members=tmp_path / "members.csv", config=strict_config(tmp_path))
     assert query(run, "SELECT building_id, hassan_sozen_pi_pct FROM priority_list").rows() == [("B0", 0.2)]
     problems = [row["problem"] for row in read_csv(run / "rejected.csv")]
     assert problems == [
@@ -112,7 +112,7 @@ def test_failed_runs_leave_latest_alone(tmp_path, survey, monkeypatch):
     first = screen(survey, out)
 
     with pytest.raises(InputError, match="Every row was rejected"):
-        screen(write_survey(tmp_path / "bad.csv", {"storeys": 0}), out)
+        screen(write_survey(tmp_path / "bad.csv", {"storeys": 0}), out, config=strict_config(tmp_path))
     assert read_csv(out / "all_rejected.csv")[0]["value"] == "0"
 
     def edit_survey(step, *_):

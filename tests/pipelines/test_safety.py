@@ -55,7 +55,7 @@ def assert_whole(folder, buildings):
     assert (
         len(read_csv(folder / "priority_list.csv")) == query(folder, "FROM priority_list").height == buildings
     )
-    assert len(contents(folder)) == 14
+    assert len(contents(folder)) == 15
 
 
 def test_latest_is_untouched_at_every_step_and_before_every_rename(tmp_path, published, monkeypatch):

@@ -120,7 +120,9 @@ def test_what_excel_shows_is_what_is_read(tmp_path):
     book.save(tmp_path / "survey.xlsx")
     read, surveys = read_surveys(tmp_path / "survey.xlsx")
     assert read.select("building_id", "column_area_m2", "mezzanine_share", "year_built").rows() == [
-        ("007", 4.50005, 0.25, 1985)
+        ("007", 4.50005, 0.25, 1985),
+        ("B", None, None, None),
+        ("C", None, None, None),
     ]
     assert surveys.faults.select("row", "value").rows() == [(4, "=2*2"), (5, "#DIV/0!")]
 

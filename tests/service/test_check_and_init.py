@@ -14,7 +14,7 @@ from quakesift_pipelines.surveys.forms import FORM_FILE, TEMPLATE_FILE, write_st
 from quakesift_schemas.contracts import contracts
 from quakesift_schemas.records import BuildingRecord
 from quakesift_schemas.vocabulary import choices_of
-from support import PLAIN, query, read_csv, read_surveys, run_cli, screen, write_survey
+from support import PLAIN, query, read_csv, read_surveys, run_cli, screen, strict_config, write_survey
 from survey_files import text
 from synthetic import synthetic_stock
 
@@ -28,7 +28,7 @@ def test_check_marks_the_cells_and_changes_nothing_else(tmp_path, monkeypatch):
         "Başlık\nBina No;Kat Sayısı;Yükseklik (cm);Not\n=1+1;dört;1200;http://x\nB;4;900;\nC;4\nD;4;1200;\n"
     )
     (survey := tmp_path / "survey.csv").write_bytes(content.encode("cp1254"))
-    result = run_cli("check", survey)
+    result = run_cli("check", survey, "--config", strict_config(tmp_path))
     assert (
         result.returncode,
         "Accepted: 2. Superseded: 0. Rejected: 2. With warnings: 1." in result.stdout,
@@ -46,7 +46,11 @@ def test_check_marks_the_cells_and_changes_nothing_else(tmp_path, monkeypatch):
     assert marked == {"C2": "FFF4B6AD", "D3": "FFFFE699", "A4": "FFF4B6AD"}
     assert "Give a number from 1 to 100" in table["C2"].comment.text
     assert (table["B2"].data_type, table["E2"].hyperlink) == ("s", None)
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["survey-checked.xlsx", "survey.csv"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == [
+        "config.toml",
+        "survey-checked.xlsx",
+        "survey.csv",
+    ]
     # The report now lies in the folder too, and is not taken for a second survey.
     assert json.loads(run_cli("check", tmp_path, "--json").stdout)["rows"]["read"] == 4
     with pytest.raises(quakesift.InputError, match="one of the inputs"):

@@ -11,12 +11,14 @@ TOWN = SAMPLES / "synthetic_town.csv"
 
 def test_screen_reports_progress_and_a_summary(tmp_path):
     survey = write_survey(
-        tmp_path / "survey.csv", PLAIN | {"building_id": "[red]A\x1b[2J"}, {"storeys": "x", "owner": "?"}
+        tmp_path / "survey.csv",
+        PLAIN | {"building_id": "[red]A\x1b[2J"},
+        {"building_id": "", "storeys": 3, "owner": "?"},
     )
     arguments = command("screen", survey, "--out", tmp_path / "out", "--no-pushover")
     result = subprocess.run(arguments, capture_output=True, text=True, check=True)
     assert all(line.startswith("[") for line in result.stderr.splitlines())
-    assert "published_run" in result.stderr
+    assert "Publishing" in result.stderr
     for words in (
         "Rows read: 2. Ranked: 1. Rejected: 1.",
         "[red]A",

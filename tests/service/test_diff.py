@@ -7,7 +7,7 @@ import pytest
 
 import quakesift
 from quakesift import InputError
-from support import PLAIN, SAMPLES, own_rule, query, read_csv, run_cli, screen, write_survey
+from support import PLAIN, SAMPLES, own_rule, query, read_csv, run_cli, screen, strict_config, write_survey
 
 SITE = PLAIN | {"sds_g": None, "sd1_g": None, "latitude": 41}
 CALM, SHAKEN = SITE | {"longitude": 28}, SITE | {"longitude": 30}
@@ -41,8 +41,7 @@ def two_runs(tmp_path_factory):
     before, after = ({name: pair[n] for name, pair in pairs.items() if pair[n]} for n in (0, 1))
     first = run(folder, 1.0, before)
     own_rule(folder, "hassan_sozen@1", NO_INFILL)
-    (folder / "config.toml").write_text('rules.hassan_sozen = "ours.toml"')
-    return first, run(folder, 2.0, after, config=folder / "config.toml")
+    return first, run(folder, 2.0, after, config=strict_config(folder, 'rules.hassan_sozen = "ours.toml"'))
 
 
 def test_each_change_gets_its_own_cause_and_no_bystander(two_runs):

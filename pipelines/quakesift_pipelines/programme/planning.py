@@ -19,9 +19,9 @@ from quakesift_schemas.retrofit_tables import AVERTED, CAVEAT, PROGRAMME, PROGRA
 CURVE_POINTS, MAX_NAMED = 16, 20
 FIGURES = [column.name for column in AVERTED]
 BUILDINGS = """
-    SELECT building_id, rank, p.district, importance_factor, status, deaths, occupants_assumed, fragility,
+    SELECT building_id, rank, p.district, importance_factor, r.status, deaths, occupants_assumed, fragility,
            list_contains(?, priority_class) AS is_flagged
-    FROM priority_list p JOIN buildings USING (building_id) LEFT JOIN retrofit_results USING (building_id)
+    FROM priority_list p JOIN buildings USING (building_id) LEFT JOIN retrofit_results r USING (building_id)
     ORDER BY rank"""
 OPTIONS = """
     SELECT o.*, rank, district, longitude, latitude
