@@ -8,7 +8,6 @@ import pytest
 import quakesift
 from quakesift import InputError
 from quakesift_pipelines.definitions import JOB, defs
-from quakesift_pipelines.stages import screening
 from quakesift_schemas.warehouse import FORMAT_VERSION
 from support import PLAIN, SAMPLES, own_rule, query, read_csv, screen, strict_config, write_survey
 
@@ -122,7 +121,9 @@ def test_failed_runs_leave_latest_alone(tmp_path, survey, monkeypatch):
     with pytest.raises(InputError, match="changed during the run"):
         screen(survey, out, progress=edit_survey)
 
-    monkeypatch.setattr(screening, "ranks", lambda rows: pl.Series("rank", [1, 1]).head(rows.height) + 1)
+    monkeypatch.setattr(
+        "quakesift_rules.priority.by_risk.ranks", lambda rows: pl.Series("rank", [1, 1]).head(rows.height) + 1
+    )
     with pytest.raises(RuntimeError, match="every_building_has_one_rank"):
         screen(survey, out)
 

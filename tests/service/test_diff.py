@@ -7,7 +7,7 @@ import pytest
 
 import quakesift
 from quakesift import InputError
-from support import PLAIN, SAMPLES, own_rule, query, read_csv, run_cli, screen, strict_config, write_survey
+from support import PLAIN, own_rule, query, read_csv, run_cli, screen, strict_config, write_survey
 
 SITE = PLAIN | {"sds_g": None, "sd1_g": None, "latitude": 41}
 CALM, SHAKEN = SITE | {"longitude": 28}, SITE | {"longitude": 30}
@@ -103,7 +103,7 @@ def test_a_trial_runs_the_pushover_too(demo, tmp_path):
 
 
 def test_a_pushover_that_only_one_run_made_is_the_cause(demo, tmp_path):
-    without = screen([], tmp_path, config=SAMPLES / "demo.toml")
+    without = screen([], tmp_path, config=demo.parents[2] / "samples/demo.toml")
     changes = quakesift.diff(None, without, demo)["changes"]
     decided = query(demo, "FROM priority_list WHERE decided_by = 'pushover'")["building_id"]
     assert {row["building_id"]: row["causes"] for row in changes} == dict.fromkeys(decided, "pushover") != {}

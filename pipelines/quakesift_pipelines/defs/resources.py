@@ -58,7 +58,7 @@ def _steps_of(context: dg.AssetExecutionContext) -> list[str]:
 
 
 def _only_checks(context: dg.AssetExecutionContext) -> bool:
-    return bool(context.job_def.asset_check_selection) and not context.job_def.asset_selection
+    return not context.job_def.asset_layer.selected_asset_keys
 
 
 def run_config(request: Mapping[str, Any]) -> dict[str, Any]:

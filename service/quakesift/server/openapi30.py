@@ -18,8 +18,12 @@ def _converted(node: Any) -> Any:
         return node
     node = {key: _converted(value) for key, value in node.items()}
     if NULL in node.get("anyOf", ()):
-        [kind] = [choice for choice in node.pop("anyOf") if choice != NULL]
-        node = kind | node | {"nullable": True}
+        kinds = [choice | {"nullable": True} for choice in node.pop("anyOf") if choice != NULL]
+        node = (kinds[0] if len(kinds) == 1 else {"anyOf": kinds}) | node
+    if "prefixItems" in node:
+        node["items"] = node.pop("prefixItems")[0]
+    if isinstance(node.get("examples"), list):
+        node["example"] = node.pop("examples")[0]
     if isinstance(node.get("exclusiveMinimum"), float | int) and "minimum" not in node:
         node |= {"minimum": node["exclusiveMinimum"], "exclusiveMinimum": True}
     if "const" in node:
