@@ -15,6 +15,8 @@ from quakesift_rules.catalogue import Rules
 
 UNIFORM_SHAKING_DISPERSION = 0.5
 """The scatter of shaking over a survey that lists none. It is a judgement."""
+TALL_STOREYS = 15
+"""This stands for the table's last row, which has no real upper limit."""
 
 
 def sites_of(rows: pl.DataFrame) -> pl.DataFrame:
@@ -31,10 +33,16 @@ def sites_of(rows: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def with_values(rules: Rules, exponent: float, short_columns: float) -> Rules:
+def with_values(rules: Rules, exponent: float, short_columns: float, level: float = 1, slope: float = 0) -> Rules:
+    """The table of heights is multiplied by level x (storeys / 5)^slope."""
     fragility = rules.building_fragility
+    factors = (level * (min(row.max_storeys, TALL_STOREYS) / 5) ** slope for row in fragility.heights)
     defect = Defect(factor=short_columns, typical_share=fragility.street["short_columns"].typical_share)
     changes = {
+        "heights": tuple(
+            row.model_copy(update={"severe_g": row.severe_g * factor, "collapse_g": row.collapse_g * factor})
+            for row, factor in zip(fragility.heights, factors, strict=True)
+        ),
         "areas": fragility.areas.model_copy(update={"exponent": exponent}),
         "street": fragility.street | {"short_columns": defect},
     }
@@ -60,8 +68,8 @@ def _log_loss(chances: Floats, rows: pl.DataFrame) -> float:
     return -float(np.log(np.where(rows["severe"].to_numpy(), chances, 1 - chances).clip(1e-12)).sum())
 
 
-def fit(rules: Rules, surveys: Sequence[pl.DataFrame]) -> tuple[float, float]:
-    """Return the index's exponent and the short columns' factor of greatest likelihood."""
+def fit(rules: Rules, surveys: Sequence[pl.DataFrame], *, with_heights: bool = False) -> list[float]:
+    """Return the arguments of `with_values` that have the greatest likelihood."""
 
     def chances(trial: Rules, rows: pl.DataFrame) -> Floats:
         if rows["sds_g"].null_count():
@@ -72,5 +80,6 @@ def fit(rules: Rules, surveys: Sequence[pl.DataFrame]) -> tuple[float, float]:
         trial = with_values(rules, *map(float, values))
         return sum(_log_loss(chances(trial, rows), rows) for rows in surveys)
 
-    found = minimize(loss, [0.5, 0.9], bounds=[(0, 2), (0.5, 1)], options={"eps": 1e-4, "ftol": 1e-7})
-    return float(found.x[0]), float(found.x[1])
+    count = 4 if with_heights else 2
+    start, bounds = [0.5, 0.9, 1, 0][:count], [(0, 2), (0.5, 1), (0.2, 5), (-2, 2)][:count]
+    return list(map(float, minimize(loss, start, bounds=bounds, options={"eps": 1e-4, "ftol": 1e-7}).x))

@@ -45,8 +45,11 @@ MEAN_RESIDENTS = round(69.4 / 4.72)
 def measure(context: Context) -> dict[str, Any]:
     data = context.reference_data
     rows, nepal, haiti = turkiye_2023(data), nepal_2015(data), haiti_2010(data)
-    held_out = pl.concat(
-        _held_out_town(rows, town, [nepal, haiti]) for town in rows["district"].unique().sort()
+    held_out, refitted = (
+        pl.concat(
+            _held_out_town(rows, town, [nepal, haiti], with_heights) for town in rows["district"].unique().sort()
+        )
+        for with_heights in (False, True)
     )
     shipped, severe = assess_risk(RULES, rows, sites_of(rows)), rows["severe"].to_numpy()
     inventory = rows.with_columns(
@@ -68,6 +71,7 @@ def measure(context: Context) -> dict[str, Any]:
         "shaking_gap": rows.select((col("sd1_g") / col("other_sd1_g")).log().pow(2).mean().sqrt()).item(),
         "plain": _scores(held_out["plain"].to_numpy(), held_out),
         "allowed": _scores(held_out["allowed"].to_numpy(), held_out),
+        "refitted": _scores(refitted["plain"].to_numpy(), refitted),
         "as_shipped": _scores(shipped["p_severe"].to_numpy(), rows),
         "inventory": _scores(assess_risk(RULES, inventory, sites_of(rows))["p_severe"].to_numpy(), rows),
         "collapses": {
@@ -89,8 +93,8 @@ def measure(context: Context) -> dict[str, Any]:
     }
 
 
-def _held_out_town(rows: pl.DataFrame, town: str, others: list[pl.DataFrame]) -> pl.DataFrame:
-    rules = with_values(RULES, *fit(RULES, [rows.filter(col("district") != town), *others]))
+def _held_out_town(rows: pl.DataFrame, town: str, others: list[pl.DataFrame], with_heights: bool) -> pl.DataFrame:
+    rules = with_values(RULES, *fit(RULES, [rows.filter(col("district") != town), *others], with_heights=with_heights))
     own = rows.filter(district=town)
     risk = assess_risk(rules, own, sites_of(own))
     allowed = pl.Series(p_severe_under_uncertain_shaking(risk))
