@@ -7,7 +7,7 @@ import pytest
 
 import quakesift
 from quakesift import InputError
-from support import PLAIN, SAMPLES, own_rule, query, read_csv, run_cli, screen, write_survey
+from support import PLAIN, own_rule, query, read_csv, run_cli, screen, strict_config, write_survey
 
 SITE = PLAIN | {"sds_g": None, "sd1_g": None, "latitude": 41}
 CALM, SHAKEN = SITE | {"longitude": 28}, SITE | {"longitude": 30}
@@ -41,8 +41,7 @@ def two_runs(tmp_path_factory):
     before, after = ({name: pair[n] for name, pair in pairs.items() if pair[n]} for n in (0, 1))
     first = run(folder, 1.0, before)
     own_rule(folder, "hassan_sozen@1", NO_INFILL)
-    (folder / "config.toml").write_text('rules.hassan_sozen = "ours.toml"')
-    return first, run(folder, 2.0, after, config=folder / "config.toml")
+    return first, run(folder, 2.0, after, config=strict_config(folder, 'rules.hassan_sozen = "ours.toml"'))
 
 
 def test_each_change_gets_its_own_cause_and_no_bystander(two_runs):
@@ -104,7 +103,7 @@ def test_a_trial_runs_the_pushover_too(demo, tmp_path):
 
 
 def test_a_pushover_that_only_one_run_made_is_the_cause(demo, tmp_path):
-    without = screen([], tmp_path, config=SAMPLES / "demo.toml")
+    without = screen([], tmp_path, config=demo.parents[2] / "samples/demo.toml")
     changes = quakesift.diff(None, without, demo)["changes"]
     decided = query(demo, "FROM priority_list WHERE decided_by = 'pushover'")["building_id"]
     assert {row["building_id"]: row["causes"] for row in changes} == dict.fromkeys(decided, "pushover") != {}
