@@ -9,8 +9,9 @@ import polars as pl
 from polars import col
 from pydantic import BaseModel
 
+from apartment_block import apartment_members
 from quakesift_rules.catalogue import ALL_METHODS, select_rules
-from quakesift_schemas.contracts import contracts
+from quakesift_schemas.contracts import contracts, frame_schema
 from quakesift_schemas.records import BuildingRecord, MemberRecord
 from quakesift_schemas.vocabulary import field_label
 from synthetic import (
@@ -55,19 +56,25 @@ def town() -> pl.DataFrame:
 
 
 def members() -> pl.DataFrame:
-    rows = []
-    for building in synthetic_stock(TOWN_SIZE, SEED).head(FROM_MEMBERS).iter_rows(named=True):
-        sections = [
-            ("column", 0.30, 0.50, building["column_count"] - 4),
-            ("column", 0.40, 0.40, 4),
-            ("wall", 2.50, 0.25, 2),
-            ("wall", 0.25, 1.80, 1),
-            ("wall", 0.25, 3.00, 1),
-            ("infill", 3.00, 0.15, 4),
-            ("infill", 0.15, 2.60, 4),
-        ]
-        rows += [(building["building_id"], storey, *s) for storey in ("critical", "upper") for s in sections]
-    return pl.DataFrame(rows, schema=list(contracts(MemberRecord)), orient="row")
+    """The first building's members are counted, and the second's have positions."""
+    counted, placed = synthetic_stock(TOWN_SIZE, SEED).head(FROM_MEMBERS).iter_rows(named=True)
+    sections = [
+        ("column", 0.30, 0.50, counted["column_count"] - 4),
+        ("column", 0.40, 0.40, 4),
+        ("wall", 2.50, 0.25, 2),
+        ("wall", 0.25, 1.80, 1),
+        ("wall", 0.25, 3.00, 1),
+        ("infill", 3.00, 0.15, 4),
+        ("infill", 0.15, 2.60, 4),
+    ]
+    storeys, schema = ("critical", "upper"), frame_schema(MemberRecord)
+    rows = [
+        dict(zip(schema, (counted["building_id"], s, *each), strict=False))
+        for s in storeys
+        for each in sections
+    ]
+    rows += [row | {"building_id": placed["building_id"]} for s in storeys for row in apartment_members(s)]
+    return pl.DataFrame(rows, schema=schema)
 
 
 def _flat_rate_building(
@@ -215,7 +222,8 @@ give a full ranking. The others narrow the worst and best scores.
 ## Members
 
 `members_template.csv` is another way to give the areas, inertias and wall lengths. Pass it with `--members`.
-List a storey in full: a kind of member that is not listed counts as absent.
+List a storey in full: a kind of member that is not listed counts as absent. With a position for every column
+and wall, the building is also analysed on its own plan.
 
 {_guide_table(MemberRecord, {})}
 """

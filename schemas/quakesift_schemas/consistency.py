@@ -213,4 +213,28 @@ def member_conflicts() -> list[Conflict]:
             f"the member is over {THICKEST_MEMBER_M} m thick",
             "Give its sizes in metres.",
         ),
+        Conflict(
+            "x_m",
+            col("x_m").is_null() != col("y_m").is_null(),
+            "only one of x_m and y_m is given",
+            "Give both, or neither.",
+        ),
+        Conflict(
+            "count",
+            col("x_m").is_not_null() & (col("count") > 1),
+            "several members share one position",
+            "Give each its own row.",
+        ),
+        Conflict(
+            "kind",
+            (col("kind") == "beam") & (col("from_member").is_null() | col("to_member").is_null()),
+            "the beam lacks an end",
+            "Name a column or wall in from_member and in to_member.",
+        ),
+        Conflict(
+            "size_y_m",
+            col("is_round") & (col("size_x_m") != col("size_y_m")),
+            "a round column has two sizes",
+            "Give its diameter as both.",
+        ),
     ]

@@ -46,7 +46,10 @@ RESULTS = Table(
             "status", "analysed; not_modelled (its data do not make a model); or failed (there is no level)."
         ),
         text("message", "Why it was not modelled, or failed."),
-        text("model", "building_file, or equivalent: a regular frame with the survey's areas."),
+        text(
+            "model",
+            "building_file, given or made from its members; or equivalent: a regular frame with its areas.",
+        ),
         *OUTCOME,
         *WORST_OF_ALL,
         integer("assumed_values", "How many rows it has in pushover_assumptions."),

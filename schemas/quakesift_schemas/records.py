@@ -208,13 +208,39 @@ class BuildingRecord(Strict):
 
 
 class MemberRecord(Strict):
-    """Equal columns, walls or infill panels of one storey. A storey that is listed is listed in full."""
+    """Equal columns, walls or infill panels, or one beam, of one storey.
+
+    A storey that is listed is listed in full."""
 
     building_id: str = Field(description="The building, as in the survey.", min_length=1, max_length=200)
     storey: Literal["critical", "upper"] = Field(description="The critical storey, or the one above it.")
-    kind: Literal["column", "flat_plate_column", "wall", "infill"] = Field(
+    kind: Literal["column", "flat_plate_column", "wall", "infill", "beam"] = Field(
         description="What the member is. A wall or infill counts along its longer side only."
     )
-    size_x_m: float = Field(description="Size of the section along x.", ge=0.05, le=200)
-    size_y_m: float = Field(description="Size of the section along y.", ge=0.05, le=200)
-    count: int = Field(description="How many such members there are.", ge=1, le=10_000)
+    size_x_m: float = Field(description="Size of the section along x, or a beam's width.", ge=0.05, le=200)
+    size_y_m: float = Field(description="Size of the section along y, or a beam's depth.", ge=0.05, le=200)
+    count: int = Field(
+        description="How many such members there are; 1 if it has a position.", ge=1, le=10_000
+    )
+    member_id: str | None = Field(None, description="Its name on the sketch, such as S1.", max_length=40)
+    x_m: float | None = Field(
+        None, description="Position of its centre along x, from any origin.", ge=-1e3, le=1e3
+    )
+    y_m: float | None = Field(None, description="Position of its centre along y.", ge=-1e3, le=1e3)
+    angle_deg: float | None = Field(
+        None, description="How far the section is turned from x, anticlockwise.", ge=-360, le=360
+    )
+    is_round: bool | None = Field(None, description="The column is round. Give its diameter as both sizes.")
+    from_member: str | None = Field(
+        None, description="The column or wall where a beam starts.", max_length=40
+    )
+    to_member: str | None = Field(None, description="The column or wall where a beam ends.", max_length=40)
+    bars: str | None = Field(
+        None,
+        description="A column's bars or a beam's top bars, as 8Ø14. A wall's, as Ø10/250.",
+        max_length=60,
+    )
+    bottom_bars: str | None = Field(None, description="A beam's bottom bars at its ends.", max_length=60)
+    ties: str | None = Field(
+        None, description="Ties in mm, as Ø8/200, or Ø8/200/100 with end zones.", max_length=60
+    )

@@ -141,7 +141,7 @@ def test_a_channel_twists_unless_it_is_loaded_through_its_shear_centre():
 
 @pytest.mark.parametrize("direction", ["+y", "-y"])
 def test_a_t_wall_reaches_its_sections_plastic_moment_each_way(direction):
-    """By the stress block: 2 m legs with 840 kN of bars each, and 345.6 kN of weight through the flange."""
+    """By the stress block, for 2 m legs with 840 kN of bars. A pressed flange acts at its centre line."""
     steel = {"thickness_m": 0.2, "steel_ratio": 0.005, "end_steel_ratio": 0, "tie_ratio": 0.01}
     walls = [
         {"id": n, "points_m": p, **steel} for n, p in [("F", [[-1, 0], [1, 0]]), ("W", [[0, 0], [0, 2]])]
@@ -151,11 +151,9 @@ def test_a_t_wall_reaches_its_sections_plastic_moment_each_way(direction):
     )
     document = changed(document, loads={"dead_kn_m2": 0.1, "live_kn_m2": 0}, site={"sds_g": 5, "sd1_g": 5})
     depth_m = 1680 / (0.85 * 25e3 * 0.2 * 0.85 + 840)
-    stem_pressed_knm = (
-        840 * 2 + 420 * (2 - 2 * depth_m**2) / 1 - 0.85 * 25e3 * 0.2 * (0.85 * depth_m) ** 2 / 2
-    )
-    expected_knm = stem_pressed_knm if direction == "+y" else 840 * 1 + 840 * 0.08
-    assert push(document, direction).peak_base_shear_kn * 15 == approx(expected_knm, rel=0.08)
+    stem_pressed_knm = 840 * 2 + 420 * (2 - depth_m**2) - 0.85 * 25e3 * 0.2 * (0.85 * depth_m) ** 2 / 2
+    expected_knm = stem_pressed_knm if direction == "+y" else 840 * 1
+    assert push(document, direction).peak_base_shear_kn * 15 == approx(expected_knm, rel=0.03)
 
 
 def test_walls_and_materials_change_from_storey_to_storey():
@@ -242,7 +240,7 @@ def test_a_later_entry_changes_a_member_in_its_storeys():
             with_parts(BOX, infills=[{"from": "A0", "to": [3, 0], "thickness_m": 0.2, "masonry_mpa": 2}]),
             "infill A0-(3, 0) in storey 1 needs a column or wall at each end",
         ),
-        (changed(BOX, base="pinned", plan={"beams": []}), "mechanism: the column A0 in storey"),
+        (changed(BOX, base="pinned", plan={"beams": []}), "mechanism: the column B1 in storey 1"),
         (changed(BOX, plan={"outline_m": [[0, 0], [6, 4], [6, 0], [0, 4]]}), "crosses itself"),
         (changed(BOX, plan={"basement_storeys": 1}), "Storey 1 is a basement, so it needs its walls"),
         (changed(BOX, bays_x_m=[4]), "bays_x_m is for a grid"),

@@ -232,3 +232,12 @@ def test_backtest_says_what_the_pushover_changed(tmp_path):
     ]
     assert report["pushover"]["class_changes"] == {"detailed_study to high": {"buildings": 1, "severe": 1}}
     assert "The final rank less the rank before it: +1.000" in run_cli("backtest", "--out", tmp_path).stdout
+
+
+def test_the_demos_block_is_analysed_on_the_plan_in_its_members_table(demo):
+    result = results(demo)["SYN-0002"]
+    assert (result["status"], result["model"]) == ("analysed", "building_file")
+    assert result["assumed_values"] > 0
+    assert ">F2</text>" in (demo / result["report"]).read_text("utf-8")
+    saved = run_cli("analyse", "modal", (demo / result["report"]).with_suffix(".toml"), "--json")
+    assert len(json.loads(saved.stdout)["periods_s"]) == 12

@@ -21,7 +21,9 @@ MEMBERS = [
 
 def summed(*rows, members=MEMBERS):
     table = pl.DataFrame(
-        [("B0", *member) for member in members], schema=frame_schema(MemberRecord), orient="row"
+        [("B0", *member) for member in members],
+        schema=dict(list(frame_schema(MemberRecord).items())[:6]),
+        orient="row",
     )
     return with_member_totals(buildings(*rows), table, RULES.flat_rate).to_dicts()
 

@@ -81,6 +81,10 @@ def test_init_writes_a_config_that_works_and_never_overwrites(tmp_path):
     assert run_cli("init", tmp_path / "new").returncode == 0
     survey = write_survey(tmp_path / "survey.csv", PLAIN)
     assert quakesift.check(survey, config=tmp_path / "new/quakesift.toml")["rows"]["accepted"] == 1
+    book = openpyxl.load_workbook(members := tmp_path / "new/members_template.xlsx")
+    book["Members"].append(["B0", "critical", "column", 0.3, 0.5, 1, "S1", 2.5, 4, None, "no"])
+    book.save(members)
+    assert quakesift.check(survey, members=members)["rows"]["accepted"] == 1
     again = run_cli("init", tmp_path / "new")
     assert (again.returncode, "exists already" in again.stderr) == (2, True)
 

@@ -1,13 +1,12 @@
 """An equivalent model is a regular building with a survey row's areas. It lists each assumed value."""
 
-import math
 from typing import Any
 
-from quakesift_engine.assumptions import Assumption, era_basis
+from quakesift_engine.assumptions import Assumption
 from quakesift_engine.equivalent.plan import Plan
 from quakesift_engine.equivalent.row import Row
 from quakesift_rules.analysis.eras import Eras
-from quakesift_schemas.building_file import MAX_STOREYS, BuildingFile
+from quakesift_schemas.building_file import BuildingFile
 from quakesift_schemas.documents import validate_document
 from quakesift_schemas.errors import InputError
 
@@ -28,12 +27,11 @@ SPAN_OVER_DEPTH = 10
 def equivalent_building(record: dict[str, Any], eras: Eras) -> tuple[BuildingFile, list[Assumption]]:
     """Return the model and its assumptions. Era defaults supply the steel, and the caller the site."""
     row, typical = Row(record, eras), eras.typical
-    heights_m = _storey_heights_m(row)
+    heights_m = row.storey_heights_m()
     total_m2 = record["total_floor_area_m2"] or (record["floor_area_m2"] or 0) * len(heights_m)
     if not total_m2 or record["column_area_m2"] is None:
         raise InputError("The survey lacks its floor area or its column area.")
     plan = Plan(row, total_m2 / len(heights_m))
-    era, basis = eras.era(record["year_built"]), era_basis(record["year_built"], eras)
 
     if inertia_m4 := record["beam_inertia_m4"]:
         depth_m = (12 * inertia_m4 / typical.beam_width_m) ** (1 / 3)
@@ -45,12 +43,7 @@ def equivalent_building(record: dict[str, Any], eras: Eras) -> tuple[BuildingFil
         "size_y_m": [size[1] for size in sizes_m],
         "members": plan.walls + _short_columns(row, plan, heights_m[0], depth_m),
     }
-    if spacing_m := record["tie_spacing_m"]:
-        ratio = min(era.column_tie_ratio * era.tie_spacing_m / spacing_m, 2 * era.column_tie_ratio)
-        columns["tie_spacing_m"] = spacing_m
-        columns["tie_ratio"] = row.assume(
-            "columns.tie_ratio", ratio, "the era's ties, at the surveyed spacing"
-        )
+    columns |= row.column_ties()
     share = typical.mass_offset_shares[row.value("torsion", "none")]
     if share:
         row.assume("mass offset over plan", share)
@@ -63,14 +56,8 @@ def equivalent_building(record: dict[str, Any], eras: Eras) -> tuple[BuildingFil
         "mass_offset_m": [
             share * span_m * bays for span_m, bays in zip(plan.spans_m, plan.bays, strict=True)
         ],
-        "loads": {
-            "dead_kn_m2": row.value("dead_load_kn_m2", typical.dead_kn_m2),
-            "live_kn_m2": row.value("live_load_kn_m2", typical.live_kn_m2),
-            "live_share": row.value("live_load_share", typical.live_share),
-        },
-        "materials": {
-            name: row.value(name, getattr(era, name), basis) for name in ("concrete_mpa", "steel_mpa")
-        },
+        "loads": row.loads(),
+        "materials": row.materials(),
         "columns": columns,
         "beams": {"width_m": row.assume("beams.width_m", typical.beam_width_m), "depth_m": depth_m},
         "infills": _infills(row, plan, len(heights_m)),
@@ -78,31 +65,11 @@ def equivalent_building(record: dict[str, Any], eras: Eras) -> tuple[BuildingFil
     return validate_document(BuildingFile, document, "Its equivalent model is not valid"), row.assumed
 
 
-def _storey_heights_m(row: Row) -> list[float]:
-    record, typical = row.record, row.eras.typical
-    if record["storeys"] is None and record["height_m"] is None:
-        raise InputError("The survey lacks both its storeys and its height.")
-    storeys = math.floor(
-        row.value("storeys", max((record["height_m"] or 0) // typical.storey_height_m, 1)) + 0.5
-    )
-    if storeys > MAX_STOREYS:
-        raise InputError(f"It has more than {MAX_STOREYS} storeys.")
-    taller = typical.soft_storey_height_ratio if row.value("soft_storey", False) else 1
-    height_m = row.value("height_m", typical.storey_height_m * (storeys - 1 + taller))
-    if storeys == 1:
-        return [height_m]
-    ground_m = row.value("storey_height_m", height_m * taller / (storeys - 1 + taller))
-    return [ground_m] + [(height_m - ground_m) / (storeys - 1)] * (storeys - 1)
-
-
 def _short_columns(row: Row, plan: Plan, storey_m: float, beam_m: float) -> list[dict[str, Any]]:
-    typical = row.eras.typical
     if not row.value("short_columns", False) or not plan.column_points:
         return []
-    share = row.record["short_column_share"] or row.assume("short_column_share", typical.short_column_share)
-    ratio = row.value("short_column_height_ratio", typical.short_column_height_ratio)
+    share, clear_m = row.short_columns(storey_m, beam_m)
     count = 2 * max(round(share * len(plan.column_points) / 2), 1)
-    clear_m = min(max(ratio * storey_m, 0.2), storey_m - beam_m / 2)
     return [{"at": point, "storeys": [1], "clear_height_m": clear_m} for point in plan.column_points[:count]]
 
 

@@ -1,4 +1,4 @@
-"""Each building goes to a worker as its own file, or else as its survey record."""
+"""Each building goes to a worker as its own file, as one made from its members, or as its survey record."""
 
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
@@ -6,13 +6,18 @@ from pathlib import Path
 import polars as pl
 
 from quakesift_engine.equivalent import FIELDS
-from quakesift_pipelines.compute.jobs import Building, BuildingText, Shaking
+from quakesift_engine.surveyed import surveyed_building
+from quakesift_pipelines.compute.jobs import Building, BuildingText, Row, Shaking
 from quakesift_pipelines.storage.context import RunContext
+from quakesift_rules.analysis.eras import Eras
+from quakesift_schemas.building_file import as_toml
 from quakesift_schemas.documents import parse_toml, read_document
 from quakesift_schemas.errors import InputError
 from quakesift_schemas.warehouse import FOOTPRINT_FIELDS
 
 READ_BATCH = 5_000
+POSITIONED = "SELECT DISTINCT building_id FROM members WHERE x_m NOTNULL AND kind NOT IN ('beam', 'infill')"
+"""These buildings have a column or wall with a position, and so get a model of their own layout."""
 
 
 def files_by_id(paths: Sequence[Path], warn: Callable[[str], None] = lambda _: None) -> dict[str, Path]:
@@ -44,12 +49,29 @@ def buildings_to_model(run: RunContext, ids: pl.Series) -> Iterator[Building]:
     )
     for wanted in ids.to_frame("building_id").iter_slices(READ_BATCH):
         rows = run.warehouse.query(sql, [wanted.to_series().to_list()])
+        members = run.warehouse.query(
+            f"SELECT * FROM members WHERE building_id IN ({POSITIONED} INTERSECT SELECT unnest(?)) "
+            "ORDER BY source_file, source_row",
+            [wanted.to_series().to_list()],
+        ).rows_by_key("building_id", named=True)
         for record in wanted.join(rows, "building_id", maintain_order="left").iter_rows(named=True):
             site = Shaking(**{name: record.pop(name) for name in Shaking.model_fields})
             if path := files.get(record["building_id"]):
                 yield Building(site=site, file=_text_of(path, record["storeys"]))
+            elif own := members.get(record["building_id"]):
+                yield Building(site=site, file=_from_members(record, own, run.settings.rules.standards.eras))
             else:
                 yield Building(site=site, record=record)
+
+
+def _from_members(record: Row, members: list[Row], eras: Eras) -> BuildingText:
+    name = "the members table"
+    try:
+        building, assumed = surveyed_building(record, members, eras)
+    except InputError as error:
+        return BuildingText(name=name, problem=str(error))
+    header = "# Made from a survey row and its members' positions. The report lists what was assumed.\n"
+    return BuildingText(name=name, toml=header + as_toml(building), assumed=[*assumed])
 
 
 def _text_of(path: Path, storeys: float | None) -> BuildingText:

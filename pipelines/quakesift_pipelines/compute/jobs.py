@@ -24,6 +24,8 @@ class BuildingText(BaseModel):
     problem: str | None = None
     """This says why the file cannot be read."""
     surveyed_storeys: float | None = None
+    assumed: list[tuple[str, Any, str]] = []
+    """A file that was made from the members table comes with these names, values and bases."""
 
 
 class Building(BaseModel):

@@ -39,7 +39,7 @@ def analyse(job: PushoverJob, rules: Rules, procedure: Procedure) -> Outcome:
         "curves": [_curve_columns(push) for push in pushover.pushes if push.curve],
         "assumptions": [{"name": a.name, "value": a.shown, "basis": a.basis} for a in assumed],
         "report": report_page(pushover, assumed, doubts, is_equivalent=file is None),
-        "building_file": None if file else _as_toml(building),
+        "building_file": (file.toml if file.assumed else None) if file else _as_toml(building),
     }
 
 
@@ -55,7 +55,8 @@ def building_of(given: Building, standards: Standards) -> tuple[BuildingFile, li
         raise InputError(given.file.problem)
     if given.file:
         name, text = given.file.name, given.file.toml
-        building, assumed = validate_document(BuildingFile, parse_toml(text.encode(), name), name), []
+        building = validate_document(BuildingFile, parse_toml(text.encode(), name), name)
+        assumed = [Assumption(*each) for each in given.file.assumed]
     else:
         building, assumed = equivalent_building(given.record, standards.eras)
     sds_g, sd1_g, site_class = given.site.sds_g, given.site.sd1_g, given.site.site_class

@@ -7,7 +7,7 @@ from itertools import islice
 
 import polars as pl
 
-from quakesift_pipelines.compute.building_files import buildings_to_model, files_by_id
+from quakesift_pipelines.compute.building_files import POSITIONED, buildings_to_model, files_by_id
 from quakesift_pipelines.compute.dispatch import Answer, answers_to
 from quakesift_pipelines.compute.jobs import Building, Outcome, PushoverJob, Row
 from quakesift_pipelines.exports.names import file_stem
@@ -56,7 +56,7 @@ def _model(building: Building) -> str:
 
 
 def _chosen_ids(run: RunContext, limit: int | None) -> Generator[Rows, None, pl.Series]:
-    """A building with its own file is analysed even if it is not flagged, and past the limit too."""
+    """A building with its own file or positions is analysed even if it is not flagged, or past the limit."""
     unreadable: list[str] = []
     files = files_by_id(run.settings.building_files, unreadable.append)
     yield warning(*unreadable)
@@ -67,6 +67,7 @@ def _chosen_ids(run: RunContext, limit: int | None) -> Generator[Rows, None, pl.
         yield warning(
             f"Building files whose id is in no accepted survey row: {len(strays):,}, such as {names}."
         )
+    has_file |= pl.col("building_id").is_in(run.warehouse.query(POSITIONED).to_series().implode())
     is_flagged = pl.col("priority_class").is_in(run.settings.rules.policy.pushover.flagged_classes)
     within = is_flagged.cum_sum() <= (limit or ranked.height)
     if left := ranked.filter(is_flagged & ~within & ~has_file).height:
@@ -119,7 +120,7 @@ PUSHOVER = Stage(
     title="Running the pushovers",
     group="pushover",
     make=analyse_flagged,
-    reads=["screening_list"],
+    reads=["screening_list", "members"],
     tables=(*TABLES, PUSHOVER_DAMAGE),
     files={"pushover": f"{REPORTS_FOLDER}/, with a page for each analysed building."},
     review=gaps,

@@ -69,7 +69,7 @@ def init(
         Literal["en", "tr"], typer.Option(help="Of the template's headers and choices.")
     ] = "en",
 ) -> None:
-    """Write a config, an Excel template, and a form for ODK or KoboToolbox."""
+    """Write a config, Excel templates for surveys and members, and a form for ODK or KoboToolbox."""
     from quakesift_pipelines.surveys.forms import write_starter_files
 
     for path in write_starter_files(folder, language):

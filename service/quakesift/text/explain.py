@@ -135,7 +135,9 @@ def _inputs(page: Page, building: Dossier, table: str) -> None:
         page.line(f"It supersedes the survey{dated} in {row['source_file']}, row {row['source_row']}.")
     if members := building.rows["members"]:
         page.heading("Members, summed into the blanks of the survey")
-        columns = [name for name in members[0] if name != "building_id"]
+        columns = [
+            name for name in list(members[0])[1:] if any(member[name] is not None for member in members)
+        ]
         page.table(columns, [[member[name] for name in columns] for member in members])
 
 

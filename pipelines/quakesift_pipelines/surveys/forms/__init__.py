@@ -2,13 +2,14 @@
 
 from pathlib import Path
 
-from quakesift_pipelines.surveys.forms.template import write_template
+from quakesift_pipelines.surveys.forms.template import write_members_template, write_template
 from quakesift_pipelines.surveys.forms.xlsform import write_xlsform
 from quakesift_rules.catalogue import EDITIONS
 from quakesift_schemas.errors import InputError
 from quakesift_schemas.vocabulary import Language
 
 CONFIG_FILE, TEMPLATE_FILE, FORM_FILE = "quakesift.toml", "survey_template.xlsx", "survey_form.xlsx"
+MEMBERS_FILE = "members_template.xlsx"
 CONFIG = """# Use it with: quakesift screen SURVEY --config quakesift.toml --out results
 # Every key is optional. Paths are relative to this file.
 
@@ -53,7 +54,8 @@ edition = 2
 
 
 def write_starter_files(folder: Path, language: Language) -> list[Path]:
-    config, template, form = paths = [folder / name for name in (CONFIG_FILE, TEMPLATE_FILE, FORM_FILE)]
+    names = CONFIG_FILE, TEMPLATE_FILE, FORM_FILE, MEMBERS_FILE
+    config, template, form, members = paths = [folder / name for name in names]
     for path in paths:
         if path.exists() or path.is_symlink():
             raise InputError(
@@ -68,4 +70,5 @@ def write_starter_files(folder: Path, language: Language) -> list[Path]:
         raise InputError(f"{folder}: it cannot be written: {error.strerror}.") from error
     write_template(template, language)
     write_xlsform(form, language)
+    write_members_template(members, language)
     return paths

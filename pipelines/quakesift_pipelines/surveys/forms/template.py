@@ -1,4 +1,4 @@
-"""This module writes the Excel template."""
+"""This module writes the Excel templates."""
 
 from datetime import date
 from pathlib import Path
@@ -9,7 +9,8 @@ from xlsxwriter.utility import xl_range_abs
 
 from quakesift_pipelines.readers.cells.dates import YEARS
 from quakesift_pipelines.surveys.forms.questions import answers, groups, question
-from quakesift_schemas.contracts import Contract
+from quakesift_schemas.contracts import Contract, contracts
+from quakesift_schemas.records import MemberRecord
 from quakesift_schemas.vocabulary import Language
 
 LAST_ROW = 1_048_575
@@ -21,6 +22,34 @@ ADVICE = {
     "tr": "Bakmadıysanız hücreyi boş bırakın. Yalnızca bakıp bulamadıysanız 0 ya da hayır yazın. "
     "Önceki bir incelemenin değerini kaldırmak için (sil) yazın.",
 }
+MEMBERS_ADVICE = {
+    "en": "Give each column, wall, infill and beam its own row, with the position of its centre in m. The "
+    "building then gets a model of its own plan. List a storey in full. Beams and bars may be left out.",
+    "tr": "Her kolon, perde, dolgu duvar ve kiriş için ayrı bir satır açın ve merkezinin konumunu m olarak "
+    "yazın. Bina böylece kendi planıyla modellenir. Katı eksiksiz listeleyin. "
+    "Kirişler ve donatı boş kalabilir.",
+}
+
+
+def write_members_template(path: Path, language: Language) -> None:
+    with xlsxwriter.Workbook(path) as book:
+        members, guide = book.add_worksheet("Members"), book.add_worksheet("Guide")
+        bold = book.add_format({"bold": True})
+        guide.write(0, 0, MEMBERS_ADVICE[language], bold)
+        guide.write_row(2, 0, ["Column", "Meaning", "Allowed"], bold)
+        guide.set_column(0, 0, 16)
+        guide.set_column(1, 2, 75)
+        for column, field in enumerate(contracts(MemberRecord).values()):
+            colour = GROUP_COLOURS[0 if field.required else 1]
+            members.write_string(0, column, field.name, book.add_format({"bold": True, "bg_color": colour}))
+            style = book.add_format({"num_format": FORMATS.get(field.kind, "General")})
+            members.set_column(column, column, 14, style)
+            choices = ["yes", "no"] if field.kind == "boolean" else list(field.choices)
+            rule = {"validate": "list", "source": choices} if choices else _limits(field)
+            messages = {"input_message": field.description, "error_message": field.allowed}
+            members.data_validation(1, column, LAST_ROW, column, rule | messages)
+            guide.write_row(3 + column, 0, [field.name, field.description, field.allowed])
+        members.freeze_panes(1, 1)
 
 
 def write_template(path: Path, language: Language) -> None:
