@@ -24,7 +24,8 @@ LINEAR_STRUT_SHARE = 0.5
 class ElasticModel:
     """Floor vectors are flat: floor after floor, each with the freedoms of `Kinematics.floor_freedoms`."""
 
-    def __init__(self, building: BuildingFile, rules: StiffnessRules) -> None:
+    def __init__(self, building: BuildingFile, rules: StiffnessRules, factors: Floats | None = None) -> None:
+        """`factors` are shares of the gross EI by member and plane, in place of those of the rules."""
         self.frame = frame = build_frame(building, rules)
         self.building, self.rules, self.kinematics = building, rules, Kinematics(frame)
         materials = [building.materials.in_storey(storey) for storey in building.storeys]
@@ -39,9 +40,11 @@ class ElasticModel:
         self.fixed_end = np.zeros((len(frame.members), 6))
         self.fixed_end[:, BENDING_Y] = np.outer(self.spread_kn * frame.lengths_m / 12, [-1, 1])
 
-        # A column's cracked stiffness depends on its axial load, which uncracked sections estimate.
-        uncracked = self._gravity_forces(self._stiffness(np.ones(len(frame.members))))
-        self.bending_factors = self._bending_factors(-uncracked[:, AXIAL])
+        if factors is None:
+            # A column's cracked stiffness depends on its axial load, which uncracked sections estimate.
+            uncracked = self._gravity_forces(self._stiffness(np.ones(len(frame.members))))
+            factors = self._bending_factors(-uncracked[:, AXIAL])
+        self.bending_factors = factors
         self.member_stiffness = self._stiffness(self.bending_factors)
         self.gravity_forces = self._gravity_forces(self.member_stiffness)
         """Each member has a row in the order of `FORCE_NAMES`. Tension is positive."""

@@ -24,7 +24,11 @@ class Rigidities(NamedTuple):
 
 
 def rigidities(frame: Frame, factors: Floats, rules: StiffnessRules) -> Rigidities:
-    """Return the section rigidities. `factors` scale those in bending, and a strut has its full width."""
+    """Return the section rigidities. A strut has its full width.
+
+    `factors` scale those in bending. There is one for each member, or one for each of its two planes.
+    """
+    factors = np.broadcast_to(factors.reshape(len(factors), -1), (len(factors), 2))
     thin, wide = np.sort(frame.sizes_m, axis=1).T
     areas_m2, inertias_m4 = frame.areas_m2.copy(), (thin * wide)[:, None] * frame.sizes_m**2 / 12
     shear_areas_m2 = np.outer(thin * wide, [SHEAR_AREA_SHARE] * 2)
@@ -34,7 +38,7 @@ def rigidities(frame: Frame, factors: Floats, rules: StiffnessRules) -> Rigiditi
         ROUND_SHEAR_AREA_SHARE * areas_m2[is_round, None],
     )
     # Joined walls bend as a whole by stretching and shortening, so cracking softens that too.
-    areas_m2[frame.is_joined] *= factors[frame.is_joined]
+    areas_m2[frame.is_joined] *= factors[frame.is_joined, frame.axes[frame.is_joined]]
     for wall, outline in frame.outlines.items():
         inertias_m4[wall, frame.axes[wall]], shear_areas_m2[wall, frame.axes[wall]] = _flanged(*outline)
     flanges = frame.flanges
@@ -46,8 +50,8 @@ def rigidities(frame: Frame, factors: Floats, rules: StiffnessRules) -> Rigiditi
     torsion_m4[is_round] = 2 * inertias_m4[is_round, 0]
     return Rigidities(
         frame.moduli_kpa * areas_m2,
-        factors * frame.moduli_kpa * inertias_m4[:, 0],
-        factors * frame.moduli_kpa * inertias_m4[:, 1],
+        factors[:, 0] * frame.moduli_kpa * inertias_m4[:, 0],
+        factors[:, 1] * frame.moduli_kpa * inertias_m4[:, 1],
         shear_kpa * shear_areas_m2[:, 0],
         shear_kpa * shear_areas_m2[:, 1],
         rules.torsion_factor * shear_kpa * torsion_m4,

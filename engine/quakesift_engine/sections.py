@@ -119,8 +119,16 @@ class SectionSolver:
 
     def beam_knm(self, depth_m: float, width_m: float, pulled_ratio: float, pressed_ratio: float) -> float:
         """Return a beam's moment strength, in kNm. The steel ratios are over b d."""
+        return float(
+            np.interp(0, *self.sweep(self.beam_layers(depth_m, width_m, pulled_ratio, pressed_ratio)))
+        )
+
+    def beam_layers(
+        self, depth_m: float, width_m: float, pulled_ratio: float, pressed_ratio: float
+    ) -> Layers:
+        """Return a beam's layers, with the pressed face first."""
         bars_m2 = width_m * self.effective_depth_m(depth_m) * np.array([pressed_ratio, 0, pulled_ratio])
-        return float(np.interp(0, *self.sweep(self._rectangle(depth_m, width_m, bars_m2))))
+        return self._rectangle(depth_m, width_m, bars_m2)
 
     def sweep(self, layers: Layers) -> tuple[Floats, Floats]:
         """Return axial force and moment with the first edge crushing, for each neutral-axis depth."""

@@ -40,6 +40,7 @@ from quakesift_rules.spectra.two_period import TwoPeriodSpectrum
 from quakesift_rules.street.p154 import P154
 from quakesift_rules.street.ryteie import Ryteie
 from quakesift_rules.target.rules import TargetRules
+from quakesift_rules.tbdy import TbdyAssessment
 from quakesift_schemas.documents import parse_toml, read_document, validate_document
 from quakesift_schemas.errors import InputError, suggestion
 
@@ -67,6 +68,7 @@ MODELS: Mapping[str, type[RuleSet]] = {
     "acceptance": Acceptance,
     "target": TargetRules,
     "eras": Eras,
+    "tbdy_assessment": TbdyAssessment,
     "history": HistoryRules,
     "capacity_fragility": CapacityFragility,
     "retrofit": RetrofitRules,
@@ -114,6 +116,7 @@ DEFAULTS = {
     "ryteie": "ryteie_2019@1",
     "priority": "priority@1",
     **ANALYSIS_DEFAULTS,
+    "tbdy_assessment": "tbdy2018_assessment@1",
     **PROGRAMME_DEFAULTS,
     **RISK_DEFAULTS,
 }
@@ -173,6 +176,10 @@ class Rules:
     @property
     def history(self) -> HistoryRules:
         return cast(HistoryRules, self.files["history"].rule)
+
+    @property
+    def tbdy_assessment(self) -> TbdyAssessment:
+        return cast(TbdyAssessment, self.files["tbdy_assessment"].rule)
 
     @property
     def retrofit(self) -> RetrofitRules:

@@ -34,6 +34,7 @@ Point = tuple[NonNegativeInt, NonNegativeInt]
 """A point is a pair of grid-line numbers along x and y, counted from 0."""
 SiteClass = Literal["ZA", "ZB", "ZC", "ZD", "ZE"]
 SITE_CLASSES: tuple[str, ...] = get_args(SiteClass)
+KnowledgeLevel = Literal["limited", "comprehensive"]
 ConcreteStrength = Annotated[float, Field(ge=2, le=100)]
 BarStrength = Annotated[float, Field(ge=150, le=800)]
 Modulus = Annotated[float, Field(ge=3_000, le=60_000)]
@@ -165,6 +166,16 @@ class Modelling(Strict):
     hinges: Literal["elastic-plastic", "degrading"] = "degrading"
 
 
+class Tbdy(Strict):
+    """Only the assessment by TBDY 2018 chapter 15 reads this table."""
+
+    knowledge: KnowledgeLevel | None = None
+    cores_mpa: Annotated[tuple[ConcreteStrength, ...], Field(min_length=3, max_length=500)] | None = None
+    use_class: Literal[1, 2, 3] = 3
+    both_ends_limit: Literal["SH", "KH"] = "SH"
+    """A member counts as damaged at both ends once both pass this limit. The code's text allows either."""
+
+
 class BuildingFile(Strict):
     id: str = Field(min_length=1, max_length=200)
     year_built: Annotated[int, Field(ge=1850, le=2200)] | None = None
@@ -188,6 +199,7 @@ class BuildingFile(Strict):
     detailing: Detailing = Detailing()
     site: Site | None = None
     modelling: Modelling = Modelling()
+    tbdy: Tbdy = Tbdy()
 
     @property
     def storeys(self) -> range:

@@ -55,6 +55,11 @@ RESULTS = Table(
         integer("assumed_values", "How many rows it has in pushover_assumptions."),
         text("report", "Its report page, from the run's folder."),
         text("content_sha256", "Hash of its inputs, the rule sets and the engine."),
+        text(
+            "tbdy_level",
+            "SH, KH, GÖ or collapse, by TBDY 2018. Null if not asked for, or if the method is barred.",
+        ),
+        text("tbdy_verdict", "That assessment in words, or why there is none."),
     ],
 )
 PUSHES = Table(
@@ -105,4 +110,29 @@ ASSUMPTIONS = Table(
         text("basis", "Where it comes from."),
     ],
 )
-TABLES = (RESULTS, PUSHES, CURVES, ASSUMPTIONS)
+ZONES = ("limited", "marked", "advanced", "collapse")
+TBDY_STOREYS = Table(
+    "pushover_tbdy_storeys",
+    "Each storey under each push by TBDY 2018. A brittle member counts in the collapse zone.",
+    [
+        BUILDING_ID,
+        PUSH[0],
+        integer("storey", "1 is the lowest."),
+        text("level", "SH, KH, GÖ or collapse. It is for guidance only where tbdy_level is null."),
+        text("reason", "Why it misses the level above that."),
+        text(
+            "level_if_brittle_strengthened", "The level once its brittle members are strengthened in shear."
+        ),
+        number("drift_ratio", "At the centre of mass, at the target."),
+        number("torsion_ratio", "The larger elastic edge drift over the mean of the two."),
+        *(integer(f"beams_{zone}", f"Primary beams along the push in the {zone} zone.") for zone in ZONES),
+        *(integer(f"verticals_{zone}", f"Columns and walls in the {zone} zone.") for zone in ZONES),
+        number("advanced_shear_share", "The share of the storey's shear on those in the advanced zone."),
+        number("both_ends_shear_share", "The share on those that are damaged at both ends."),
+        integer("brittle_beams", "Beams whose shear exceeds their strength."),
+        integer(
+            "brittle_verticals", "Columns and walls whose shear, or whose joint's, exceeds the strength."
+        ),
+    ],
+)
+TABLES = (RESULTS, PUSHES, CURVES, ASSUMPTIONS, TBDY_STOREYS)

@@ -241,3 +241,18 @@ def test_the_demos_block_is_analysed_on_the_plan_in_its_members_table(demo):
     assert ">F2</text>" in (demo / result["report"]).read_text("utf-8")
     saved = run_cli("analyse", "modal", (demo / result["report"]).with_suffix(".toml"), "--json")
     assert len(json.loads(saved.stdout)["periods_s"]) == 12
+
+
+@pytest.mark.slow
+def test_a_run_assesses_building_files_by_tbdy_2018_when_asked(tmp_path):
+    (tmp_path / "files").mkdir()
+    (tmp_path / "files/own.toml").write_text(OWN_FILE.replace("flat-rate-5-storey-walls-200", "B0"))
+    (config := tmp_path / "config.toml").write_text("edition = 2\n[pushover]\ntbdy2018 = true\nworkers = 1\n")
+    survey = write_survey(tmp_path / "survey.csv", SMALL, SMALL)
+    run = quakesift.screen(survey, tmp_path / "out", config=config, buildings=tmp_path / "files")
+    own, assumed = results(run)["B0"], results(run)["B1"]
+    storeys = query(run, "FROM pushover_tbdy_storeys")
+    assert (storeys.height, set(storeys["building_id"])) == (4 * 5, {"B0"})
+    assert own["tbdy_level"] in storeys["level"]
+    assert own["tbdy_verdict"].partition(".")[0] in (run / own["report"]).read_text("utf-8")
+    assert assumed["tbdy_level"] is assumed["tbdy_verdict"] is None

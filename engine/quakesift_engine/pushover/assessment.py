@@ -44,7 +44,7 @@ def assess(push: Push, stop_reason: str, demand: Demand | None, method: TargetMe
 
     targets = {name: push.target_m(demand, name, capacity) for name in TARGET_METHODS} if demand else {}
     target_m = targets.get(method)
-    steps, at = _with_step_at(push, target_m)
+    steps, at = with_step_at(push, target_m)
     damage, roof_m = Damage(push.model, steps, at), _roof_m(push, steps)
     kept_m = {level: _last_m(roof_m, damage.building <= STATES.index(level)) for level in LEVELS[:-1]}
     result = replace(
@@ -113,7 +113,7 @@ def _curve(push: Push, steps: list[Step]) -> dict[str, list[float]]:
     }
 
 
-def _with_step_at(push: Push, target_m: float | None) -> tuple[list[Step], int]:
+def with_step_at(push: Push, target_m: float | None) -> tuple[list[Step], int]:
     """Return the steps with one interpolated at the target, and its index, or the last if none reach it."""
     steps, roof_m = push.steps, _roof_m(push, push.steps)
     if target_m is None or target_m > roof_m.max():

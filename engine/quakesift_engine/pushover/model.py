@@ -24,7 +24,14 @@ MAX_JOINTS, MAX_PLAN_MEMBERS = 4_000, 12_000
 
 
 class NonlinearModel:
-    def __init__(self, building: BuildingFile, standards: Standards) -> None:
+    def __init__(
+        self,
+        building: BuildingFile,
+        standards: Standards,
+        bending_factors: Floats | None = None,
+        moment_factor: float = 1,
+    ) -> None:
+        """The last two replace the standard's cracked stiffnesses, and scale every moment strength."""
         joints = len(building.storeys) * (len(building.bays_x_m) + 1) * (len(building.bays_y_m) + 1)
         if building.plan and (count := building.plan.member_count(len(building.storeys))) > MAX_PLAN_MEMBERS:
             raise InputError(
@@ -41,9 +48,9 @@ class NonlinearModel:
             shear_mpa = standards.strength.infills.default_shear_mpa(masonry_mpa)
             self.assumptions.append(Assumption("infills.shear_mpa", shear_mpa, basis))
         self.standards, self.is_degrading = standards, building.modelling.hinges == "degrading"
-        self.elastic = ElasticModel(self.building, standards.stiffness)
+        self.elastic = ElasticModel(self.building, standards.stiffness, bending_factors)
         self.frame = self.elastic.frame
-        self.strengths = Strengths(self.elastic, standards)
+        self.strengths = Strengths(self.elastic, standards, moment_factor)
         self.gravity_figures = self.figures(-self.elastic.gravity_forces[:, AXIAL], self.strengths.lateral_kn)
         self.joints = Joints(self.elastic, self.strengths, standards)
         self.thrusts = find_thrusts(self.frame, standards.strength.infills.column_thrust_share)

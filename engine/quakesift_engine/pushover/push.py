@@ -58,7 +58,7 @@ class Push:
         floors = (
             np.linalg.solve(model.elastic.floor_stiffness, loads.ravel()).astype(float).reshape(loads.shape)
         )
-        self._elastic_m_kn = floors[:, self.axis]
+        self.elastic_floors_m_kn, self._elastic_m_kn = floors, floors[:, self.axis]
         self.eta = min(
             torsion_factor(model.frame.edge_movements(floors, self.axis)), model.standards.target.max_eta
         )

@@ -35,7 +35,7 @@ MIN_SHARE = 0.02
 class Strengths:
     """Arrays have a row a member, and most a column a plane. The building must have its defaults filled."""
 
-    def __init__(self, model: ElasticModel, standards: Standards) -> None:
+    def __init__(self, model: ElasticModel, standards: Standards, moment_factor: float = 1) -> None:
         self._model, self._standards, self._frame = model, standards, model.frame
         frame, detailing, count = model.frame, model.building.detailing, len(model.frame.members)
         self.concrete_mpa, self.steel_mpa, self.tie_steel_mpa = model.materials_mpa
@@ -62,7 +62,8 @@ class Strengths:
         self.hinges = np.full((count, HINGES, 2), np.inf)
         """These strengths are laid out like `kernels.members.Members.strength`."""
         self.section = np.full(count, -1)
-        self.interaction = self._set_flexure()
+        self.interaction = moment_factor * self._set_flexure()
+        self.hinges[:, Z_START : Y_END + 1] *= moment_factor
         self.tie_shear_kn, self.shear_kn = self._shear(self.shear_spans_m)
         self.end_shear_kn = self._shear(np.zeros(count))[1]
         """This is the shear strength over a short length, such as that on which an infill bears."""

@@ -46,6 +46,7 @@ class PushoverJob(BaseModel):
     kind: Literal["pushover"] = "pushover"
     building: Building
     needs_fragility: bool = False
+    needs_tbdy: bool = False
 
 
 class RetrofitJob(BaseModel):

@@ -12,14 +12,18 @@ from quakesift_engine.pushover.procedure import Pushover, run_pushover
 from quakesift_engine.pushover.push import STOP_REASONS
 from quakesift_engine.pushover.result import PushResult
 from quakesift_engine.retrofit.capacity import pushed_to_failure
+from quakesift_engine.tbdy.assessment import assess_by_tbdy
+from quakesift_engine.tbdy.wording import verdict
 from quakesift_pipelines.compute.jobs import Building, Outcome, PushoverJob, Row
 from quakesift_pipelines.reports.building import report_page
+from quakesift_pipelines.reports.tbdy import tbdy_section
 from quakesift_rules.analysis.standards import Standards
 from quakesift_rules.catalogue import Rules
+from quakesift_rules.tbdy.storeys import ADVANCED, ZONES
 from quakesift_schemas.building_file import SITE_CLASSES, BuildingFile, Site, as_toml
 from quakesift_schemas.documents import parse_toml, validate_document
 from quakesift_schemas.errors import InputError
-from quakesift_schemas.pushover_tables import HINGE_COUNTS, PUSHES
+from quakesift_schemas.pushover_tables import HINGE_COUNTS, PUSHES, TBDY_STOREYS
 
 
 def analyse(job: PushoverJob, rules: Rules, procedure: Procedure) -> Outcome:
@@ -32,15 +36,38 @@ def analyse(job: PushoverJob, rules: Rules, procedure: Procedure) -> Outcome:
     pushover, assumed = run_pushover(model, procedure), assumed + model.assumptions
     doubts = pushover.doubts + _doubts_of_the_file(building, file.surveyed_storeys if file else None)
     to_failure = pushed_to_failure(building, standards, procedure) if job.needs_fragility else None
+    tbdy, storeys, section = _by_tbdy(building, rules) if job.needs_tbdy else ({}, [], "")
     return {
+        "tbdy_storeys": storeys,
         "damage": damage_rows(pushover_fragility(to_failure, rules.capacity_fragility)) if to_failure else [],
-        "result": _result(pushover, len(assumed), doubts),
+        "result": _result(pushover, len(assumed), doubts) | tbdy,
         "pushes": [_push_row(push) for push in pushover.pushes],
         "curves": [_curve_columns(push) for push in pushover.pushes if push.curve],
         "assumptions": [{"name": a.name, "value": a.shown, "basis": a.basis} for a in assumed],
-        "report": report_page(pushover, assumed, doubts, is_equivalent=file is None),
+        "report": report_page(pushover, assumed, doubts, is_equivalent=file is None, tbdy=section),
         "building_file": (file.toml if file.assumed else None) if file else _as_toml(building),
     }
+
+
+def _by_tbdy(building: BuildingFile, rules: Rules) -> tuple[Row, list[Row], str]:
+    """Return the result's TBDY columns, the rows of its storeys, and its section of the report."""
+    try:
+        result = assess_by_tbdy(building, rules.standards, rules.tbdy_assessment)
+    except InputError as error:
+        return {"tbdy_verdict": str(error)}, [], ""
+    storeys = [
+        {"direction": push.direction, **vars(storey), **vars(storey.damage)}
+        | {f"beams_{zone}": count for zone, count in zip(ZONES, storey.damage.beams, strict=True)}
+        | {f"verticals_{zone}": count for zone, count in zip(ZONES, storey.damage.verticals, strict=True)}
+        | {"advanced_shear_share": storey.damage.shear_shares[ADVANCED]}
+        for push in result.pushes
+        for storey in push.storeys
+    ]
+    return (
+        {"tbdy_level": result.level, "tbdy_verdict": " ".join([*verdict(result), *result.notes])},
+        [{name: row[name] for name in TBDY_STOREYS.column_names[1:]} for row in storeys],
+        tbdy_section(result, rules.tbdy_assessment),
+    )
 
 
 def damage_rows(fragility: AnalysedFragility) -> list[Row]:

@@ -11,6 +11,7 @@ from quakesift_schemas.documents import Strict
 
 class PushoverSettings(Procedure):
     enabled: bool = True
+    tbdy2018: bool = False
     max_buildings: PositiveInt | None = None
     workers: Annotated[int, Field(ge=1, le=1024)] | None = None
     time_limit_s: Annotated[float, Field(gt=0, le=86_400)] = 300

@@ -10,7 +10,12 @@ from quakesift_pipelines.reports import charts, frames, plans, template
 
 
 def report_page(
-    pushover: Pushover, assumed: Sequence[Assumption], doubts: Sequence[str], *, is_equivalent: bool
+    pushover: Pushover,
+    assumed: Sequence[Assumption],
+    doubts: Sequence[str],
+    *,
+    is_equivalent: bool,
+    tbdy: str = "",
 ) -> str:
     model, push, demand = pushover.model, pushover.governing, pushover.demand
     return template("report.html.j2").render(
@@ -28,6 +33,7 @@ def report_page(
         grades=EMS98_GRADES,
         methods=METHOD_NAMES,
         caveat=CAVEAT,
+        tbdy=tbdy,
         plan=plans.plan(model.frame),
         curves=any(each.curve for each in pushover.pushes) and charts.capacity_curves(pushover),
         spectrum=demand and push.coefficients and charts.capacity_and_spectrum(pushover, demand),

@@ -15,11 +15,12 @@ from quakesift_pipelines.reports.sections import REPORTS_FOLDER, write_report
 from quakesift_pipelines.stages.stage import Check, Output, Rows, Stage, Verdict, counted, warning
 from quakesift_pipelines.storage.context import Count, RunContext
 from quakesift_rules.catalogue import ANALYSIS_DEFAULTS
-from quakesift_schemas.pushover_tables import ASSUMPTIONS, CURVES, PUSHES, RESULTS, TABLES
+from quakesift_schemas.pushover_tables import ASSUMPTIONS, CURVES, PUSHES, RESULTS, TABLES, TBDY_STOREYS
 from quakesift_schemas.risk_tables import PUSHOVER_DAMAGE
 from quakesift_schemas.warehouse import SCREENING_LIST
 
 WRITE_BATCH = 100
+OWN_ROLES = ("capacity_fragility", "tbdy_assessment")
 
 
 def analyse_flagged(run: RunContext) -> Output:
@@ -28,7 +29,11 @@ def analyse_flagged(run: RunContext) -> Output:
     ids = yield from _chosen_ids(run, settings.max_buildings)
     weights = run.settings.rules.building_fragility.analysis_weights
     jobs = (
-        PushoverJob(building=each, needs_fragility=weights[_model(each)] > 0)
+        PushoverJob(
+            building=each,
+            needs_fragility=weights[_model(each)] > 0,
+            needs_tbdy=settings.tbdy2018 and bool(each.file),
+        )
         for each in buildings_to_model(run, ids)
     )
     counts = Counter[str]()
@@ -44,7 +49,7 @@ def analyse_flagged(run: RunContext) -> Output:
         return answer.outcome
 
     count = Count("Pushover: building", 0, len(ids))
-    with closing(answers_to(jobs, run, count, settings.time_limit_s, "capacity_fragility")) as answers:
+    with closing(answers_to(jobs, run, count, settings.time_limit_s, *OWN_ROLES)) as answers:
         outcomes = map(filed, ids, answers)
         while batch := list(islice(outcomes, WRITE_BATCH)):
             yield from _rows(batch)
@@ -98,6 +103,7 @@ def _rows(outcomes: list[Outcome]) -> Output:
     yield RESULTS, pl.DataFrame([outcome["result"] for outcome in outcomes], RESULTS.frame_schema)
     yield PUSHES, pl.DataFrame(rows("pushes"), PUSHES.frame_schema)
     yield ASSUMPTIONS, pl.DataFrame(rows("assumptions"), ASSUMPTIONS.frame_schema)
+    yield TBDY_STOREYS, pl.DataFrame(rows("tbdy_storeys"), TBDY_STOREYS.frame_schema)
     yield PUSHOVER_DAMAGE, pl.DataFrame(rows("damage"), PUSHOVER_DAMAGE.frame_schema)
     yield CURVES, pl.DataFrame(curves, CURVES.frame_schema)
 
@@ -125,7 +131,7 @@ PUSHOVER = Stage(
     files={"pushover": f"{REPORTS_FOLDER}/, with a page for each analysed building."},
     review=gaps,
     checks=[Check("every_pushover_gave_a_level", "pushover_results", all_gave_levels)],
-    rules=(*ANALYSIS_DEFAULTS, "capacity_fragility", "building_fragility"),
+    rules=(*ANALYSIS_DEFAULTS, *OWN_ROLES, "building_fragility"),
     settings=["pushover"],
     inputs=["building"],
 )

@@ -81,8 +81,10 @@ def analyse(
         float | None, typer.Option(metavar="RAD", help="Count this plastic rotation of a beam as failure.")
     ] = None,
     standard: Annotated[
-        Literal["asce41-17", "asce41-13", "fema356"] | None,
-        typer.Option(help="Of stiffness, hinges and acceptance; by default, asce41-17."),
+        Literal["asce41-17", "asce41-13", "fema356", "tbdy2018"] | None,
+        typer.Option(
+            help="Of stiffness, hinges and acceptance; by default, asce41-17. tbdy2018 adds its own level."
+        ),
     ] = None,
     config: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Its [rules] pick the rule sets.")
@@ -115,17 +117,31 @@ def analyse(
     given = {name: value for name, value in flags.items() if value is not None}
     files = {name: path for name, path in [("report", report), ("opensees", opensees)] if path}
     _refuse_strays(kind, direction, given | files)
+    if standard == "tbdy2018" and kind != "pushover":
+        raise InputError("--standard tbdy2018 is only for pushover.")
     rules, one = linear.analysis_rules(config, standard), None if direction == "all" else direction
     with announcing_compilation(partial(show, on_stderr=True)):
         if kind == "pushover":
             from quakesift.text.pushover import pushover_text
-            from quakesift.usecases.pushover import push_file, pushover_results, write_files
+            from quakesift.text.tbdy import tbdy_text
+            from quakesift.usecases.pushover import (
+                push_file,
+                pushover_results,
+                tbdy_of_file,
+                with_tbdy,
+                write_files,
+            )
             from quakesift_engine.pushover.options import Procedure
+            from quakesift_pipelines.reports.tbdy import tbdy_section
 
             procedure = Procedure(patterns=(pattern,), target_method=target)
             pushover = push_file(building, rules, procedure, one if direction else "+x")
-            write_files(pushover, building, report=report, opensees=opensees)
-            results, text = pushover_results(pushover, rules), pushover_text(pushover)
+            results, text, section = pushover_results(pushover, rules), pushover_text(pushover), ""
+            if standard == "tbdy2018":
+                tbdy = tbdy_of_file(building, rules)
+                results, section = with_tbdy(results, tbdy, rules), tbdy_section(tbdy, rules.tbdy_assessment)
+                text = f"{tbdy_text(results['id'], tbdy)}\n\n{text}"
+            write_files(pushover, building, report=report, opensees=opensees, tbdy=section)
         elif kind in ("history", "ida"):
             from quakesift.text.progress import progress_display
             from quakesift.text.time_history import history_text, ida_text

@@ -24,7 +24,7 @@ FREEDOMS = ("x", "y", "twist")
 
 def analysis_rules(config: Path | None, standard: str | None) -> Rules:
     choices = load_document(Config, config).rules if config else {}
-    if standard:
+    if standard and standard != "tbdy2018":  # that is a second assessment, beside the configured one
         choices = choices | {"acceptance": f"{standard.replace('-', '_')}_acceptance@2"}
     return select_rules(choices, config.parent if config else Path())
 

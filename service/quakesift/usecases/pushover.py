@@ -10,6 +10,8 @@ from quakesift_engine.opensees import pushover_script
 from quakesift_engine.pushover.model import NonlinearModel
 from quakesift_engine.pushover.options import Direction, Procedure
 from quakesift_engine.pushover.procedure import Pushover, run_pushover
+from quakesift_engine.tbdy.assessment import assess_by_tbdy
+from quakesift_engine.tbdy.result import TbdyResult
 from quakesift_pipelines.reports.building import report_page
 from quakesift_rules.catalogue import ANALYSIS_DEFAULTS, Rules
 from quakesift_schemas.building_file import BuildingFile
@@ -62,11 +64,27 @@ def pushover_results(pushover: Pushover, rules: Rules) -> dict[str, Any]:
     }
 
 
-def write_files(pushover: Pushover, source: Path, *, report: Path | None, opensees: Path | None) -> None:
+def tbdy_of_file(path: Path, rules: Rules) -> TbdyResult:
+    building = load_document(BuildingFile, path)
+    with naming(path):
+        return assess_by_tbdy(building, rules.standards, rules.tbdy_assessment)
+
+
+def with_tbdy(results: dict[str, Any], tbdy: TbdyResult, rules: Rules) -> dict[str, Any]:
+    own = asdict(tbdy) | {"assumptions": [assumption._asdict() for assumption in tbdy.assumptions]}
+    rule_sets = results["rule_sets"] | rules.hashes("tbdy_assessment")
+    return results | {"rule_sets": rule_sets, "tbdy_level": tbdy.level, "tbdy": own}
+
+
+def write_files(
+    pushover: Pushover, source: Path, *, report: Path | None, opensees: Path | None, tbdy: str = ""
+) -> None:
     model, push = pushover.model, pushover.governing
     texts = {}
     if report:
-        texts[report] = report_page(pushover, model.assumptions, pushover.doubts, is_equivalent=False)
+        texts[report] = report_page(
+            pushover, model.assumptions, pushover.doubts, is_equivalent=False, tbdy=tbdy
+        )
     if opensees:
         roof_m = push.assessed_at_m or UNTARGETED_DRIFT * float(model.frame.storey_heights_m.sum())
         texts[opensees] = pushover_script(model, push.direction, push.pattern, roof_m)
