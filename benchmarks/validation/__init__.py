@@ -6,6 +6,7 @@ A template may set `verdict` to a list, in Markdown, for the top of the page.
 
 SECTIONS = (
     "field_damage",
+    "assumed_models",
     "fragility",
     "annual_risk",
     "capacity_fragility",

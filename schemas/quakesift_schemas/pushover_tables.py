@@ -110,6 +110,16 @@ ASSUMPTIONS = Table(
         text("basis", "Where it comes from."),
     ],
 )
+VARIANTS = Table(
+    "pushover_variants",
+    "An assumed model at each quality of construction, under the push that governs it. Empty in edition 1.",
+    [
+        BUILDING_ID,
+        text("variant", "Such as: as drawn, as typically built, poorly built."),
+        *OUTCOME,
+        *WORST_OF_ALL,
+    ],
+)
 ZONES = ("limited", "marked", "advanced", "collapse")
 TBDY_STOREYS = Table(
     "pushover_tbdy_storeys",
@@ -135,4 +145,4 @@ TBDY_STOREYS = Table(
         ),
     ],
 )
-TABLES = (RESULTS, PUSHES, CURVES, ASSUMPTIONS, TBDY_STOREYS)
+TABLES = (RESULTS, PUSHES, CURVES, ASSUMPTIONS, VARIANTS, TBDY_STOREYS)

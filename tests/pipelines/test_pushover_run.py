@@ -256,3 +256,12 @@ def test_a_run_assesses_building_files_by_tbdy_2018_when_asked(tmp_path):
     assert own["tbdy_level"] in storeys["level"]
     assert own["tbdy_verdict"].partition(".")[0] in (run / own["report"]).read_text("utf-8")
     assert assumed["tbdy_level"] is assumed["tbdy_verdict"] is None
+
+
+def test_the_demos_assumed_models_are_pushed_at_three_qualities(demo):
+    variants = query(demo, "FROM pushover_variants")
+    assumed = [row for row in results(demo).values() if row["model"] == "equivalent" and row["report"]]
+    assert variants.height == 3 * len(assumed) > 0
+    typical = variants.filter(variant="as typically built", building_id=assumed[0]["building_id"])
+    assert typical["performance_level"].item() == assumed[0]["performance_level"]
+    assert "<td>poorly built</td>" in (demo / assumed[0]["report"]).read_text("utf-8")

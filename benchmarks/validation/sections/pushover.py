@@ -6,19 +6,22 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from comparisons.collapse_loads import MECHANISMS, RANDOM_SEEDS, random_frame_kn
-from comparisons.opensees_pushover import Curves, compared, twisting_on_an_ellipse
+from comparisons.opensees_pushover import STEPS, Curves, compared, twisting_on_an_ellipse
 from frames import push
+from irregular_buildings import BUILDINGS as IRREGULAR
 from validation.context import Context
 from validation.plots import GUIDE, OURS, THEIRS, panels
 from varied_buildings import BUILDINGS
 
-EXPLAINED = ("6 storeys, walls a bay long", "2 old storeys, short columns", "4 storeys, one wall, twisting")
+TWISTING, CORE = "4 storeys, one wall, twisting", "A U-shaped core"
 
 
 def measure(context: Context) -> dict[str, Any]:
     to_target = {name: compared(*case) for name, case in BUILDINGS.items()}
     to_end = {name: compared(*case, to_the_end=True) for name, case in BUILDINGS.items()}
-    walls, short_columns, twisting = (to_target[name] for name in EXPLAINED)
+    irregular = {f"{name}, along {case[1]}": compared(*case) for name, case in IRREGULAR.items()}
+    irregular |= {f"{CORE}, along {way}": compared(IRREGULAR[CORE][0], way, "modal") for way in ("-y", "+x")}
+    others = [curves for name, curves in to_target.items() if name != TWISTING]
     return {
         "mechanisms": [
             push(frame, "+x", "triangular").peak_base_shear_kn / collapse_kn - 1
@@ -28,9 +31,10 @@ def measure(context: Context) -> dict[str, Any]:
         "buildings": list(to_target.values()),
         "shears": [curves.shear_difference for curves in to_target.values()],
         "storeys": [len(document["storey_heights_m"]) for document, *_ in BUILDINGS.values()],
-        "others": [curves for name, curves in to_target.items() if name not in EXPLAINED],
-        **{"walls": walls, "short_columns": short_columns, "twisting": twisting},
-        "strength_lost": 1 - short_columns.ours_kn[-1] / short_columns.ours_kn.max(),
+        "smooth": [curves for curves in others if curves.smooth_steps == STEPS],
+        "snapping": [curves for curves in others if curves.smooth_steps < STEPS],
+        "twisting": to_target[TWISTING],
+        "irregular": dict(sorted(irregular.items())),
         "on_an_ellipse": twisting_on_an_ellipse(),
         "past_target": [_gap_over_peak(curves) for curves in to_end.values()],
         "cut_short": sum(not curves.is_whole for curves in to_end.values()),

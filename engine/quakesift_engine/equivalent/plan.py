@@ -5,17 +5,19 @@ from collections.abc import Iterable
 from itertools import product
 from typing import Any
 
+import numpy as np
+
 from quakesift_engine.equivalent.row import Row
 from quakesift_schemas.building_file import Point
 from quakesift_schemas.errors import InputError
 
 LAYOUT = "a regular layout with the surveyed area"
 MIN_SPAN_M, MIN_WALL_M, MIN_PANEL_M, THINNEST_PANEL_M = 2.5, 0.15, 0.5, 0.05
-MAX_WALL_SHARE_OF_SPAN, LARGE_COLUMN_M2 = 0.8, 0.6
+MAX_WALL_SHARE_OF_SPAN, MAX_COLUMN_SHARE_OF_SPAN, LARGE_COLUMN_M2 = 0.8, 0.4, 0.6
 
 
 class Plan:
-    def __init__(self, row: Row, floor_m2: float) -> None:
+    def __init__(self, row: Row, floor_m2: float, storeys: int) -> None:
         self._row, self._typical, self.floor_m2 = row, row.eras.typical, floor_m2
         self._part = min(1, self._typical.max_floor_area_m2 / floor_m2)
         if self._part < 1:
@@ -42,14 +44,41 @@ class Plan:
         self.column_points = self._paired(
             p for p in self._outermost(points, 0) if p not in self._wall_sizes_m
         )
-        self.column_sizes_m = self._column_sizes_m(columns_m2)
-        upper_m2 = row.value(
-            "upper_column_area_m2", row.record["column_area_m2"], "as in the critical storey"
-        )
-        self.upper_column_sizes_m = self._column_sizes_m(self._part * upper_m2)
+        upper_m2 = row.record["upper_column_area_m2"]
+        share = self._typical.top_column_area_share
+        if upper_m2 is None and share == 1:
+            upper_m2 = row.assume(
+                "upper_column_area_m2", row.record["column_area_m2"], "as in the critical storey"
+            )
+        self._areas_m2 = np.linspace(columns_m2, share * columns_m2, storeys).tolist()
+        if upper_m2 is not None:
+            self._areas_m2[1:] = (self._part * upper_m2 * np.linspace(1, share, storeys - 1)).tolist()
+        if share < 1 and storeys > 1 and self.column_points:
+            row.assume("columns' area at the top, over that low down", share)
+        self._inertias_m4 = [row.record[f"column_inertia_{axis}_m4"] for axis in "xy"]
         if self.column_points:
-            x, y = self.column_sizes_m
-            row.assume("columns", f"{len(self.column_points)} of {x:.2f} x {y:.2f} m", LAYOUT)
+            (x, y), turned = self.sizes_in_m(1), ", every other one turned" * self._alternates
+            row.assume("columns", f"{len(self.column_points)} of {x:.2f} x {y:.2f} m{turned}", LAYOUT)
+
+    @property
+    def _alternates(self) -> bool:
+        return self._typical.column_aspect > 1 and not all(self._inertias_m4)
+
+    @property
+    def turned_columns(self) -> list[dict[str, Any]]:
+        return [
+            {"at": point, "storeys": [storey], "size_x_m": y, "size_y_m": x}
+            for storey, (x, y) in enumerate(map(self.sizes_in_m, range(1, len(self._areas_m2) + 1)), start=1)
+            for point in self.column_points
+            if self._is_turned(point)
+        ]
+
+    def _is_turned(self, point: Point) -> bool:
+        """Columns alternate from the edges in, so that the plan stays symmetric."""
+        return (
+            self._alternates
+            and sum(min(at, bays - at) for at, bays in zip(point, self.bays, strict=True)) % 2 == 1
+        )
 
     @property
     def walls(self) -> list[dict[str, Any]]:
@@ -58,7 +87,6 @@ class Plan:
 
     def infills(self, axis: int, area_m2: float, storeys: Iterable[int]) -> list[dict[str, Any]]:
         storeys, area_m2 = list(storeys), self._part * area_m2
-        sizes_m = self.column_sizes_m if storeys == [1] else self.upper_column_sizes_m
         starts = product(range(self.bays[0] + axis), range(self.bays[1] + 1 - axis))
         bays = [(start, (start[0] + 1 - axis, start[1] + axis)) for start in self._outermost(starts, axis)]
         chosen: dict[tuple[Point, Point], float] = {}
@@ -66,7 +94,7 @@ class Plan:
             if sum(chosen.values()) * self._typical.infill_thickness_m >= area_m2:
                 break
             for bay in [(start, end), (self._facing(end), self._facing(start))]:
-                clear_m = self.spans_m[axis] - sum(self._wall_sizes_m.get(p, sizes_m)[axis] for p in bay) / 2
+                clear_m = self.spans_m[axis] - sum(self.sizes_in_m(storeys[0], p)[axis] for p in bay) / 2
                 if clear_m >= MIN_PANEL_M:
                     chosen[bay] = clear_m
         if not chosen:
@@ -147,12 +175,24 @@ class Plan:
                 LAYOUT,
             )
 
-    def _column_sizes_m(self, area_m2: float) -> tuple[float, float]:
+    def sizes_in_m(self, storey: int, point: Point | None = None) -> tuple[float, float]:
+        """Return the sizes of the column or wall at a point, or else of a column that is not turned."""
+        if point in self._wall_sizes_m:
+            return self._wall_sizes_m[point]
+        least_m = self._typical.min_column_m
         if not self.column_points:
-            return self._typical.min_column_m, self._typical.min_column_m  # every point has a wall
-        side_m = math.sqrt(area_m2 / len(self.column_points))
-        inertia_x, inertia_y = (self._row.record[f"column_inertia_{axis}_m4"] for axis in "xy")
-        stretch = (inertia_x / inertia_y) ** 0.25 if inertia_x and inertia_y else 1
+            return least_m, least_m  # every point has a wall
+        # Columns shrink with height, but only as far as the smallest that is built.
+        each_m2 = [area_m2 / len(self.column_points) for area_m2 in self._areas_m2]
+        floor_m2 = min(least_m**2, *each_m2[:2]) if self._typical.top_column_area_share < 1 else 0
+        side_m = math.sqrt(max(each_m2[storey - 1], floor_m2))
+        stretch = (self._inertias_m4[0] / self._inertias_m4[1]) ** 0.25 if all(self._inertias_m4) else 1
+        if self._alternates:
+            longest_m = MAX_COLUMN_SHARE_OF_SPAN * min(self.spans_m)
+            stretch = max(
+                min(math.sqrt(self._typical.column_aspect), side_m / least_m, longest_m / side_m), 1
+            )
+        stretch = 1 / stretch if point and self._is_turned(point) else stretch
         return side_m * stretch, side_m / stretch
 
     def _facing(self, point: Point) -> Point:

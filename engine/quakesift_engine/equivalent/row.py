@@ -4,7 +4,7 @@ import math
 from typing import Any, TypeVar
 
 from quakesift_engine.assumptions import Assumption, era_basis
-from quakesift_rules.analysis.eras import Eras
+from quakesift_rules.analysis.eras import Eras, Variant
 from quakesift_schemas.building_file import MAX_STOREYS
 from quakesift_schemas.errors import InputError
 
@@ -12,9 +12,11 @@ Value = TypeVar("Value")
 
 
 class Row:
-    def __init__(self, record: dict[str, Any], eras: Eras) -> None:
+    def __init__(self, record: dict[str, Any], eras: Eras, variant: Variant | None = None) -> None:
         self.record, self.eras = record, eras
-        self.era = eras.era(record["year_built"])
+        self.era, self.basis = eras.era(record["year_built"]), era_basis(record["year_built"], eras)
+        if variant:
+            self.era, self.basis = variant.applied_to(self.era), f"{self.basis}, {variant.name}"
         self.assumed: list[Assumption] = []
 
     def assume(self, name: str, value: Value, basis: str | None = None) -> Value:
@@ -50,9 +52,9 @@ class Row:
         }
 
     def materials(self) -> dict[str, float]:
-        basis = era_basis(self.record["year_built"], self.eras)
         return {
-            name: self.value(name, getattr(self.era, name), basis) for name in ("concrete_mpa", "steel_mpa")
+            name: self.value(name, getattr(self.era, name), self.basis)
+            for name in ("concrete_mpa", "steel_mpa")
         }
 
     def column_ties(self) -> dict[str, float]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from quakesift_engine.pushover.model import NonlinearModel
 from quakesift_engine.pushover.result import Mechanism, PushResult
-from quakesift_rules.acceptance import VERDICTS
+from quakesift_rules.acceptance import ASSUMED_VERDICTS, VERDICTS
 
 CAVEAT = (
     "A pushover is an estimate, and does not certify a building. The model has a rigid base, and leaves "
@@ -34,15 +34,14 @@ MECHANISMS = {
 }
 
 
-def verdict(push: PushResult, subject: str = "It") -> str:
+def verdict(push: PushResult, *, is_assumed: bool = False) -> str:
+    subject, verdicts = ("An assumed model of it", ASSUMED_VERDICTS) if is_assumed else ("It", VERDICTS)
     if push.collapses_before_target:
         return f"{subject} collapses before it reaches the target displacement."
-    if push.performance_level is None:
+    if (level := push.performance_level) is None:
         return "No performance level was found."
     cause = f" That level is set by its {', '.join(push.governed_by)}." if push.governed_by else ""
-    return (
-        f"{subject} {VERDICTS[push.performance_level]} ({push.performance_level.replace('_', ' ')}).{cause}"
-    )
+    return f"{subject} {verdicts[level]} ({level.replace('_', ' ')}).{cause}"
 
 
 def mechanism_words(mechanism: Mechanism | None) -> str:

@@ -4,6 +4,7 @@ from dataclasses import asdict
 
 from quakesift_engine.assumptions import Assumption
 from quakesift_engine.equivalent import equivalent_building
+from quakesift_engine.equivalent.variants import pushed_variants
 from quakesift_engine.fragility import AnalysedFragility, pushover_fragility
 from quakesift_engine.pushover.damage import ACCEPTANCE_RANGES
 from quakesift_engine.pushover.model import NonlinearModel
@@ -23,7 +24,7 @@ from quakesift_rules.tbdy.storeys import ADVANCED, ZONES
 from quakesift_schemas.building_file import SITE_CLASSES, BuildingFile, Site, as_toml
 from quakesift_schemas.documents import parse_toml, validate_document
 from quakesift_schemas.errors import InputError
-from quakesift_schemas.pushover_tables import HINGE_COUNTS, PUSHES, TBDY_STOREYS
+from quakesift_schemas.pushover_tables import HINGE_COUNTS, PUSHES, TBDY_STOREYS, VARIANTS
 
 
 def analyse(job: PushoverJob, rules: Rules, procedure: Procedure) -> Outcome:
@@ -37,14 +38,18 @@ def analyse(job: PushoverJob, rules: Rules, procedure: Procedure) -> Outcome:
     doubts = pushover.doubts + _doubts_of_the_file(building, file.surveyed_storeys if file else None)
     to_failure = pushed_to_failure(building, standards, procedure) if job.needs_fragility else None
     tbdy, storeys, section = _by_tbdy(building, rules) if job.needs_tbdy else ({}, [], "")
+    variants = [] if file else pushed_variants(job.building.record, pushover, procedure)
     return {
+        "variants": [_variant_row(*each) for each in variants],
         "tbdy_storeys": storeys,
         "damage": damage_rows(pushover_fragility(to_failure, rules.capacity_fragility)) if to_failure else [],
         "result": _result(pushover, len(assumed), doubts) | tbdy,
         "pushes": [_push_row(push) for push in pushover.pushes],
         "curves": [_curve_columns(push) for push in pushover.pushes if push.curve],
         "assumptions": [{"name": a.name, "value": a.shown, "basis": a.basis} for a in assumed],
-        "report": report_page(pushover, assumed, doubts, is_equivalent=file is None, tbdy=section),
+        "report": report_page(
+            pushover, assumed, doubts, is_equivalent=file is None, tbdy=section, variants=variants
+        ),
         "building_file": (file.toml if file.assumed else None) if file else _as_toml(building),
     }
 
@@ -129,6 +134,11 @@ def _result(pushover: Pushover, assumed: int, doubts: list[str]) -> Row:
         "assumed_values": assumed,
         "doubts": " ".join(doubts) or None,
     }
+
+
+def _variant_row(name: str, push: PushResult) -> Row:
+    row = _push_row(push) | {"variant": name}
+    return {column: row[column] for column in VARIANTS.column_names[1:]}
 
 
 def _push_row(push: PushResult) -> Row:

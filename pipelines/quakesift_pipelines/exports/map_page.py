@@ -11,7 +11,7 @@ from polars import col
 from quakesift_pipelines.exports import districts
 from quakesift_pipelines.exports.lists import class_counts
 from quakesift_pipelines.exports.palette import CLASS_COLOURS, CLASS_LABELS
-from quakesift_rules.acceptance import VERDICTS
+from quakesift_rules.acceptance import ASSUMED_VERDICTS, VERDICTS
 from quakesift_rules.priority import by_risk, pushover
 from quakesift_rules.priority.findings import CLASSES, findings
 from quakesift_rules.priority.policy import PriorityPolicy
@@ -48,6 +48,7 @@ def write_map(
         "flags": {finding.name: finding.label for finding in findings(policy)}
         | {each.FINDING: each.LABEL for each in (pushover, by_risk)},
         "levels": VERDICTS,
+        "assumed_levels": ASSUMED_VERDICTS,
         "areas": _area_totals(everything) if is_partial and not outlines else None,
         "districts": outlines,
         "risk_caveat": RISK_CAVEAT,

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from quakesift_engine.assumptions import Assumption
+from quakesift_engine.equivalent.variants import VariantPush
 from quakesift_engine.pushover.procedure import Pushover
 from quakesift_engine.pushover.push import STOP_REASONS
 from quakesift_engine.pushover.wording import CAVEAT, EMS98_GRADES, METHOD_NAMES, mechanism_words, verdict
@@ -16,6 +17,7 @@ def report_page(
     *,
     is_equivalent: bool,
     tbdy: str = "",
+    variants: Sequence[VariantPush] = (),
 ) -> str:
     model, push, demand = pushover.model, pushover.governing, pushover.demand
     return template("report.html.j2").render(
@@ -27,13 +29,15 @@ def report_page(
         assumed=assumed,
         doubts=doubts,
         is_equivalent=is_equivalent,
-        verdict=verdict(push, "An assumed model of it" if is_equivalent else "It"),
+        verdict=verdict(push, is_assumed=is_equivalent),
         mechanism=mechanism_words(push.mechanism),
         stop_reasons=STOP_REASONS,
         grades=EMS98_GRADES,
         methods=METHOD_NAMES,
         caveat=CAVEAT,
         tbdy=tbdy,
+        main_variant=next((name for name, each in variants if each is push), None),
+        variants=[(name, each, mechanism_words(each.mechanism)) for name, each in variants],
         plan=plans.plan(model.frame),
         curves=any(each.curve for each in pushover.pushes) and charts.capacity_curves(pushover),
         spectrum=demand and push.coefficients and charts.capacity_and_spectrum(pushover, demand),

@@ -15,7 +15,15 @@ from quakesift_pipelines.reports.sections import REPORTS_FOLDER, write_report
 from quakesift_pipelines.stages.stage import Check, Output, Rows, Stage, Verdict, counted, warning
 from quakesift_pipelines.storage.context import Count, RunContext
 from quakesift_rules.catalogue import ANALYSIS_DEFAULTS
-from quakesift_schemas.pushover_tables import ASSUMPTIONS, CURVES, PUSHES, RESULTS, TABLES, TBDY_STOREYS
+from quakesift_schemas.pushover_tables import (
+    ASSUMPTIONS,
+    CURVES,
+    PUSHES,
+    RESULTS,
+    TABLES,
+    TBDY_STOREYS,
+    VARIANTS,
+)
 from quakesift_schemas.risk_tables import PUSHOVER_DAMAGE
 from quakesift_schemas.warehouse import SCREENING_LIST
 
@@ -103,6 +111,7 @@ def _rows(outcomes: list[Outcome]) -> Output:
     yield RESULTS, pl.DataFrame([outcome["result"] for outcome in outcomes], RESULTS.frame_schema)
     yield PUSHES, pl.DataFrame(rows("pushes"), PUSHES.frame_schema)
     yield ASSUMPTIONS, pl.DataFrame(rows("assumptions"), ASSUMPTIONS.frame_schema)
+    yield VARIANTS, pl.DataFrame(rows("variants"), VARIANTS.frame_schema)
     yield TBDY_STOREYS, pl.DataFrame(rows("tbdy_storeys"), TBDY_STOREYS.frame_schema)
     yield PUSHOVER_DAMAGE, pl.DataFrame(rows("damage"), PUSHOVER_DAMAGE.frame_schema)
     yield CURVES, pl.DataFrame(curves, CURVES.frame_schema)

@@ -23,6 +23,13 @@ VERDICTS = {
     "CP": "fails life safety but meets collapse prevention",
     "beyond_CP": "fails collapse prevention",
 }
+ASSUMED_VERDICTS = {
+    "IO": "shows little damage",
+    "LS": "is damaged short of the life-safety limits",
+    "CP": "fails life safety",
+    "beyond_CP": "fails collapse prevention",
+}
+"""An assumed model is not the building, so it is never said to meet a level."""
 
 
 class Beams(Strict):

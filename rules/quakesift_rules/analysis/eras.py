@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
 from quakesift_rules.rule_set import RuleSet, Share, covering, rising
-from quakesift_schemas.building_parts import AreaLoad, Size, Span, SteelRatio, TieRatio, TieSpacing
+from quakesift_schemas.building_parts import AreaLoad, Factor, Size, Span, SteelRatio, TieRatio, TieSpacing
 from quakesift_schemas.documents import Strict
 from quakesift_schemas.records import Degree
 
@@ -54,11 +54,44 @@ class Typical(Strict):
     live_kn_m2: AreaLoad
     live_share: Share
     corner_period_s: PositiveFloat
+    column_aspect: Annotated[float, Field(ge=1, le=4)] = 1
+    top_column_area_share: Annotated[float, Field(gt=0, le=1)] = 1
+    slab_steel_ratio: Annotated[float, Field(ge=0, le=0.02)] = 0
+    beam_stiffness_factor: Factor | None = None
+
+
+class Variant(Strict):
+    """A variant is one quality of construction. What it leaves out is as the era has it."""
+
+    name: str
+    concrete_factor: PositiveFloat = 1
+    tie_spacing_factor: PositiveFloat = 1
+    lap_ratio: Share | None = None
+    lap_factor: Share = 1
+    seismic_hooks: bool | None = None
+    joint_hoops: bool | None = None
+    confined_wall_ends: bool | None = None
+
+    def applied_to(self, era: Era) -> Era:
+        wider = self.tie_spacing_factor
+        changes = self.model_dump(
+            include={"seismic_hooks", "joint_hoops", "confined_wall_ends"}, exclude_none=True
+        )
+        changes |= {
+            "concrete_mpa": self.concrete_factor * era.concrete_mpa,
+            "tie_spacing_m": wider * era.tie_spacing_m,
+            "column_tie_ratio": era.column_tie_ratio / wider,
+            "beam_tie_ratio": era.beam_tie_ratio / wider,
+            "lap_ratio": self.lap_factor * (self.lap_ratio or era.lap_ratio),
+        }
+        return era.model_copy(update=changes)
 
 
 class Eras(RuleSet):
     typical: Typical
     eras: Annotated[tuple[Era, ...], Field(min_length=1)]
+    variants: Annotated[tuple[Variant, ...], Field(max_length=5)] = ()
+    """The first gives an equivalent model its level, and the others its range."""
 
     @model_validator(mode="after")
     def _eras_are_in_order(self) -> Self:

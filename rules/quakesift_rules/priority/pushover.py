@@ -3,7 +3,7 @@
 import polars as pl
 from polars import col
 
-from quakesift_rules.acceptance import VERDICTS
+from quakesift_rules.acceptance import ASSUMED_VERDICTS, VERDICTS
 from quakesift_rules.priority.findings import LEVEL
 from quakesift_rules.priority.policy import PriorityPolicy
 
@@ -47,7 +47,9 @@ def with_pushover(policy: PriorityPolicy, screened: pl.DataFrame, results: pl.Da
     verdict = (
         pl.when("pushover_collapses_before_target")
         .then(pl.lit("collapses"))
-        .otherwise(level.replace_strict(VERDICTS, default=None, return_dtype=pl.String))
+        .when(has_building_file)
+        .then(level.replace_strict(VERDICTS, default=None, return_dtype=pl.String))
+        .otherwise(level.replace_strict(ASSUMED_VERDICTS, default=None, return_dtype=pl.String))
     )
     sentence = pl.format(
         "In a pushover analysis, {} {} under the shaking expected here{}.",

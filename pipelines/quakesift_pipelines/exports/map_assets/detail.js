@@ -26,10 +26,11 @@ function factTable(rows) {
 
 function pushoverPanel(value) {
   if (!value("pushover_status")) return [];
+  const levels = value("pushover_model") === "equivalent" ? data.assumed_levels : data.levels;
   const parts = [
     element("h3", "", "Pushover analysis"),
     factTable([
-      ["Level", data.levels[value("pushover_level")] ?? "no result"],
+      ["Level", levels[value("pushover_level")] ?? "no result"],
       ["EMS-98 damage grade", value("pushover_ems98_grade") ?? "no result"],
       ["Model", value("pushover_model") === "equivalent" ? "assumed from the survey" : "its own file"],
     ]),
