@@ -37,12 +37,17 @@ def test_a_file_in_the_inbox_and_an_upload_appear_in_the_api(tmp_path):
             stack.enter_context(site.start(name))
         api = stack.enter_context(client_of(site.ports[8000], headers={"Authorization": f"Bearer {token}"}))
 
-        write_survey(site.site / "inbox/dropped.csv", PLAIN, PLAIN | {"storeys": "many"})
+        write_survey(site.site / "inbox/dropped.csv", PLAIN, PLAIN | {"building_id": ""})
         [dropped] = eventually(lambda: api.get("/uploads").json())
         (site.site / "inbox/broken.csv").write_text("no,ids\n1,2\n")
         stack.enter_context(site.start("dagster-webserver"))
         sent = api.post("/uploads", files={"file": ("sent.csv", b"building_id,storeys\nS1,3\n")}).json()
-        assert finished(api, dropped["id"])["rows"] == {"ranked": 1, "superseded": 0, "rejected": 1}
+        assert finished(api, dropped["id"])["rows"] == {
+            "ranked": 1,
+            "superseded": 0,
+            "rejected": 1,
+            "set_aside": 0,
+        }
         assert finished(api, sent["id"])["sender"] == "clerk"
         [notice] = eventually(lambda: notices)
         assert notice["message"].startswith("broken.csv: there is no building_id column")

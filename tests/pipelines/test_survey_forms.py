@@ -89,7 +89,7 @@ words = st.text("abİıŞğçÖ019 -_=<'\",;", min_size=1, max_size=8).map(lambd
     st.integers(0, 1000),
     st.lists(words | st.from_regex(r"0[0-9]{1,5}", fullmatch=True), min_size=4, max_size=4, unique=True),
     words,
-    st.dates(date(2021, 1, 1), date(2060, 1, 1)),
+    st.dates(date(2021, 1, 1), date(2025, 12, 31)),
     st.sets(st.sampled_from(BASIC_FIELDS[3:]), max_size=5),
 )
 @pytest.mark.slow

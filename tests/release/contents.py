@@ -61,7 +61,8 @@ def file_contents(path):
             with closing(openpyxl.load_workbook(path, read_only=True)) as book:
                 for sheet in book:
                     yield f"sheet {sheet.title}"
-                    headers = next(sheet.iter_rows(values_only=True), ())
+                    # The template's guide opens with a sentence of advice, which names no column.
+                    headers = () if sheet.title == "Guide" else next(sheet.iter_rows(values_only=True), ())
                     yield from (f"sheet {sheet.title}, column {name}" for name in headers if name)
         case ".gpkg":
             for layer, geometry_type in pyogrio.list_layers(path):

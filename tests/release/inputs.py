@@ -95,13 +95,14 @@ def _write_surveys(folder, town, papers):
             row["district"] = ""
         if number % 6 == 0:
             row |= dict.fromkeys(["vs30_m_s", "liquefaction", "plan_length_x_m", "plan_length_y_m"], "")
-    rejected = RECORD | {"building_id": "REJECTED-1", "storeys": -1}
+    # The release also rejected a row for one bad cell, which now takes inputs.strict.
+    rejected = RECORD | {"building_id": ""}
     write_csv(folder / "town.csv", [*town, *papers, rejected])
     low = [row | {"survey_date": "2024-05-01"} for row in town if float(row["storeys"]) <= 2]
     superseded = low[0] | {"survey_date": "2020-05-01"}
     misplaced = RECORD | {"building_id": "MISPLACED-1", "district": "Synthetic Northeast"}
     write_csv(folder / "low_rise.csv", [*low, superseded, misplaced, rejected])
-    write_csv(folder / "upload.csv", [RECORD, rejected | {"building_id": "REJECTED-2"}])
+    write_csv(folder / "upload.csv", [RECORD, rejected])
 
 
 def _write_layers(folder, town):

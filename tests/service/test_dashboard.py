@@ -78,7 +78,7 @@ def test_the_table_the_map_and_the_export_follow_one_selection(visit, api, demo)
     page.get_by_role("tab", name="Districts").click()
     totals = query(demo, "FROM district_totals WHERE district = 'Synthetic Northwest'").row(0)
     expect(page.locator("#districts tr", has_text="Northwest").locator("td")).to_have_text(
-        [totals[0], *(f"{n:,}" for n in totals[2:7])]
+        [totals[0], *(f"{n:,}" for n in totals[2:7]), f"{totals[-3]:.2g}"]
     )
     page.get_by_role("button", name="Synthetic Northwest").click()
     page.get_by_role("checkbox", name="High").uncheck()
@@ -158,6 +158,7 @@ def test_sign_in_upload_and_see_what_changed(visit, tmp_path, monkeypatch):
     with listening(ONE_PIXEL) as (basemap, asked):
         (tmp_path / "config.toml").write_text(f"""
             inputs.surveys = ["town.csv"]
+            inputs.strict = true
             pushover.enabled = false
             service = {{ basemap = "{basemap}/{{z}}/{{x}}/{{y}}.png", basemap_credit = "{hostile}" }}
         """)

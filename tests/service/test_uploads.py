@@ -10,14 +10,16 @@ from quakesift import InputError
 from quakesift.server.routes import uploads
 from quakesift_pipelines.operations.execution import run_screening, unattended_request
 from servers import serving
-from support import PLAIN, query, screen, write_survey
+from support import PLAIN, query, screen, strict_config, write_survey
 
 
 @pytest.fixture
 def client(tmp_path):
     write_survey(tmp_path / "town.csv", PLAIN)
     config = tmp_path / "config.toml"
-    config.write_text('inputs.surveys = ["town.csv"]\npushover.enabled = false\nservice.max_upload_mb = 0.05')
+    strict_config(
+        tmp_path, 'inputs.surveys = ["town.csv"]\npushover.enabled = false\nservice.max_upload_mb = 0.05'
+    )
     with serving(tmp_path / "out", config, runs_uploads=False) as client:
         yield client
 
@@ -53,7 +55,10 @@ def test_send_correct_and_withdraw(client, tmp_path):
     assert client.get("/collections/buildings/items").status_code == 503
     name, odd_id = "Üsküdar <1>.xlsx", "a/b?c #ş"
     first = outcome(client, send(client, name, workbook((odd_id, "4"), ("U2", "=many"))))
-    assert (first["state"], first["rows"]) == ("published", {"ranked": 1, "superseded": 0, "rejected": 1})
+    assert (first["state"], first["rows"]) == (
+        "published",
+        {"ranked": 1, "superseded": 0, "rejected": 1, "set_aside": 0},
+    )
     assert [(row["row"], row["column"], row["value"]) for row in first["rejected_rows"]] == [
         (3, "Kat sayısı", "=many")
     ]

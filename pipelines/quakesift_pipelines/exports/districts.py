@@ -39,7 +39,7 @@ def with_totals(boundaries: "GeoDataFrame", totals: pl.DataFrame) -> "GeoDataFra
 
 
 def write_boundaries(districts: "GeoDataFrame", folder: Path) -> None:
-    options = {"geometry_type": "MultiPolygon", "VERSION": "1.2", "GEOMETRY_NAME": "geometry"}
+    options = {"geometry_type": "MultiPolygon", "VERSION": "1.2"}
     districts.to_file(folder / BOUNDARIES_FILE, layer="districts", promote_to_multi=True, **options)
 
 
