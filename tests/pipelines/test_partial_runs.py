@@ -47,7 +47,7 @@ def contents(run):
 @pytest.fixture(scope="module")
 def whole(tmp_path_factory):
     folder = tmp_path_factory.mktemp("whole")
-    write_survey(folder / "survey.csv", SMALL, SMALL | {"sds_g": None}, {"storeys": 0})
+    write_survey(folder / "survey.csv", SMALL, SMALL | {"sds_g": None}, {"building_id": "", "storeys": 1})
     (folder / "config.toml").write_text(f'inputs.surveys = ["survey.csv"]\n{PRICES}')
     quakesift.screen([], folder / "out", config=folder / "config.toml")
     return folder

@@ -13,8 +13,8 @@ from .scenario import BUDGET, ask_every_route, latest, planned_building, read_ru
 from .versions import bearer
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("release")]
-# A plan's folder is in the copy, and the other two hold sentences that may be reworded.
-FREE_TO_DIFFER = ("folder", "assumptions", "details")
+# A plan's folder is in the copy, and the others hold sentences that may be reworded or added to.
+FREE_TO_DIFFER = ("folder", "assumptions", "details", "warnings")
 
 
 def stored_bytes(out):

@@ -17,8 +17,7 @@ function tableRow(index) {
     element("td", "number", buildings.rank[index].toLocaleString("en")),
     element("td", "", buildings.building_id[index], element("div", "hint", addressOf((name) => buildings[name][index]))),
     element("td", "", ...classBadge(buildings.priority_class[index])),
-    element("td", "number", buildings.annual_deaths[index] === null ? "unknown" : significant(buildings.annual_deaths[index])),
-    element("td", "", buildings.district[index] ?? ""));
+    element("td", "number", buildings.annual_deaths[index] === null ? "unknown" : significant(buildings.annual_deaths[index])));
   row.tabIndex = 0;
   if (index === state.chosen) row.setAttribute("aria-current", "true");
   const open = () => {

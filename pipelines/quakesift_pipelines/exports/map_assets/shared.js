@@ -11,7 +11,7 @@ const roundedDown = (value, decimals) => Math.floor(value * 10 ** decimals + 1e-
 // A risk is not known to more than two significant figures.
 const significant = (value, language = "en") => value.toLocaleString(language, { maximumSignificantDigits: 2 });
 
-const addressOf = (value) => [value("address"), value("neighbourhood")].filter(Boolean).join(", ");
+const addressOf = (value) => [value("address"), value("neighbourhood"), value("district")].filter(Boolean).join(", ");
 
 function element(tag, className, ...children) {
   const node = document.createElement(tag);

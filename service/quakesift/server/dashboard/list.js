@@ -15,9 +15,9 @@ const named = (row) => element("div", "", button(row.building_id, null, "link"),
 const draw = newestOnly(async (get) => {
   const page = await get("collections/buildings/items", { ...selection(), limit: pages.size, offset: pages.offset });
   const buildings = page.features.map(({ properties }) => properties);
-  const columns = [[word("rank"), "number"], [word("building")], [word("priority")], [word("deaths_a_year"), "number"], [word("district")]];
+  const columns = [[word("rank"), "number"], [word("building")], [word("priority")], [word("deaths_a_year"), "number"]];
   const drawn = table(columns, buildings.map((row) =>
-    [number(row.rank), named(row), badge(row.priority_class), estimate(row.annual_deaths), row.district]));
+    [number(row.rank), named(row), badge(row.priority_class), estimate(row.annual_deaths)]));
   [...drawn.tBodies[0].rows].forEach((line, index) => {
     line.dataset.id = buildings[index].building_id;
     line.onclick = () => announce("choose", { id: line.dataset.id, from: "list" });
