@@ -25,16 +25,21 @@ SAMPLES = Path(__file__).parents[1] / "data_samples"
 
 
 def ratios_to_ours(engine: str, out: Path, scratch: Path) -> tuple[pl.DataFrame, float]:
-    """Return OpenQuake's rates of severe damage and collapse over ours, and its calculation's seconds."""
+    """Return OpenQuake's rates of severe damage and collapse over ours, and the seconds that it logs.
+
+    Those are for reading the job, calculating and exporting. They leave out the program's start-up.
+    """
     job = export_openquake(out, scratch / "job")["job"]
     # With CI set, the engine does not look for a newer version of itself.
     offline = {"CI": "1", "OQ_DISTRIBUTE": "no", "HOME": str(scratch), "OQ_DATADIR": str(scratch / "oqdata")}
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"} | offline
-    command = [engine, "run", job, "--exports", "csv", "--param", f"export_dir={scratch}"]
+    command = [engine, "engine", "--run", job, "--exports", "csv"]
     done = subprocess.run(command, env=environment, cwd=scratch, capture_output=True, text=True)
-    if done.returncode or not (seconds := re.search(r"in (\d+\.?\d*) seconds", done.stdout + done.stderr)):
+    if done.returncode or not (
+        seconds := re.search(r"Stored .* in (\d+) seconds", done.stdout + done.stderr)
+    ):
         raise RuntimeError(f"OpenQuake failed: {done.stderr[-3000:]}")
-    theirs = pl.read_csv(next(scratch.glob("damages-*.csv")), comment_prefix="#")
+    theirs = pl.read_csv(next(scratch.glob("job/damages-*.csv")), comment_prefix="#")
     both = pl.read_csv(scratch / "job/expected.csv").join(
         theirs, left_on="id", right_on="asset_id", how="left"
     )
