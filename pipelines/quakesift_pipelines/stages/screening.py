@@ -43,7 +43,7 @@ def _copied(frame: pl.DataFrame) -> pl.DataFrame:
 SCREENING = Stage(
     name="screening_list",
     title="Classing the buildings",
-    group="priority",
+    group="methods",
     make=screen_buildings,
     reads=(*READS, "district_values", *(f"{method}_results" for method in VOTING_METHODS)),
     tables=(tables.FINDINGS, tables.SCREENING_LIST),
