@@ -17,7 +17,7 @@ from quakesift_pipelines.operations.inbox import Inbox
 from quakesift_pipelines.operations.retention import StoredRun, expired
 from quakesift_pipelines.storage.run_folders import build_folder
 from quakesift_pipelines.storage.uploads import Uploads, survey_name
-from servers import free_port, listening
+from servers import free_port, listening, serving
 from support import PLAIN, query, screen, strict_config, write_survey
 
 
@@ -191,17 +191,47 @@ def test_the_schedule_keeps_the_operators_time_zone(automated, tmp_path):
     assert request.run_config == run_config(unattended_request(automated.config, automated.out, None))
 
 
-def test_a_run_whose_process_is_gone_frees_the_queue(automated, monkeypatch):
+@pytest.mark.parametrize(
+    ("left", "ended"), [("STARTING", "FAILURE"), ("STARTED", "FAILURE"), ("CANCELING", "CANCELED")]
+)
+def test_a_run_whose_process_is_gone_frees_the_queue(automated, monkeypatch, left, ended):
     instance, config = dg.DagsterInstance.ephemeral(), run_config({"out": str(automated.out)})
-    run = instance.add_run(dg.DagsterRun("screen", run_config=config, status=dg.DagsterRunStatus.STARTED))
+    run = instance.add_run(dg.DagsterRun("screen", run_config=config, status=dg.DagsterRunStatus[left]))
     instance.report_engine_event("Its last word", run)
 
     def status_after_a_tick():
         list(automated.sensors()[0](dg.build_sensor_context(instance=instance)))
         return instance.get_run_by_id(run.run_id).status.value
 
-    assert status_after_a_tick() == "STARTED"
+    assert status_after_a_tick() == left
     monkeypatch.setattr(automation, "SILENCE_OF_A_LOST_RUN_S", -1)
     with build_folder(automated.out, print):
-        assert status_after_a_tick() == "STARTED"
-    assert status_after_a_tick() == "FAILURE"
+        assert status_after_a_tick() == left
+    assert status_after_a_tick() == ended
+
+
+def test_a_typo_in_the_config_raises_the_alarm_and_stops_nothing(tmp_path):
+    out, config = tmp_path / "out", tmp_path / "config.toml"
+    write_survey(tmp_path / "town.csv", PLAIN)
+    with listening() as (address, notices):
+        good = f'inputs.surveys = ["town.csv"]\npushover.enabled = false\nservice.webhook = "{address}"\n'
+        config.write_text(good)
+        automation.Automation(config, out, definitions.job).sensors()
+        config.write_text(good + "service.crn = 3")
+        sensors = automation.Automation(config, out, definitions.job).sensors()
+        [watch], context = (
+            (each for each in sensors if each.name == "broken_config"),
+            dg.build_sensor_context(),
+        )
+        for _ in range(2):
+            watch(context)
+    assert [(notice["event"], "crn" in notice["message"]) for notice in notices] == [("config_broken", True)]
+    run = run_screening(unattended_request(config, out, None))
+    assert "last good settings" in query(run, "SELECT message FROM run_warnings")["message"][0]
+    with pytest.raises(InputError, match="crn"):
+        screen([], out, config=config)
+    with serving(out, config, runs_uploads=False) as api:
+        assert api.get("/health").json()["status"] == "config_broken"
+        assert "quakesift_config_broken 1.0" in api.get("/metrics").text
+        config.write_text(good)
+        assert api.get("/health").json()["status"] == "ok"

@@ -106,3 +106,22 @@ def test_it_refuses_to_start_unsafely(demo, tmp_path):
         ]:
             with pytest.raises(InputError, match=words):
                 start.serve(folder, taken.getsockname(), **plain | options)
+
+
+def test_basic_login_is_offered_to_all_but_the_dashboard(guarded):
+    for headers, is_offered in [({}, True), ({"X-Requested-With": "dashboard"}, False)]:
+        assert (
+            "Basic realm" in guarded.get(ITEMS, headers=headers).headers["WWW-Authenticate"]
+        ) == is_offered
+
+
+def test_links_keep_a_proxys_sub_path_and_the_guard_still_holds(guarded):
+    behind = {"Host": "gis.example.org", "X-Forwarded-Prefix": "/deprem/"}
+    read = behind | bearer(guarded.tokens["read"])
+    for path in ("/?f=json", f"{ITEMS}?limit=1"):
+        links = [link["href"] for link in guarded.get(path, headers=read).json()["links"]]
+        assert links and all(link.startswith("http://gis.example.org/deprem/") for link in links)
+    assert guarded.get("/static/main.js", headers=behind).status_code == 200
+    for prefix in ("/deprem", "/static", "/runs"):
+        assert guarded.get("/runs", headers={"X-Forwarded-Prefix": prefix}).status_code == 401
+    assert guarded.post("/events", json={}, headers=read).status_code == 403

@@ -24,7 +24,7 @@ from support import query
 ITEMS = "/collections/buildings/items"
 TABLES = {"buildings": "priority_list", "districts": "district_totals"}
 BOX = (33.35, 38.79, 33.37, 38.81)
-IN_BOX = "longitude BETWEEN 33.35 AND 33.37 AND latitude BETWEEN 38.79 AND 38.81"
+IN_BOX = "longitude ISNULL OR longitude BETWEEN 33.35 AND 33.37 AND latitude BETWEEN 38.79 AND 38.81"
 # In its own process: GDAL keeps the interpreter's lock while it waits, and the server needs it to answer.
 GDAL = """
 import sys, pyarrow.feather, pyogrio
@@ -86,7 +86,8 @@ def test_owslib_gets_the_files_rows_across_pages(api, demo, name):
     [
         ({"bbox": "33.35,38.79,33.37,38.81"}, IN_BOX),
         ({"bbox": "33.35,38.79,0,33.37,38.81,9"}, IN_BOX),
-        ({"bbox": "33.37,-90,33.35,90"}, "longitude >= 33.37 OR longitude <= 33.35"),
+        ({"bbox": "33.37,-90,33.35,90"}, "longitude ISNULL OR longitude >= 33.37 OR longitude <= 33.35"),
+        ({"has_position": False}, "longitude ISNULL"),
         ({"priority_class": "low,unknown"}, "priority_class IN ('low', 'unknown')"),
         (
             {"district": "Synthetic Northeast", "max_rank": 40},
@@ -270,3 +271,18 @@ def test_one_building_its_rule_sets_and_the_metrics(api, demo):
     assert 'quakesift_survey_rows{outcome="ranked"} 132.0' in metrics
     assert 'route="/buildings/{building_id:path}/report",status="200"' in metrics
     assert name not in metrics
+
+
+def test_the_definition_declares_what_ogc_requires(api):
+    items = api.get("/api").json()["paths"][ITEMS]["get"]
+    parameters = {each["name"]: each for each in items["parameters"]}
+    assert (parameters["bbox"]["schema"]["type"], parameters["bbox"]["explode"]) == ("array", False)
+    assert parameters["limit"]["schema"]["maximum"] == 10_000
+    assert list(items["responses"]["200"]["content"]) == [api.get(ITEMS).headers["content-type"]]
+
+
+def test_head_gives_the_headers_of_get(api):
+    for path in ("/", ITEMS, "/runs/latest/files/priority_list.csv", "/nowhere"):
+        head, whole = api.head(path), api.get(path)
+        assert (head.status_code, head.content) == (whole.status_code, b"")
+        assert int(head.headers["content-length"]) == len(whole.content)

@@ -7,18 +7,20 @@ import os
 import zlib
 from contextlib import suppress
 from functools import cache
+from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 CACHE_FOLDER = "cache"
 SOURCES = ("schemas", "rules", "engine", "pipelines.compute", "pipelines.reports")
+NUMERICAL_LIBRARIES = ("numba", "llvmlite", "numpy", "scipy")
 
 
 @cache
 def code_fingerprint() -> str:
-    """A corrected engine must not be answered from the old one's results."""
-    digest = hashlib.sha256()
+    """A corrected engine, or one on other libraries, must not be answered from earlier results."""
+    digest = hashlib.sha256(json.dumps(list(map(version, NUMERICAL_LIBRARIES))).encode())
     for package in SOURCES:
         for path in sorted(Path(str(files(f"quakesift_{package}"))).rglob("*")):
             if path.suffix in (".py", ".j2", ".css"):

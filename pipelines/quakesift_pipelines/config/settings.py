@@ -6,6 +6,7 @@ from pathlib import Path
 
 from quakesift_pipelines.config import Outputs, load_config
 from quakesift_pipelines.config.analysis import IdaSettings, PushoverSettings
+from quakesift_pipelines.config.last_good import standing_config
 from quakesift_pipelines.config.layers import Layer, Layers
 from quakesift_pipelines.config.programme import ProgrammeSettings, RetrofitSettings
 from quakesift_pipelines.config.register import RegisterSettings
@@ -33,6 +34,7 @@ class Settings:
     layers: Layers = field(default_factory=Layers)
     mapping_file: Path | None = None
     config_file: Path | None = None
+    config_alarm: str | None = None
     mapping: SurveyMapping = field(default_factory=SurveyMapping)
     register: RegisterSettings = field(default_factory=RegisterSettings)
     top_rows: int = Outputs().top_rows
@@ -82,7 +84,9 @@ def resolve_settings(
     is_partial: bool = False,
 ) -> Settings:
     """An argument wins over the config, whose paths are relative to the config file."""
-    document, folder = load_config(config), Path(config).parent if config else Path()
+    standing = standing_config(Path(config), Path(out)) if config and out and unattended else None
+    document = standing.document if standing else load_config(config)
+    folder = Path(config).parent if config else Path()
     surveys = surveys or [str(folder / path) for path in document.inputs.surveys]
     if not surveys and not out:
         raise InputError(NO_SURVEY)
@@ -118,7 +122,8 @@ def resolve_settings(
         members=members_file,
         layers=layers,
         mapping_file=mapping_file,
-        config_file=Path(config) if config else None,
+        config_file=standing.file if standing else Path(config) if config else None,
+        config_alarm=standing and standing.alarm,
         mapping=load_mapping(mapping_file) if mapping_file else SurveyMapping(),
         register=RegisterSettings(**document.inputs.model_dump(include=set(RegisterSettings.model_fields))),
         rules=rules,
@@ -153,7 +158,7 @@ def building_files_in(folder: Path) -> list[Path]:
 
 
 def configured_surveys(config: Path, out: Path) -> list[Path]:
-    given = [str(config.parent / path) for path in load_config(config).inputs.surveys]
+    given = [str(config.parent / path) for path in standing_config(config, out).document.inputs.surveys]
     return _survey_files(given, out.resolve(), [])[0]
 
 

@@ -9,11 +9,11 @@ from typing import Any
 
 import dagster as dg
 
-from quakesift_pipelines.config import load_config
+from quakesift_pipelines.config.last_good import standing_config
 from quakesift_pipelines.config.settings import configured_surveys
 from quakesift_pipelines.defs.resources import request_of, run_config
 from quakesift_pipelines.operations.execution import unattended_request
-from quakesift_pipelines.operations.failures import report_failure
+from quakesift_pipelines.operations.failures import notify, report_failure
 from quakesift_pipelines.operations.inbox import Inbox
 from quakesift_pipelines.storage.run_folders import has_writer
 from quakesift_pipelines.storage.uploads import Uploads
@@ -35,7 +35,7 @@ class Automation:
         return dg.RunRequest(run_key=upload_id, run_config=run_config(request))
 
     def schedules(self) -> list[dg.ScheduleDefinition]:
-        service = load_config(self.config).service
+        service = standing_config(self.config, self.out).document.service
         if service.cron is None:
             return []
 
@@ -55,7 +55,7 @@ class Automation:
         return [schedule]
 
     def sensors(self) -> list[dg.SensorDefinition]:
-        service, uploads = load_config(self.config).service, Uploads(self.out)
+        service, uploads = standing_config(self.config, self.out).document.service, Uploads(self.out)
         always: dict[str, Any] = {
             "default_status": dg.DefaultSensorStatus.RUNNING,
             "minimum_interval_seconds": int(min(service.settle_s, LONGEST_TICK_S)),
@@ -91,11 +91,21 @@ class Automation:
                 collect_inbox(context, self.config.parent / service.inbox)
             yield from (self._request(upload.id) for upload in uploads.all() if upload.state == "queued")
 
+        @dg.sensor(**always)
+        def broken_config(context: dg.SensorEvaluationContext) -> dg.SkipReason:
+            """Tell the operator once of each new fault in the config."""
+            standing = standing_config(self.config, self.out)
+            if standing.alarm and standing.alarm != context.cursor:
+                notify(standing.document.service.webhook, self.out, "config_broken", standing.alarm)
+            context.update_cursor(standing.alarm or "sound")
+            return dg.SkipReason(standing.alarm or "The config can be read.")
+
         def report_run(context: dg.RunStatusSensorContext) -> None:
             report(_cause(context), request_of(context.dagster_run).get("upload"))
 
         return [
             new_surveys,
+            broken_config,
             *(
                 dg.run_status_sensor(run_status=status, name=name, **always)(report_run)
                 for name, status in [("failed_runs", Status.FAILURE), ("cancelled_runs", Status.CANCELED)]
@@ -104,7 +114,8 @@ class Automation:
 
     def _end_lost_runs(self, instance: dg.DagsterInstance) -> None:
         """After a power cut Dagster takes a run to be still going, which would hold up the queue for good."""
-        for run in instance.get_runs(dg.RunsFilter(job_name=self.job.name, statuses=[Status.STARTED])):
+        holding_the_slot = [Status.STARTING, Status.STARTED, Status.CANCELING]
+        for run in instance.get_runs(dg.RunsFilter(job_name=self.job.name, statuses=holding_the_slot)):
             [last] = instance.get_records_for_run(run.run_id, limit=1, ascending=False).records
             is_ours = request_of(run).get("out") == str(self.out)
             if (
@@ -112,7 +123,12 @@ class Automation:
                 and time.time() - last.timestamp > SILENCE_OF_A_LOST_RUN_S
                 and not has_writer(self.out)
             ):
-                instance.report_run_failed(run, "The run's process is gone, as after a restart.")
+                end = (
+                    instance.report_run_canceled
+                    if run.status == Status.CANCELING
+                    else instance.report_run_failed
+                )
+                end(run, "The run's process is gone, as after a restart.")
 
 
 def _cause(context: dg.RunStatusSensorContext) -> str:

@@ -46,7 +46,7 @@ class Execution:
         for table in (tables.RUN_WARNINGS, tables.RUN_COUNTS, tables.RUN_STAGES):
             run.warehouse.create(table)
         kept, given = stages_to_keep(run, selected), run.settings.input_files()
-        notes = list(edited_rules(run))
+        notes = [*filter(None, [run.settings.config_alarm]), *edited_rules(run)]
         if not kept and not run.settings.surveys:
             raise InputError(NO_SURVEY)
         self.run, self._inputs = keep_stages(run, kept) if kept else (run, [])

@@ -16,6 +16,11 @@ from quakesift_pipelines.storage.uploads import Uploads
 from quakesift_schemas.errors import InputError
 
 TIMEOUT_S, ATTEMPTS, LONGEST_MESSAGE = 10, 2, 2_000
+TEXTS = {
+    "run_failed": "A Quakesift run failed. The published list is unchanged.",
+    "config_broken": "Quakesift's config cannot be read. Its last good settings are in use.",
+}
+"""Chat services show these and read markup in them, so they hold no text of a survey."""
 log = logging.getLogger(__name__)
 
 
@@ -27,16 +32,19 @@ def report_failure(request: Mapping[str, Any], message: str, webhook: str | None
             Uploads(out).advance(upload_id, state="failed", message=message)
     with suppress(InputError):
         webhook = load_config(request.get("config")).service.webhook
+    notify(webhook, out, "run_failed", message, upload_id)
+
+
+def notify(webhook: str | None, out: Path, event: str, message: str, upload_id: str | None = None) -> None:
     if webhook:
         standing = latest_run(out)
         _post(
             webhook,
             {
-                "event": "run_failed",
+                "event": event,
                 "at": timestamp(datetime.now(UTC)),
-                # Chat services show this and read markup in it, so it holds no text of a survey.
-                "text": "A Quakesift run failed. The published list is unchanged.",
-                "message": message,
+                "text": TEXTS[event],
+                "message": message[:LONGEST_MESSAGE],
                 "upload": upload_id,
                 "published_run_id": standing and standing.name,
             },

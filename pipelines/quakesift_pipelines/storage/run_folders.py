@@ -63,7 +63,7 @@ def build_folder(out: Path, on_wait: Callable[[], None]) -> Iterator[Path]:
 
 def has_writer(out: Path) -> bool:
     try:
-        with FileLock(out / LOCK_FILE, blocking=False):
+        with FileLock(out / LOCK_FILE).acquire(blocking=False):
             return False
     except Timeout:
         return True

@@ -15,6 +15,7 @@ from quakesift.server.auth.tokens import Tokens
 from quakesift.server.context import RUN_HEADER, Server
 from quakesift.server.errors import Problem, handle_errors
 from quakesift.server.query.snapshots import Snapshots
+from quakesift.server.requests import AsRouted
 from quakesift.server.routes import (
     buildings,
     events,
@@ -29,7 +30,8 @@ from quakesift.server.routes import (
 )
 from quakesift.server.routes import uploads as uploading
 from quakesift.server.runner import Runner
-from quakesift_pipelines.config import load_config
+from quakesift_pipelines.config import Config
+from quakesift_pipelines.config.last_good import standing_config
 from quakesift_pipelines.storage.context import software_version
 from quakesift_schemas.errors import InputError
 from quakesift_schemas.warehouse import CAVEAT
@@ -39,7 +41,8 @@ def create_app(
     out: Path, config: Path | None = None, tokens: Path | None = None, *, runs_uploads: bool = True
 ) -> FastAPI:
     out, config = out.absolute(), config and config.absolute()
-    settings, accepted = load_config(config).service, Tokens(tokens) if tokens else None
+    document = standing_config(config, out).document if config else Config()
+    settings, accepted = document.service, Tokens(tokens) if tokens else None
     if settings.allowed_origins and not accepted:
         raise InputError(
             f"{config}: service.allowed_origins opens the data to other sites, so it needs --tokens."
@@ -56,7 +59,7 @@ def create_app(
         responses={"4XX": {"model": Problem, "description": "A refusal, with the field at fault."}},
         lifespan=_lifespan,
     )
-    app.state.server, app.state.registry = server, metrics.new_registry(server.snapshots)
+    app.state.server, app.state.registry = server, metrics.new_registry(server.snapshots, config)
     for module in (
         home,
         status,
@@ -86,6 +89,7 @@ def create_app(
             expose_headers=[RUN_HEADER],
         )
     app.add_middleware(metrics.Timing, registry=app.state.registry)
+    app.add_middleware(AsRouted)
     return app
 
 

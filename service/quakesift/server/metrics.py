@@ -4,6 +4,7 @@ import time
 from collections import Counter
 from collections.abc import Iterator
 from datetime import datetime
+from pathlib import Path
 
 from prometheus_client import CollectorRegistry, Histogram, ProcessCollector
 from prometheus_client.core import GaugeMetricFamily as Gauge
@@ -11,14 +12,15 @@ from prometheus_client.registry import Collector
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from quakesift.server.query.snapshots import Snapshots
+from quakesift_pipelines.config.last_good import config_alarm
 from quakesift_pipelines.storage.uploads import Uploads
 
 BUCKETS_S = (0.002, 0.005, 0.01, 0.025, 0.1, 0.25, 1, 5, 30)
 
 
 class _Holdings(Collector):
-    def __init__(self, snapshots: Snapshots) -> None:
-        self._snapshots = snapshots
+    def __init__(self, snapshots: Snapshots, config: Path | None) -> None:
+        self._snapshots, self._config = snapshots, config
 
     def collect(self) -> Iterator[Gauge]:
         def by(name: str, meaning: str, label: str, counts: dict[str, int]) -> Gauge:
@@ -30,6 +32,8 @@ class _Holdings(Collector):
         states = Counter[str](upload.state for upload in Uploads(self._snapshots.out).all())
         yield by("uploads", "Uploads by state.", "state", dict.fromkeys(("queued", "failed"), 0) | states)
         yield Gauge("quakesift_stale", "1 if the latest run cannot be loaded.", self._snapshots.is_stale)
+        is_broken = bool(self._config and config_alarm(self._config))
+        yield Gauge("quakesift_config_broken", "1 if the config cannot be read.", is_broken)
         if snapshot := self._snapshots.current:
             manifest = snapshot.manifest
             started = datetime.fromisoformat(manifest["started_at"]).timestamp()
@@ -38,9 +42,9 @@ class _Holdings(Collector):
             yield by("survey_rows", "Survey rows by outcome.", "outcome", manifest["rows"])
 
 
-def new_registry(snapshots: Snapshots) -> CollectorRegistry:
+def new_registry(snapshots: Snapshots, config: Path | None) -> CollectorRegistry:
     registry = CollectorRegistry()
-    registry.register(_Holdings(snapshots))
+    registry.register(_Holdings(snapshots, config))
     ProcessCollector(registry=registry)
     return registry
 

@@ -2,13 +2,32 @@
 
 from typing import Any
 
+from quakesift.server.context import GEOJSON
+from quakesift.server.query.filters import MAX_PAGE, Paged
+
 MEDIA_TYPE = "application/vnd.oai.openapi+json;version=3.0"
 NULL = {"type": "null"}
 
 
 def as_openapi_30(document: dict[str, Any]) -> dict[str, Any]:
     older: dict[str, Any] = _converted(document)
+    for path, item in older["paths"].items():
+        if path.startswith("/collections/") and "/items" in path:
+            _as_ogc_requires(item["get"])
     return older | {"openapi": "3.0.3"}
+
+
+def _as_ogc_requires(operation: dict[str, Any]) -> None:
+    """OGC API Features, part 1, fixes the form of these three parameters, and the type of the answer."""
+    operation["responses"]["200"]["content"] = {GEOJSON: {"schema": {"type": "object"}}}
+    schemas = {
+        "bbox": {"type": "array", "minItems": 4, "maxItems": 6, "items": {"type": "number"}},
+        "limit": {"type": "integer", "minimum": 1, "maximum": MAX_PAGE, "default": Paged().limit},
+        "datetime": {"type": "string"},
+    }
+    for parameter in operation["parameters"]:
+        if schema := schemas.get(parameter["name"]):
+            parameter |= {"schema": schema, "style": "form", "explode": False}
 
 
 def _converted(node: Any) -> Any:

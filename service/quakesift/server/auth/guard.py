@@ -4,6 +4,7 @@ import base64
 import ipaddress
 import re
 from contextlib import suppress
+from http import HTTPStatus
 from urllib.parse import urlsplit
 
 from starlette.datastructures import MutableHeaders
@@ -12,6 +13,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from quakesift.server.auth.tokens import Caller, Tokens
 from quakesift.server.errors import Refusal, refusal_response
+from quakesift.server.requests import route_path
 
 COOKIE = "quakesift_token"
 OPEN = re.compile(r"/(|health|docs|openapi\.json|static/.*|docs-static/.*)")
@@ -65,11 +67,16 @@ class Guard:
             request.state.caller = self._admitted(request)
             receive = self._limited(request, receive)
         except Refusal as refusal:
-            return await refusal_response(refusal)(scope, receive, with_headers)
+            response = refusal_response(refusal)
+            # A browser would answer this challenge with a login box of its own, on top of the dashboard's.
+            is_dashboard = "x-requested-with" in request.headers or COOKIE in request.cookies
+            if refusal.status_code == HTTPStatus.UNAUTHORIZED and not is_dashboard:
+                response.headers.append("WWW-Authenticate", 'Basic realm="Quakesift", charset="UTF-8"')
+            return await response(scope, receive, with_headers)
         return await self._app(scope, receive, with_headers)
 
     def _admitted(self, request: HTTPConnection) -> Caller | None:
-        path, is_reading = request.scope["path"], request.scope["method"] in READING_METHODS
+        path, is_reading = route_path(request.scope), request.scope["method"] in READING_METHODS
         if self._tokens is None and not _is_from_this_machine(request):
             raise Refusal(
                 403, "Without tokens this server answers only as localhost, and not through a proxy."
@@ -85,7 +92,7 @@ class Guard:
         return caller
 
     def _limited(self, request: HTTPConnection, receive: Receive) -> Receive:
-        is_upload = request.scope["path"] == "/uploads"
+        is_upload = route_path(request.scope) == "/uploads"
         max_mb = self._max_upload_mb if is_upload else MAX_BODY_MB
         max_bytes, received = max_mb * BYTES_PER_MB + FORM_BYTES * is_upload, 0
 
@@ -107,7 +114,10 @@ class Guard:
 
 def _is_from_this_machine(request: HTTPConnection) -> bool:
     """A web page can point its own name at 127.0.0.1, and a proxy makes every caller look local."""
-    if any(name in request.headers for name in ("x-forwarded-for", "x-real-ip", "forwarded")):
+    if any(
+        name in request.headers
+        for name in ("x-forwarded-for", "x-forwarded-prefix", "x-real-ip", "forwarded")
+    ):
         return False
     try:
         return is_loopback(urlsplit(f"//{request.headers.get('host', '')}").hostname)

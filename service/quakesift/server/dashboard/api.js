@@ -17,7 +17,7 @@ export function address(path, parameters = {}) {
 export async function request(path, parameters, options) {
   let response;
   try {
-    response = await fetch(address(path, parameters), options);
+    response = await fetch(address(path, parameters), { ...options, headers: { "X-Requested-With": "dashboard", ...options?.headers } });
   } catch (error) {
     throw error.name === "AbortError" ? error : new Refusal(0, "");
   }

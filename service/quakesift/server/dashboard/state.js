@@ -16,4 +16,4 @@ export function setView(changes) {
 
 // Every request names the run, so that the page never shows two at once.
 export const filters = () => ({ run: state.run.run_id, ...Object.fromEntries(FILTERS.map((name) => [name, state.view[name]])) });
-export const selection = () => ({ ...filters(), bbox: state.bbox?.join(",") });
+export const selection = () => ({ ...filters(), bbox: state.bbox?.join(","), has_position: state.bbox && true });

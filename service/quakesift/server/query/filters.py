@@ -15,6 +15,7 @@ Text = Annotated[str, Field(max_length=200)]
 Whole = Annotated[int, Field(ge=0, le=10**12)]
 Box = tuple[float, float, float, float]
 SEARCHED = "searched"
+MAX_PAGE = 10_000
 PLACE_NAMES = ("district", "province", "neighbourhood")
 
 
@@ -45,6 +46,7 @@ class Filters(OfRun):
     use: Use | None = None
     max_risk_rank: Whole | None = None
     class_could_change: bool | None = None
+    has_position: bool | None = None
     max_rank: Whole | None = None
     min_storeys: float | None = None
     max_storeys: float | None = None
@@ -91,7 +93,7 @@ class Paged(Strict):
     @field_validator("limit")
     @classmethod
     def _at_most(cls, limit: int) -> int:
-        return min(limit, 10_000)  # OGC asks for a shorter page here, not an error
+        return min(limit, MAX_PAGE)  # OGC asks for a shorter page here, not an error
 
 
 def _parsed_box(text: str) -> Box:
@@ -125,6 +127,8 @@ def condition(rows: pl.DataFrame, name: str, value: Any) -> pl.Expr:
         spelt, wanted = searchable(texts), searchable(pl.Series([value.strip()])).item()
         matches = spelt.str.contains(wanted, literal=True) if name == "address" else spelt == wanted
         return col(name).is_in(texts.filter(matches).implode())
+    if name == "has_position":
+        return col("longitude").is_not_null() == value
     if name == "status":
         return col(name).fill_null("standing").eq(value)
     if name == "priority_class":

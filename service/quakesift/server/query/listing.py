@@ -60,7 +60,8 @@ class Listing:
         for part in self._stretches():
             x, y = self._x[part], self._y[part]
             across = (x >= west) & (x <= east) if west <= east else (x >= west) | (x <= east)
-            inside[part] = across & (y >= south) & (y <= north) & mask[part]
+            # OGC API Features has a box match what has no geometry, too.
+            inside[part] = (across & (y >= south) & (y <= north) | np.isnan(x)) & mask[part]
         return inside
 
     def _stretches(self) -> Iterator[slice]:

@@ -69,6 +69,11 @@ class Snapshot:
         return self._part("scorer", lambda: Scorer(self.folder, self.manifest, self.database))
 
     @property
+    def scores_slowly(self) -> bool:
+        """Say whether the scorer has been loaded, and has had to fall back on Polars."""
+        return "scorer" in self._parts and not self._parts["scorer"].is_traced
+
+    @property
     def orders(self) -> dict[str, pl.DataFrame]:
         """Return the sort keys of the whole list, in the order of `rank` and in that of `risk_rank`."""
 

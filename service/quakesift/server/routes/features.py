@@ -147,7 +147,7 @@ def _one(request: Request, snapshot: Snapshot, name: str, feature: dict[str, Any
 
 @router.get("/collections/buildings/items")
 def buildings(query: Annotated[BuildingItems, Query()], request: Request, server: CurrentServer) -> Response:
-    """Return the priority list, most urgent first. A building with no coordinates is in no bbox."""
+    """Return the priority list, most urgent first. A building with no coordinates is in every bbox."""
     snapshot = server.snapshots.get(query.run)
     mask = snapshot.listing.select(query)
     rows = snapshot.listing.page(mask, query.offset, query.limit).to_dicts()
@@ -167,7 +167,9 @@ def districts(query: Annotated[DistrictItems, Query()], request: Request, server
     """Return each district's totals. It has a geometry if the run had boundaries."""
     snapshot, box = server.snapshots.get(query.run), query.box
     named = (each for each in snapshot.districts if query.district in (None, each.feature["id"]))
-    found = [each.feature for each in named if box is None or each.touches(box)]
+    found = [
+        each.feature for each in named if box is None or not each.feature["geometry"] or each.touches(box)
+    ]
     return _page(request, snapshot, query, found[query.offset : query.offset + query.limit], len(found))
 
 
