@@ -24,7 +24,7 @@ from support import query
 ITEMS = "/collections/buildings/items"
 TABLES = {"buildings": "priority_list", "districts": "district_totals"}
 BOX = (33.35, 38.79, 33.37, 38.81)
-IN_BOX = "longitude ISNULL OR longitude BETWEEN 33.35 AND 33.37 AND latitude BETWEEN 38.79 AND 38.81"
+IN_BOX = "longitude BETWEEN 33.35 AND 33.37 AND latitude BETWEEN 38.79 AND 38.81"
 # In its own process: GDAL keeps the interpreter's lock while it waits, and the server needs it to answer.
 GDAL = """
 import sys, pyarrow.feather, pyogrio
@@ -84,8 +84,8 @@ def test_owslib_gets_the_files_rows_across_pages(api, demo, name):
 @pytest.mark.parametrize(
     ("parameters", "where"),
     [
-        ({"bbox": "33.35,38.79,33.37,38.81"}, IN_BOX),
-        ({"bbox": "33.35,38.79,0,33.37,38.81,9"}, IN_BOX),
+        ({"bbox": "33.35,38.79,33.37,38.81"}, f"longitude ISNULL OR {IN_BOX}"),
+        ({"bbox": "33.35,38.79,0,33.37,38.81,9"}, f"longitude ISNULL OR {IN_BOX}"),
         ({"bbox": "33.37,-90,33.35,90"}, "longitude ISNULL OR longitude >= 33.37 OR longitude <= 33.35"),
         ({"has_position": False}, "longitude ISNULL"),
         ({"priority_class": "low,unknown"}, "priority_class IN ('low', 'unknown')"),
@@ -129,11 +129,13 @@ def test_districts_by_box_and_name(api):
             for each in api.get("/collections/districts/items", params=parameters).json()["features"]
         ]
 
-    assert (
-        names(bbox="33.37,38.81,33.375,38.815")
-        == names(district="Synthetic Northeast")
-        == ["Synthetic Northeast"]
-    )
+    assert names(district="Synthetic Northeast") == ["Synthetic Northeast"]
+    # The papers' districts have no boundary, so OGC has every box match them.
+    assert names(bbox="33.37,38.81,33.375,38.815") == [
+        "Synthetic Northeast",
+        "Matamoros et al. 2004",
+        "Mafi 2013",
+    ]
 
 
 @pytest.mark.parametrize(

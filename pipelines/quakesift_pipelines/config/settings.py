@@ -123,7 +123,7 @@ def resolve_settings(
         layers=layers,
         mapping_file=mapping_file,
         config_file=standing.file if standing else Path(config) if config else None,
-        config_alarm=standing and standing.alarm,
+        config_alarm=standing.alarm if standing else None,
         mapping=load_mapping(mapping_file) if mapping_file else SurveyMapping(),
         register=RegisterSettings(**document.inputs.model_dump(include=set(RegisterSettings.model_fields))),
         rules=rules,

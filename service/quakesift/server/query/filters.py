@@ -128,7 +128,7 @@ def condition(rows: pl.DataFrame, name: str, value: Any) -> pl.Expr:
         matches = spelt.str.contains(wanted, literal=True) if name == "address" else spelt == wanted
         return col(name).is_in(texts.filter(matches).implode())
     if name == "has_position":
-        return col("longitude").is_not_null() == value
+        return col("longitude").is_not_null().eq(value)
     if name == "status":
         return col(name).fill_null("standing").eq(value)
     if name == "priority_class":
