@@ -84,9 +84,10 @@ def test_owslib_gets_the_files_rows_across_pages(api, demo, name):
 @pytest.mark.parametrize(
     ("parameters", "where"),
     [
-        ({"bbox": "33.35,38.79,33.37,38.81"}, IN_BOX),
-        ({"bbox": "33.35,38.79,0,33.37,38.81,9"}, IN_BOX),
-        ({"bbox": "33.37,-90,33.35,90"}, "longitude >= 33.37 OR longitude <= 33.35"),
+        ({"bbox": "33.35,38.79,33.37,38.81"}, f"longitude ISNULL OR {IN_BOX}"),
+        ({"bbox": "33.35,38.79,0,33.37,38.81,9"}, f"longitude ISNULL OR {IN_BOX}"),
+        ({"bbox": "33.37,-90,33.35,90"}, "longitude ISNULL OR longitude >= 33.37 OR longitude <= 33.35"),
+        ({"has_position": False}, "longitude ISNULL"),
         ({"priority_class": "low,unknown"}, "priority_class IN ('low', 'unknown')"),
         (
             {"district": "Synthetic Northeast", "max_rank": 40},
@@ -128,11 +129,13 @@ def test_districts_by_box_and_name(api):
             for each in api.get("/collections/districts/items", params=parameters).json()["features"]
         ]
 
-    assert (
-        names(bbox="33.37,38.81,33.375,38.815")
-        == names(district="Synthetic Northeast")
-        == ["Synthetic Northeast"]
-    )
+    assert names(district="Synthetic Northeast") == ["Synthetic Northeast"]
+    # The papers' districts have no boundary, so OGC has every box match them.
+    assert names(bbox="33.37,38.81,33.375,38.815") == [
+        "Synthetic Northeast",
+        "Matamoros et al. 2004",
+        "Mafi 2013",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -270,3 +273,18 @@ def test_one_building_its_rule_sets_and_the_metrics(api, demo):
     assert 'quakesift_survey_rows{outcome="ranked"} 132.0' in metrics
     assert 'route="/buildings/{building_id:path}/report",status="200"' in metrics
     assert name not in metrics
+
+
+def test_the_definition_declares_what_ogc_requires(api):
+    items = api.get("/api").json()["paths"][ITEMS]["get"]
+    parameters = {each["name"]: each for each in items["parameters"]}
+    assert (parameters["bbox"]["schema"]["type"], parameters["bbox"]["explode"]) == ("array", False)
+    assert parameters["limit"]["schema"]["maximum"] == 10_000
+    assert list(items["responses"]["200"]["content"]) == [api.get(ITEMS).headers["content-type"]]
+
+
+def test_head_gives_the_headers_of_get(api):
+    for path in ("/", ITEMS, "/runs/latest/files/priority_list.csv", "/nowhere"):
+        head, whole = api.head(path), api.get(path)
+        assert (head.status_code, head.content) == (whole.status_code, b"")
+        assert int(head.headers["content-length"]) == len(whole.content)
