@@ -42,7 +42,7 @@ class Kinematics:
         floors, distortions = self._number_freedoms(scissors)
         self.floor_freedoms = floors[1:, : 1 if frame.is_plane else 3]
         """Each floor has a row, with x alone for a plane frame, or else x, y and twist."""
-        self.vertical_freedoms = self._freedoms[self._levels > 0, Z].astype(np.uint64)
+        self.node_freedoms = np.setdiff1d(np.arange(self.count), self.floor_freedoms).astype(np.uint64)
 
         parts = (
             self._member_rows(scissors, distortions),

@@ -137,10 +137,11 @@ def test_in_edition_2_columns_are_narrow_and_shrink_and_beams_have_their_slab():
 
 
 def test_in_edition_2_the_flags_bite_and_the_columns_are_no_longer_far_the_stronger():
+    old = FRAME | {"year_built": 1985, "sds_g": 0.5, "sd1_g": 0.2}
     plain, soft, captive = (
-        pushed(FRAME | flag) for flag in ({}, {"soft_storey": True}, {"short_columns": True})
+        pushed(old | flag) for flag in ({}, {"soft_storey": True}, {"short_columns": True})
     )
-    assert plain["strength_ratio"] < 0.6 * pushed(FRAME, STANDARDS)["strength_ratio"]
+    assert plain["strength_ratio"] < 0.6 * pushed(old, STANDARDS)["strength_ratio"]
     assert soft["mechanisms"] == ["storey", "storey"]
     assert max(soft["capacity"], captive["capacity"]) < 0.9 * plain["capacity"]
     assert list(plain["variants"]) == ["as drawn", "as typically built", "poorly built"]

@@ -48,7 +48,7 @@ def equivalent_building(
     columns: dict[str, Any] = {
         "size_x_m": [size[0] for size in sizes_m],
         "size_y_m": [size[1] for size in sizes_m],
-        "members": plan.walls + plan.turned_columns + _short_columns(row, plan, heights_m[0], depth_m),
+        "members": plan.walls + plan.turned_columns + _short_columns(row, plan, heights_m, depth_m),
     }
     columns |= row.column_ties()
     share = typical.mass_offset_shares[row.value("torsion", "none")]
@@ -93,12 +93,17 @@ def _as_built(row: Row, *, has_variant: bool, has_walls: bool) -> dict[str, dict
     return values
 
 
-def _short_columns(row: Row, plan: Plan, storey_m: float, beam_m: float) -> list[dict[str, Any]]:
+def _short_columns(row: Row, plan: Plan, heights_m: list[float], beam_m: float) -> list[dict[str, Any]]:
     if not row.value("short_columns", False) or not plan.column_points:
         return []
-    share, clear_m = row.short_columns(storey_m, beam_m)
+    share, clear_m = row.short_columns(heights_m[0], beam_m)
     count = 2 * max(round(share * len(plan.column_points) / 2), 1)
-    return [{"at": point, "storeys": [1], "clear_height_m": clear_m} for point in plan.column_points[:count]]
+    storeys = heights_m if row.eras.typical.short_columns_in_every_storey else heights_m[:1]
+    return [
+        {"at": point, "storeys": [storey], "clear_height_m": min(clear_m, height_m - beam_m * (storey > 1))}
+        for storey, height_m in enumerate(storeys, start=1)
+        for point in plan.column_points[:count]
+    ]
 
 
 def _infills(row: Row, plan: Plan, storeys: int) -> list[dict[str, Any]]:

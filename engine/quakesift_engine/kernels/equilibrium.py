@@ -28,8 +28,8 @@ MIN_STIFFENING, MAX_STIFFENING = 1e-7, 0.1
 """These bound the share of elastic stiffness added to a yielded member's tangent, not to its forces."""
 MAX_DRIFT_AN_ITERATION = 0.01
 RUNAWAY_DRIFT = 0.2
-FALLEN_M = 2.0
-"""A node that sinks this far has nothing left to hold it up."""
+FALLEN = 2.0
+"""A node that sinks this far in m, or turns this far in radians, has nothing left to hold it."""
 
 
 class Problem(NamedTuple):
@@ -43,7 +43,7 @@ class Problem(NamedTuple):
     floor_freedoms: Indices
     drift_scales: Floats
     """Each is the drift ratio for a unit difference between a floor freedom and the one below."""
-    vertical_freedoms: Indices
+    node_freedoms: Indices
 
 
 class Solver(NamedTuple):
@@ -196,8 +196,8 @@ def take_step(
             continue
         if _largest_drift(problem, solver.movement) > RUNAWAY_DRIFT:
             return RAN_AWAY, shear_kn, error_kn, iteration
-        for freedom in problem.vertical_freedoms:
-            if solver.movement[freedom] < -FALLEN_M:
+        for freedom in problem.node_freedoms:
+            if abs(solver.movement[freedom]) > FALLEN:
                 return FELL, shear_kn, error_kn, iteration
         # The old factors serve for as long as they bring the error down fast.
         if error_kn > 0.1 * error_before and _refactorise(members, state, solver, stiffening):

@@ -21,7 +21,7 @@ STOP_REASONS = {
     "strength_lost": "Its base shear fell below a fifth of the peak.",
     "drift_limit": "A storey reached a drift of 10%.",
     "instability": "A storey could no longer hold up the weight above it, and ran away sideways.",
-    "floor_fell": "Beams could no longer hold up part of a floor, or a column that stands on them.",
+    "floor_fell": "Beams or joints could no longer hold up part of a floor, or a column on it.",
     "gravity_failure": "It does not stand under its own weight. If the building stands, the model is wrong.",
     "no_convergence": "The solver failed. That says nothing about the building.",
     "step_limit": "The solver ran out of steps. That says nothing about the building.",

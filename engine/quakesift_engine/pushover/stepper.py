@@ -66,7 +66,7 @@ class Stepper:
             tolerance_kn=tolerance_kn(frame),
             floor_freedoms=np.ascontiguousarray(self._floors, np.uint64),
             drift_scales=arms_m / frame.storey_heights_m[:, None],
-            vertical_freedoms=kinematics.vertical_freedoms,
+            node_freedoms=kinematics.node_freedoms,
         )
         self._origin = np.zeros(self._floors.shape)
         self.steps: list[Step] = []

@@ -56,6 +56,7 @@ class Typical(Strict):
     corner_period_s: PositiveFloat
     column_aspect: Annotated[float, Field(ge=1, le=4)] = 1
     top_column_area_share: Annotated[float, Field(gt=0, le=1)] = 1
+    short_columns_in_every_storey: bool = False
     slab_steel_ratio: Annotated[float, Field(ge=0, le=0.02)] = 0
     beam_stiffness_factor: Factor | None = None
 
