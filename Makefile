@@ -49,6 +49,7 @@ validation: $(READY)
 benchmark: $(READY)
 	$(BENCHMARK) benchmarks/screening.py
 	$(BENCHMARK) benchmarks/joins.py
+	$(BENCHMARK) benchmarks/merging.py
 
 benchmark-pushover: $(READY)
 	OMP_NUM_THREADS=1 $(BENCHMARK) benchmarks/pushover_speed.py
