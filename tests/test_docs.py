@@ -122,6 +122,7 @@ def test_every_route_is_documented(api):
     assert {word for word in words if f"/{word}" not in text("service.md")} == set()
 
 
+@pytest.mark.slow
 def test_the_python_example_runs(tmp_path, monkeypatch, capsys):
     (tmp_path / "data_samples").symlink_to(SAMPLES)
     monkeypatch.chdir(tmp_path)

@@ -85,6 +85,7 @@ def test_it_takes_the_top_and_the_invalid_and_its_fragility_goes_into_the_progra
         assert query(again, f"FROM {table}").equals(query(run, f"FROM {table}"))
 
 
+@pytest.mark.slow
 def test_a_curve_that_runs_out_of_time_leaves_the_estimate_in_place(tmp_path, monkeypatch):
     monkeypatch.setattr(
         ida_studies, "answers_to", lambda jobs, *_: (Answer(job, breakdown("Too slow."), "") for job in jobs)

@@ -99,6 +99,7 @@ def test_the_policy_keeps_the_newest_each_months_last_the_pinned_and_those_just_
     assert expired(runs, Retention()) == []
 
 
+@pytest.mark.slow
 def test_pruning_keeps_each_change_of_class_in_the_history(tmp_path):
     out, config = tmp_path / "out", tmp_path / "config.toml"
     config.write_text("retention = { runs = 1, months = 0, grace_minutes = 0, cache_days = 1 }")

@@ -92,6 +92,7 @@ def test_the_manifest_holds_the_hashes(demo):
     )
 
 
+@pytest.mark.slow
 def test_neither_row_order_nor_batch_size_changes_a_byte_of_the_list(demo, tmp_path, monkeypatch):
     for module in ("storage.warehouse", "stages.ranking"):
         monkeypatch.setattr(f"quakesift_pipelines.{module}.BATCH_ROWS", 50)

@@ -428,3 +428,12 @@ def test_a_layer_tells_districts_of_one_name_apart(tmp_path):
     )
     _, surveys = read_surveys(tmp_path / "a.csv", inputs=f"[layers]\ndistricts = '{tmp_path / 'd.geojson'}'")
     assert surveys.faults["problem"].to_list() == ["the point is outside its district, merkez (MUS)"]
+
+
+def test_a_municipalitys_words_for_use_and_material(read):
+    rows = read(
+        "Bina Kimlik No;Kullanım;Yapı türü;Yapım yılı\n"
+        "1;LİSE;Betonarme;1970'li yıllar\n2;Kamu;Kagir;\n3;Konut+Ticaret;BA;\n"
+    )
+    assert [(row["use"], row["year_built"]) for row in rows.values()] == [("school", 1970), ("home", None)]
+    assert ([row["set_aside_as"] for row in read.set.aside], read.faults) == (["masonry"], [])

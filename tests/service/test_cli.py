@@ -52,6 +52,7 @@ def test_bad_input_is_one_message_and_status_2(tmp_path, arguments, message):
 
 
 @pytest.mark.parametrize("name", ["Şişli [2]* it's", "a=b;c#d%20"])
+@pytest.mark.slow
 def test_an_unusual_folder_name_will_do(tmp_path, name):
     (tmp_path / name).mkdir()
     result = run_cli(

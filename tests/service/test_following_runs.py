@@ -98,6 +98,7 @@ def test_no_request_fails_or_mixes_runs_while_ten_are_published(tmp_path):
     assert {run for run, _ in seen} == set(numbers)
 
 
+@pytest.mark.slow
 def test_an_analyst_a_damaged_run_and_a_pruned_one(tmp_path):
     first = publish(tmp_path, 0)
     hold = "import duckdb, sys; held = duckdb.connect(sys.argv[1]); print('open', flush=True); input()"

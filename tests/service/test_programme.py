@@ -179,6 +179,7 @@ def test_must_do_buildings_and_district_shares(run, tmp_path):
             plan_with(run, tmp_path, budget, settings)
 
 
+@pytest.mark.slow
 def test_new_prices_need_no_new_analysis_and_leave_the_old_run_alone(run, tmp_path, monkeypatch):
     folder = shutil.copytree(run.parents[2], tmp_path / "copy", symlinks=True)
     reports = {path: path.read_bytes() for path in (folder / "out/latest/reports").resolve().iterdir()}

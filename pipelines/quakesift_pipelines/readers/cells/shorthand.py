@@ -17,7 +17,9 @@ UPPER = ("", "n", "normal", "upper")
 PART_FLOOR = ("a", "asma", "m", "mezzanine", "c", "cati", "cekme", "attic")
 YEAR = r"((?:18|19|20)\d\d)"
 YEAR_RANGE = re.compile(rf"{YEAR}\s*(?:[-–/]|to|ile|ila)\s*({YEAR}|\d\d)(?:\s*aras[ıi])?", re.IGNORECASE)
-FROM_YEAR = re.compile(rf"(?:after|since|post|from){YEAR}|{YEAR}(?:s|l[ae]r|(?:ve|[dt][ae]n)?sonra(?:si)?)")
+FROM_YEAR = re.compile(
+    rf"(?:after|since|post|from){YEAR}|{YEAR}(?:s|l[ae]r|l[iu]yillar|(?:ve|[dt][ae]n)?sonra(?:si)?)"
+)
 ABOUT_YEAR = re.compile(rf"(?:c|ca|circa|about|approx|yaklasik|tahmini){YEAR}|{YEAR}(?:yili|civari)")
 OLD_STEELS = {"sti": "220", "stia": "220", "stiii": "420", "stiiia": "420", "stiiib": "420"}
 
