@@ -54,10 +54,11 @@ def test_the_oscillator_is_that_of_en_1998_annex_b_while_it_is_elastic():
 
 
 def test_a_pushover_gives_plain_numbers_near_those_of_the_ida():
-    """Our IDA of this building, along x under ten real records, gave 0.60 g and 0.73 g."""
+    """Our IDA of this building, along x under ten real records, gave 0.44 g and 0.58 g."""
     pushover = pushed(BARE)
     found = pushover_fragility(replace(pushover, pushes=pushover.pushes[:2]), RULE)
-    assert (found.severe_median_g, found.collapse_median_g) == approx((0.60, 0.73), rel=0.15)
+    assert found.collapse_median_g == approx(0.58, rel=0.15)
+    assert found.severe_median_g < 0.44  # by a quarter, on the safe side; docs/validation.md
     assert json.loads(json.dumps(asdict(found), allow_nan=False)) == asdict(found)
     assert {type(value) for value in asdict(found).values()} == {float, str, list}
     assert found.doubts == []

@@ -21,7 +21,12 @@ PRICES = {
     "replacement_m2": 700,
 }
 CONFIG = {
-    "rules": {"history": "quick_history.toml"},
+    # The default acceptance and strength rules correct unsafe results, so the release's own are named.
+    "rules": {
+        "history": "quick_history.toml",
+        "acceptance": "asce41_17_acceptance@1",
+        "strength": "member_strength@1",
+    },
     "inputs": {"surveys": ["low_rise.csv"], "members": "samples/synthetic_members.csv"},
     "layers": {
         "hazard": "samples/synthetic_hazard.csv",

@@ -165,7 +165,7 @@ def _pushed(
 
 
 def _damaged_members(model: NonlinearModel, zones: Zones) -> list[MemberResult]:
-    rotations = zones.rotation_usage.max(axis=1)
+    rotations = np.abs(zones.rotation_usage).max(axis=1)
     worst_first = np.lexsort([-rotations, -zones.zones, ~zones.is_brittle, ~model.frame.is_vertical]).tolist()
     return [
         MemberResult(
