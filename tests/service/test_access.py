@@ -1,7 +1,10 @@
 """Who may ask what."""
 
+import json
 import re
+import shutil
 import socket
+from datetime import date
 
 import pytest
 
@@ -9,7 +12,7 @@ from quakesift import InputError
 from quakesift.server import start
 from quakesift.server.auth.tokens import add_token
 from servers import serving
-from support import run_cli
+from support import query, run_cli
 
 OPEN = {"/", "/health", "/docs", "/openapi.json"}
 ITEMS, RECORDS = "/collections/buildings/items", [{"building_id": "a"}]
@@ -125,3 +128,67 @@ def test_links_keep_a_proxys_sub_path_and_the_guard_still_holds(guarded):
     for prefix in ("/deprem", "/static", "/runs"):
         assert guarded.get("/runs", headers={"X-Forwarded-Prefix": prefix}).status_code == 401
     assert guarded.post("/events", json={}, headers=read).status_code == 403
+
+
+def test_a_token_for_one_district_learns_of_no_building_in_another(demo, tmp_path):
+    out, own = shutil.copytree(demo.parents[1], tmp_path / "out", symlinks=True), "Synthetic Northwest"
+    shutil.rmtree(out / "audit", ignore_errors=True)
+    rows = query(demo, "SELECT building_id, district, pushover_report FROM priority_list").rows()
+    ours = {name for name, district, _ in rows if district == own}
+    others = {name for name, *_ in rows} - ours
+    stranger = next(name for name, _, report in rows if report and name in others)
+    file, config = tmp_path / "tokens.toml", tmp_path / "config.toml"
+    config.touch()
+    token = run_cli("token", "west", "--write", "--district", own.upper(), "--tokens", file).stdout.strip()
+    everything = bearer(add_token(file, "head", "write"))
+    with serving(out, config, file, runs_uploads=False) as client:
+        client.headers.update(bearer(token))
+        entry = {"values": {"status": "vacated"}, "why": "Order 3"}
+        for name, headers, status in [(min(ours), {}, 201), (stranger, {}, 404), (stranger, everything, 201)]:
+            assert (
+                client.post("/events", json=entry | {"building_id": name}, headers=headers).status_code
+                == status
+            )
+        page = client.get(ITEMS, params={"limit": 1000}).json()
+        assert {feature["id"] for feature in page["features"]} == ours
+        [listed] = client.get("/runs/latest").json()["files"]
+        fillings = {"run": "latest", "z": "0", "x": "0", "y": "0", "form": "csv", "building_id": stranger}
+        paths = [
+            re.sub(r"\{(\w+)\}", lambda found: fillings.get(found[1], "buildings"), path)
+            for path, methods in client.get("/openapi.json").json()["paths"].items()
+            if "get" in methods
+        ]
+        paths += [f"/runs/latest/files/{name}" for name in (listed, "priority_list.csv", "screening.duckdb")]
+        for path in paths:
+            answer = client.get(path)
+            if stranger in path:
+                assert answer.status_code == 404, path
+            else:
+                assert answer.status_code < 500, path
+                assert [name for name in others if name.encode() in answer.content] == [], path
+        assert min(ours) in client.get("/tiles/0/0/0.mvt").content.decode("latin-1")
+        assert [client.get(path).status_code for path in ("/programme", "/uploads", "/metrics")] == [403] * 3
+        assert client.get("/summary", headers=everything).json()["buildings"] == len(rows)
+    [log] = (out / "audit").iterdir()
+    entries = [(e["token"], e["address"], e["status"]) for e in map(json.loads, log.read_text().splitlines())]
+    assert entries == [
+        ("west", "/events", 201),
+        ("west", "/events", 404),
+        ("head", "/events", 201),
+        ("west", "/export/buildings.csv", 200),
+        ("west", f"/runs/latest/files/{listed}", 200),
+    ]
+
+
+def test_a_token_expires_and_is_held_to_its_rate(demo, tmp_path):
+    file, config = tmp_path / "tokens.toml", tmp_path / "config.toml"
+    config.write_text("service.max_requests_per_minute = 2")
+    busy, other = (bearer(add_token(file, name, "read", expires=date(2999, 1, 1))) for name in "ab")
+    with serving(demo.parents[1], config, file, runs_uploads=False) as client:
+        answers = [client.get("/conformance", headers=each) for each in (busy, busy, busy, other)]
+        assert [answer.status_code for answer in answers] == [200, 200, 429, 200]
+        assert 0 < int(answers[2].headers["Retry-After"]) <= 30
+        file.write_text(file.read_text().replace("2999", "2019"))
+        assert client.get("/conformance", headers=other).status_code == 401
+    with pytest.raises(InputError, match="has passed"):
+        add_token(file, "late", "read", expires=date(2019, 1, 1))

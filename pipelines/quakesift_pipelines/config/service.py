@@ -22,6 +22,7 @@ class Service(Strict):
     webhook: WebAddress | None = None
     max_lost_pct: Annotated[float, Field(ge=0, le=100)] = 10
     max_upload_mb: Annotated[float, Field(gt=0, le=16_000)] = 250
+    max_requests_per_minute: Annotated[int, Field(ge=1)] = 12_000
     basemap: WebAddress | None = None
     basemap_credit: str = ""
     allowed_origins: list[Annotated[str, Field(pattern=r"^https?://[^/\s]+$")]] = []

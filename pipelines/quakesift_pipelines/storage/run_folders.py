@@ -15,6 +15,7 @@ from quakesift_schemas.errors import InputError
 LATEST = "latest"
 RUNS = "runs"
 UPLOADS = "uploads"
+AUDIT = "audit"
 UNFINISHED = ".unfinished"
 LOCK_FILE = ".lock"
 

@@ -1,5 +1,6 @@
 """These commands run the server: `serve` and `token`."""
 
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated
 
@@ -44,9 +45,20 @@ def serve(
 def token(
     name: Annotated[str, typer.Argument(metavar="NAME", help="Whose it is.")],
     tokens: Annotated[Path, typer.Option(metavar="FILE", help="Its hash is added to this file.")],
-    write: Annotated[bool, typer.Option("--write", help="It may also upload and withdraw surveys.")] = False,
+    write: Annotated[bool, typer.Option("--write", help="It may also send surveys and events.")] = False,
+    district: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="It sees only this district. It may be repeated.")
+    ] = None,
+    expires: Annotated[
+        datetime | None,
+        typer.Option(metavar="YYYY-MM-DD", formats=["%Y-%m-%d"], help="Its last day, in UTC."),
+    ] = None,
 ) -> None:
     """Make a token for the server, and print it. It cannot be shown again."""
     from quakesift.server.auth.tokens import add_token
 
-    show(add_token(tokens, name, "write" if write else "read"))
+    show(
+        add_token(
+            tokens, name, "write" if write else "read", district or (), expires.date() if expires else None
+        )
+    )

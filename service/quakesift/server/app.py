@@ -79,7 +79,7 @@ def create_app(
     # So that the docs page offers to send a token. The guard is what asks for one.
     app.openapi()["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
     app.openapi()["security"] = [{"token": []}]
-    app.add_middleware(Guard, tokens=accepted, max_upload_mb=settings.max_upload_mb)
+    app.add_middleware(Guard, tokens=accepted, settings=settings, out=out)
     if settings.allowed_origins:
         app.add_middleware(
             CORSMiddleware,

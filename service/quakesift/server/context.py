@@ -1,12 +1,13 @@
 """The routes share these."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
 import orjson
 from fastapi import Depends, Request, Response
 
+from quakesift.server.auth.tokens import Caller
 from quakesift.server.query.snapshots import Snapshot, Snapshots
 from quakesift.server.runner import Runner
 from quakesift_pipelines.config.service import Service
@@ -22,11 +23,17 @@ class Server:
     settings: Service
     runner: Runner | None
     has_tokens: bool
+    caller: Caller | None = None
+
+    def snapshot(self, run_id: str | None = None) -> Snapshot:
+        """Return as much of a run as the caller may see."""
+        whole = self.snapshots.get(run_id)
+        return whole if self.caller is None or self.caller.districts is None else whole.seen_by(self.caller)
 
 
 async def _server(request: Request) -> Server:
     server: Server = request.app.state.server
-    return server
+    return replace(server, caller=request.state.caller)
 
 
 CurrentServer = Annotated[Server, Depends(_server)]

@@ -31,7 +31,7 @@ SIDE_SUFFIXES = (".xls", ".ods", ".kml", ".kmz", ".geojsonl", ".geojsons", ".geo
 SUFFIXES = (*MAIN_SUFFIXES, *SIDE_SUFFIXES)
 """Only files with these suffixes are read from a folder. An archive's .txt files are tried as well."""
 COMPANIONS = (".shx", ".dbf", ".prj", ".cpg", ".qix", ".qmd", ".sbn", ".sbx", ".gpkg-shm", ".gpkg-wal")
-OUTPUTS = ("runs", "cache", "uploads", "events", "plans", "all_rejected.csv")
+OUTPUTS = ("runs", "cache", "uploads", "events", "audit", "plans", "all_rejected.csv")
 ODS_TYPE = b"application/vnd.oasis.opendocument.spreadsheet"
 JSON_START = re.compile(r"""[\s\x1e]*(?:\[\s*)?\{\s*"[^"]*"\s*:""")
 Opened = SourceTable | Features

@@ -2,22 +2,33 @@
 
 import base64
 import ipaddress
+import math
 import re
 from contextlib import suppress
 from http import HTTPStatus
+from pathlib import Path
 from urllib.parse import urlsplit
 
 from starlette.datastructures import MutableHeaders
 from starlette.requests import HTTPConnection
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from quakesift.server.auth.audit import audit
+from quakesift.server.auth.rate_limit import RateLimit
 from quakesift.server.auth.tokens import Caller, Tokens
 from quakesift.server.errors import Refusal, refusal_response
 from quakesift.server.requests import route_path
+from quakesift_pipelines.config.service import Service
 
 COOKIE = "quakesift_token"
 OPEN = re.compile(r"/(|health|docs|openapi\.json|static/.*|docs-static/.*)")
 """These hold no data. Any other route, now or later, needs a token."""
+BY_DISTRICT = re.compile(
+    r"/(session|conformance|api|summary|screen|events|tiles\.json"
+    r"|(collections|tiles|export|buildings|runs|rule-sets)(/.*)?)",
+    re.DOTALL,
+)
+"""These heed a token's districts. Any other route, now or later, is closed to a token that has some."""
 READING_POSTS = ("/screen", "/session")
 READING_METHODS = ("GET", "HEAD")
 LOCAL = Caller("local", "write")
@@ -48,8 +59,9 @@ def presented_token(request: HTTPConnection) -> str:
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, tokens: Tokens | None, max_upload_mb: float) -> None:
-        self._app, self._tokens, self._max_upload_mb = app, tokens, max_upload_mb
+    def __init__(self, app: ASGIApp, tokens: Tokens | None, settings: Service, out: Path) -> None:
+        self._app, self._tokens, self._max_upload_mb, self._out = app, tokens, settings.max_upload_mb, out
+        self._rate_limit = RateLimit(settings.max_requests_per_minute)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan":
@@ -60,6 +72,12 @@ class Guard:
                 headers = MutableHeaders(scope=message)
                 for name, value in HEADERS.items():
                     headers.setdefault(name, value)
+                is_write = scope["method"] not in READING_METHODS and route_path(scope) not in READING_POSTS
+                if (caller := scope.get("state", {}).get("caller")) and (
+                    is_write or "content-disposition" in headers
+                ):
+                    address = route_path(scope) + f"?{request.url.query}" * bool(request.url.query)
+                    audit(self._out, caller.name, scope["method"], address, message["status"])
             await send(message)
 
         request = HTTPConnection(scope)
@@ -85,6 +103,14 @@ class Guard:
             return None
         if (caller := self._tokens.caller(presented_token(request)) if self._tokens else LOCAL) is None:
             raise Refusal.of("Authorization", "a valid token is needed, as 'Bearer TOKEN'", 401)
+        if self._tokens and (wait_s := self._rate_limit.wait_s(caller.name)):
+            refusal = Refusal(429, f"A token may make {self._rate_limit.per_minute:,} requests a minute.")
+            refusal.headers = {"Retry-After": str(math.ceil(wait_s))}
+            raise refusal
+        if caller.districts is not None and not BY_DISTRICT.fullmatch(path):
+            raise Refusal.of(
+                "Authorization", "this token is for some districts, and this is about all of them", 403
+            )
         if not is_reading and _is_another_sites_request(request):
             raise Refusal.of("Origin", "a page of another site may send this only with a bearer token", 403)
         if not is_reading and path not in READING_POSTS and caller.access != "write":

@@ -1,7 +1,8 @@
 """A listing holds a run's priority list in memory, with what makes it quick to select from."""
 
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -36,8 +37,17 @@ class Listing:
         self._places = Places(self._x, self._y)
         self._masks: dict[Key, Mask] = {}
         self._indexes: dict[Key, TileIndex] = {}
-        self.bounds = self.bounds_of(np.ones(self.rows.height, dtype=bool))
+        self._visible: Mask = np.ones(self.rows.height, dtype=bool)
+        self.bounds = self.bounds_of(self._visible)
         self.tiles(Filters())
+
+    def within(self, sees: Callable[[str | None], bool]) -> "Listing":
+        """Return a listing that shares these rows, and can select or find only those of some districts."""
+        part, districts = copy(self), self.rows["district"]
+        seen = [name for name in districts.drop_nulls().unique() if sees(name)]
+        part._visible = districts.is_in(seen).fill_null(False).to_numpy()
+        part._masks, part._indexes, part.bounds = {}, {}, self.bounds_of(part._visible)
+        return part
 
     @cached_property
     def _searched(self) -> pl.Series:
@@ -47,7 +57,7 @@ class Listing:
         if (mask := self._masks.get(key)) is None:
             rows = self.rows.with_columns(self._searched) if "q" in dict(key) else self.rows
             holds = pl.all_horizontal(pl.col("rank") > 0, *(condition(rows, *each) for each in key))
-            mask = rows.select(holds.fill_null(False)).to_series().to_numpy()
+            mask = rows.select(holds.fill_null(False)).to_series().to_numpy() & self._visible
             self._masks = _with_newest(self._masks, key, mask)
         return mask
 
@@ -101,7 +111,7 @@ class Listing:
         ids = self.rows["building_id"]
         place = bisect_left(self._by_id, building_id, key=lambda row: ids[int(row)])
         rows = self._by_id[place : place + 1].tolist()
-        return rows[0] if rows and ids[rows[0]] == building_id else None
+        return rows[0] if rows and ids[rows[0]] == building_id and self._visible[rows[0]] else None
 
     def place_of(self, keys: Sequence[Any], order: pl.DataFrame, rank_column: str) -> int:
         """Return the place of a building with these keys in an `order`, instead of any with its id."""

@@ -4,12 +4,14 @@ import logging
 import threading
 import time
 from collections.abc import Callable
+from copy import copy
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 import polars as pl
 
+from quakesift.server.auth.tokens import Caller
 from quakesift.server.errors import Refusal
 from quakesift.server.query.districts import District, read_districts
 from quakesift.server.query.listing import Listing
@@ -36,7 +38,11 @@ class Snapshot:
     def __init__(self, folder: Path, earlier: "Snapshot | None" = None) -> None:
         self.folder, self.manifest = folder, read_manifest(folder)
         self.run_id: str = self.manifest["run_id"]
+        self.caller: Caller | None = None
+        """If this is set, the snapshot holds only this caller's districts."""
         self._parts: dict[str, Any] = {}
+        self._whole: Snapshot | None = None
+        self._views: dict[frozenset[str] | None, Snapshot] = {}
         self._locks = {
             name: threading.Lock()
             for name in ("database", "listing", "districts", "scorer", "orders", "planner")
@@ -44,7 +50,23 @@ class Snapshot:
         if earlier and "scorer" in earlier._parts and earlier.scorer.serves(self.manifest):
             self._parts["scorer"] = earlier.scorer
 
+    def seen_by(self, caller: Caller) -> "Snapshot":
+        if (view := self._views.get(caller.districts)) is None:
+            view = copy(self)
+            view.caller, view._whole = caller, self
+            view._parts = {
+                "listing": self.listing.within(caller.sees),
+                "districts": [each for each in self.districts if caller.sees(each.feature["id"])],
+            }
+            self._views[caller.districts] = view
+        return view
+
+    def sees(self, district: str | None) -> bool:
+        return self.caller is None or self.caller.sees(district)
+
     def _part(self, name: str, load: Callable[[], Part]) -> Part:
+        if self._whole and name not in self._parts:
+            return self._whole._part(name, load)
         with self._locks[name]:
             if name not in self._parts:
                 self._parts[name] = load()

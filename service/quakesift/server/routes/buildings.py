@@ -17,10 +17,16 @@ REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; s
 router = APIRouter(prefix="/buildings/{building_id:path}", tags=["One building"])
 
 
+def why_set_aside(snapshot: Snapshot, building_id: str) -> str | None:
+    rows = snapshot.database.query(
+        "SELECT district, reason FROM set_aside WHERE building_id = ?", building_id
+    )
+    return next((reason for district, reason in rows.iter_rows() if snapshot.sees(district)), None)
+
+
 def listed_row(snapshot: Snapshot, building_id: str) -> dict[str, Any]:
     if (row := snapshot.listing.row_of(building_id)) is None:
-        aside = snapshot.database.query("SELECT reason FROM set_aside WHERE building_id = ?", building_id)
-        for reason in aside["reason"]:
+        if reason := why_set_aside(snapshot, building_id):
             raise Refusal.of("building_id", f"'{building_id}' is set aside. {reason}", 404)
         raise Refusal.of("building_id", f"no building '{building_id}' is ranked in this run", 404)
     return snapshot.listing.rows.row(row, named=True)
@@ -29,7 +35,7 @@ def listed_row(snapshot: Snapshot, building_id: str) -> dict[str, Any]:
 @router.get("/details")
 def details(building_id: str, query: Annotated[OfRun, Query()], server: CurrentServer) -> Response:
     """Return a building's row, its values with their sources, events, warnings, curves and earlier ranks."""
-    snapshot = server.snapshots.get(query.run)
+    snapshot = server.snapshot(query.run)
     listed = listed_row(snapshot, building_id)
 
     def rows(table: str, columns: str = "*", ending: str = "") -> list[dict[str, Any]]:
@@ -66,8 +72,8 @@ def details(building_id: str, query: Annotated[OfRun, Query()], server: CurrentS
 @router.get("/explanation", response_class=PlainTextResponse)
 def calculation(building_id: str, query: Annotated[OfRun, Query()], server: CurrentServer) -> Response:
     """Return what `quakesift explain` prints."""
-    snapshot = server.snapshots.get(query.run)
-    if snapshot.database.query("FROM set_aside WHERE building_id = ?", building_id).is_empty():
+    snapshot = server.snapshot(query.run)
+    if not why_set_aside(snapshot, building_id):
         listed_row(snapshot, building_id)
     text = explanation_text(dossier_of(snapshot.database, building_id))
     return PlainTextResponse(text, headers=run_header(snapshot))
@@ -76,7 +82,7 @@ def calculation(building_id: str, query: Annotated[OfRun, Query()], server: Curr
 @router.get("/report", response_class=FileResponse)
 def report(building_id: str, query: Annotated[OfRun, Query()], server: CurrentServer) -> Response:
     """Return a building's pushover report, a page for an engineer."""
-    snapshot = server.snapshots.get(query.run)
+    snapshot = server.snapshot(query.run)
     if (page := listed_row(snapshot, building_id)["pushover_report"]) is None:
         raise Refusal.of("building_id", f"'{building_id}' has no pushover report in this run", 404)
     headers = run_header(snapshot) | {"Content-Security-Policy": REPORT_POLICY}

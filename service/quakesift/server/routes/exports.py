@@ -32,7 +32,7 @@ def export(
     form: Literal["csv", "xlsx", "gpkg"], selection: Annotated[Selection, Query()], server: CurrentServer
 ) -> Response:
     """Return the selected buildings. A CSV file may hold any number, and the others 20,000."""
-    snapshot = server.snapshots.get(selection.run)
+    snapshot = server.snapshot(selection.run)
     listed, rows = snapshot.listing.rows, np.flatnonzero(snapshot.listing.select(selection))
     name = f"buildings-{snapshot.run_id}.{form}"
     headers = run_header(snapshot) | {"Content-Disposition": f'attachment; filename="{name}"'}

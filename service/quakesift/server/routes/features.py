@@ -84,14 +84,14 @@ def _description(request: Request, snapshot: Snapshot, name: str) -> dict[str, A
 
 @router.get("/collections")
 def collections(request: Request, server: CurrentServer) -> Response:
-    snapshot = server.snapshots.get()
+    snapshot = server.snapshot()
     described = [_description(request, snapshot, name) for name in TABLES]
     return answer(snapshot, {"collections": described, "links": [link(request.url, "self")]})
 
 
 @router.get("/collections/{name}")
 def collection(name: str, request: Request, server: CurrentServer) -> Response:
-    snapshot = server.snapshots.get()
+    snapshot = server.snapshot()
     return answer(snapshot, _description(request, snapshot, _known(name)))
 
 
@@ -148,7 +148,7 @@ def _one(request: Request, snapshot: Snapshot, name: str, feature: dict[str, Any
 @router.get("/collections/buildings/items")
 def buildings(query: Annotated[BuildingItems, Query()], request: Request, server: CurrentServer) -> Response:
     """Return the priority list, most urgent first. A building with no coordinates is in every bbox."""
-    snapshot = server.snapshots.get(query.run)
+    snapshot = server.snapshot(query.run)
     mask = snapshot.listing.select(query)
     rows = snapshot.listing.page(mask, query.offset, query.limit).to_dicts()
     return _page(request, snapshot, query, [point_feature(row) for row in rows], int(np.count_nonzero(mask)))
@@ -158,14 +158,14 @@ def buildings(query: Annotated[BuildingItems, Query()], request: Request, server
 def building(
     building_id: str, query: Annotated[AsJson, Query()], request: Request, server: CurrentServer
 ) -> Response:
-    snapshot = server.snapshots.get(query.run)
+    snapshot = server.snapshot(query.run)
     return _one(request, snapshot, "buildings", point_feature(listed_row(snapshot, building_id)))
 
 
 @router.get("/collections/districts/items")
 def districts(query: Annotated[DistrictItems, Query()], request: Request, server: CurrentServer) -> Response:
     """Return each district's totals. It has a geometry if the run had boundaries."""
-    snapshot, box = server.snapshots.get(query.run), query.box
+    snapshot, box = server.snapshot(query.run), query.box
     named = (each for each in snapshot.districts if query.district in (None, each.feature["id"]))
     found = [
         each.feature for each in named if box is None or not each.feature["geometry"] or each.touches(box)
@@ -177,7 +177,7 @@ def districts(query: Annotated[DistrictItems, Query()], request: Request, server
 def district(
     district: str, query: Annotated[AsJson, Query()], request: Request, server: CurrentServer
 ) -> Response:
-    snapshot = server.snapshots.get(query.run)
+    snapshot = server.snapshot(query.run)
     for each in snapshot.districts:
         if each.feature["id"] == district:
             return _one(request, snapshot, "districts", each.feature)

@@ -26,7 +26,7 @@ def tile(
     for name, value in [("x", x), ("y", y)]:
         if not 0 <= value < 2**z:
             raise Refusal.of(name, f"at zoom {z} it runs from 0 to {2**z - 1}")
-    snapshot = server.snapshots.get(filters.run)
+    snapshot = server.snapshot(filters.run)
     content = snapshot.listing.tiles(filters).tile(z, x, y)
     return Response(content, headers=run_header(snapshot), media_type=mvt.MEDIA_TYPE)
 
@@ -34,7 +34,7 @@ def tile(
 @router.get("/tiles.json")
 def tile_set(filters: Annotated[Filters, Query()], request: Request, server: CurrentServer) -> Response:
     """Return TileJSON, whose tiles all come from one run."""
-    snapshot = server.snapshots.get(filters.run)
+    snapshot = server.snapshot(filters.run)
     query, listing = request.url.include_query_params(run=snapshot.run_id).query, snapshot.listing
     points_from = listing.tiles(filters).points_from_zoom
     points = {"building_id": "String", "priority_class": "String", "rank": "Number"}
@@ -54,7 +54,7 @@ def tile_set(filters: Annotated[Filters, Query()], request: Request, server: Cur
 @router.get("/summary")
 def summary(selection: Annotated[Selection, Query()], server: CurrentServer) -> Response:
     """Return how many buildings of each class a selection holds, and the box around them."""
-    snapshot = server.snapshots.get(selection.run)
+    snapshot = server.snapshot(selection.run)
     listing = snapshot.listing
     mask = listing.select(selection)
     counts = {"classes": listing.class_counts(mask), "without_coordinates": listing.unplaced(mask)}

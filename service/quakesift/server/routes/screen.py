@@ -70,7 +70,7 @@ def screen(
     `rank` is the place that it would take in the list. There is no pushover, and nothing is stored.
     One bad record refuses the batch.
     """
-    snapshot = server.snapshots.get(query.run)
+    snapshot = server.snapshot(query.run)
     if faults := [
         (f"[{index}].{name}", f"{WHY_SET_ASIDE[value]} A run sets it aside.")
         for index, record in enumerate(records)
