@@ -1,6 +1,7 @@
 """The pushover as a step of a run: what it takes, caches and survives."""
 
 import json
+import re
 import subprocess
 import sys
 import time
@@ -246,13 +247,14 @@ def test_the_demos_block_is_analysed_on_the_plan_in_its_members_table(demo):
 @pytest.mark.slow
 def test_a_run_assesses_building_files_by_tbdy_2018_when_asked(tmp_path):
     (tmp_path / "files").mkdir()
-    (tmp_path / "files/own.toml").write_text(OWN_FILE.replace("flat-rate-5-storey-walls-200", "B0"))
+    frame = re.sub(r"(?m)^id = .*", 'id = "B0"', (SAMPLES / "worked_frame.toml").read_text())
+    (tmp_path / "files/own.toml").write_text(frame)
     (config := tmp_path / "config.toml").write_text("edition = 2\n[pushover]\ntbdy2018 = true\nworkers = 1\n")
     survey = write_survey(tmp_path / "survey.csv", SMALL, SMALL)
     run = quakesift.screen(survey, tmp_path / "out", config=config, buildings=tmp_path / "files")
     own, assumed = results(run)["B0"], results(run)["B1"]
     storeys = query(run, "FROM pushover_tbdy_storeys")
-    assert (storeys.height, set(storeys["building_id"])) == (4 * 5, {"B0"})
+    assert (storeys.height, set(storeys["building_id"])) == (2 * 3, {"B0"})
     assert own["tbdy_level"] in storeys["level"]
     assert own["tbdy_verdict"].partition(".")[0] in (run / own["report"]).read_text("utf-8")
     assert assumed["tbdy_level"] is assumed["tbdy_verdict"] is None

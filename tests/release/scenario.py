@@ -77,12 +77,14 @@ def run_other_commands(version, inputs, folder):
     samples, pulses = inputs / "samples", inputs / "pulses"
     frame, block = samples / "worked_frame.toml", samples / "synthetic_block.toml"
     shaking = ["--units", "g", "--record"]
+    configured = ["--config", inputs / "config.toml"]  # rule sets are named in keys, and two defaults are new
     commands = {
         "check": [inputs / "low_rise.csv", "--workbook", folder / "checked.xlsx"],
         "record": [samples / "records/synthetic_1.txt"],
-        **{f"analyse {kind}": [block] for kind in ("modal", "lateral", "spectrum", "pushover")},
-        "analyse history": [frame, *shaking, pulses / "0.6.txt", "--pga", 0.5],
-        "analyse ida": [frame, *shaking, pulses, "--config", inputs / "config.toml"],
+        **{f"analyse {kind}": [block] for kind in ("modal", "lateral", "spectrum")},
+        "analyse pushover": [block, *configured],
+        "analyse history": [frame, *shaking, pulses / "0.6.txt", "--pga", 0.5, *configured],
+        "analyse ida": [frame, *shaking, pulses, *configured],
     }
     for method in ("flat-rate", "preliminary", "proportion", "members"):
         brief = samples / f"design/{method.replace('-', '_')}.toml"
