@@ -118,7 +118,10 @@ DEFAULTS = {
     **RISK_DEFAULTS,
 }
 """This maps each role that a config can fill to its default rule set in edition 1."""
-EDITIONS: Mapping[int, Mapping[str, str]] = {1: DEFAULTS, 2: DEFAULTS | {"priority": "priority@2"}}
+EDITIONS: Mapping[int, Mapping[str, str]] = {
+    1: DEFAULTS,
+    2: DEFAULTS | {"priority": "priority@2", "retrofit": "retrofit@2"},
+}
 """These are each edition's defaults. Editions differ in nothing else."""
 
 

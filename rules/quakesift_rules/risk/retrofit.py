@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field, PositiveFloat
 
+from quakesift_rules.risk.retrofit_remedies import Remedies
 from quakesift_rules.rule_set import RuleSet, Share, covering, rising
 from quakesift_schemas.documents import Strict
 
@@ -30,3 +31,5 @@ class RetrofitRules(RuleSet):
     steel_mpa: PositiveFloat
     walls: Walls
     jackets: Jackets
+    remedies: Remedies | None = None
+    """With these, every building gets options, and the programme is chosen by annual deaths."""
