@@ -89,12 +89,19 @@ def diff(
 
 
 def plan(
-    out: PathLike, budget: float, *, years: int | None = None, config: PathLike | None = None
+    out: PathLike,
+    budget: float | None = None,
+    *,
+    years: int | None = None,
+    config: PathLike | None = None,
+    yearly_budgets: Sequence[float] = (),
+    quotes: PathLike | None = None,
 ) -> dict[str, Any]:
-    """Choose the retrofits that avert the most expected deaths within the budget, and write `out/plans`."""
+    """Choose the work that averts the most expected deaths within the budget, and write `out/plans`."""
     from quakesift.usecases.plan import plan_run
 
-    return plan_run(Path(out), budget, years, Path(config) if config else None)
+    config_file, quotes_file = (Path(path) if path else None for path in (config, quotes))
+    return plan_run(Path(out), budget, years, config_file, yearly_budgets, quotes_file)
 
 
 def backtest(out: PathLike) -> dict[str, Any]:

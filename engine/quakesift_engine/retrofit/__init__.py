@@ -1,1 +1,1 @@
-"""This package finds the smallest added walls or jackets that meet an objective, as a planning estimate."""
+"""This package sizes the work that would strengthen a building, as a planning estimate."""

@@ -42,7 +42,13 @@ class Indices:
 
     def are_met(self, ladder: Sequence[Measure], axes: str) -> list[bool]:
         """Return, for each measure, whether SDS/PI is within the limit and SI reaches Cp, where known."""
-        rows = [self.row | self.changes([measure]) for measure in ladder]
+        return self._are_met([self.row | self.changes([measure]) for measure in ladder], axes)
+
+    def are_met_by(self, measures: Sequence[Measure], cures: Row) -> bool:
+        """Return whether the measures together meet both indices along both axes."""
+        return self._are_met([self.row | self.changes(measures) | cures], "xy")[0]
+
+    def _are_met(self, rows: list[Row], axes: str) -> list[bool]:
         terms = worst_terms(self.hassan_sozen, rows).select("ci_pct", "wi_x_pct", "wi_y_pct")
         terms = terms.hstack(worst_terms(self.flat_rate, rows).select("si_x_pct", "si_y_pct", "cp_pct"))
         checks = (

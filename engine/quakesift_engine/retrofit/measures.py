@@ -1,7 +1,7 @@
 """A measure adds walls or column jackets. It changes the model and the survey row, and has quantities.
 
-A model has one concrete and one steel. New work keeps the old concrete, which is on the safe side, and its
-bars are converted to the area of old steel that has the same strength.
+Here new work keeps the old concrete and weighs nothing, as `retrofit@1` has it, and its bars are converted to
+the area of old steel that has the same strength. `concrete_work` builds the same measures with both counted.
 """
 
 import math
@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from quakesift_engine.design.plan import wall_places, wall_table
 from quakesift_engine.design.quantities import STEEL_T_M3
 from quakesift_engine.design.sheet import merged, revised
+from quakesift_engine.design.survey_row import Row
 from quakesift_engine.grid import Bay, Grid, place_name
 from quakesift_rules.risk.retrofit import RetrofitRules
 from quakesift_schemas.building_file import BuildingFile
@@ -115,21 +116,27 @@ def with_measures(building: BuildingFile, measures: Sequence[Measure], rules: Re
     return building
 
 
-def _as_old_steel(building: BuildingFile, rules: RetrofitRules, name: str, ratio: float) -> float:
+def as_old_steel(building: BuildingFile, rules: RetrofitRules, name: str, ratio: float) -> float:
     materials = building.materials
     old_mpa = (name == "tie_ratio" and materials.tie_steel_mpa) or materials.steel_mpa
     return min(ratio * rules.steel_mpa / old_mpa, MAX_RATIOS[name])
 
 
 def _with_walls(building: BuildingFile, measure: Measure, rules: RetrofitRules) -> BuildingFile:
-    steel = {name: _as_old_steel(building, rules, name, getattr(rules.walls, name)) for name in MAX_RATIOS}
+    steel = {name: as_old_steel(building, rules, name, getattr(rules.walls, name)) for name in MAX_RATIOS}
+    tables = [wall_table(bay, measure.thickness_m, **steel) for bay in measure.bays]
+    return with_new_walls(building, measure.bays, tables)
+
+
+def with_new_walls(building: BuildingFile, bays: Sequence[Bay], tables: Sequence[Row]) -> BuildingFile:
+    """Return the building with the walls that the tables describe, in place of the infills in their bays."""
     infills = [
         infill.model_dump(by_alias=True) | {"from": bay[0], "to": bay[1]}
         for infill in building.infills
         for bay in infill.bays
-        if bay not in measure.bays
+        if bay not in bays
     ]
-    walls = [*building.walls, *(wall_table(bay, measure.thickness_m, **steel) for bay in measure.bays)]
+    walls = [*building.walls, *tables]
     detailing = {} if building.has_walls else {"confined_wall_ends": True}
     return merged(revised(building, walls=walls, infills=infills), detailing=detailing)
 
@@ -142,10 +149,10 @@ def _with_jackets(building: BuildingFile, measure: Measure, rules: RetrofitRules
                 continue
             x, y = (size + 2 * measure.thickness_m for size in column.sizes_m)
             old_share = math.prod(column.sizes_m) / (x * y)
-            new_ratio = _as_old_steel(building, rules, "steel_ratio", jackets.steel_ratio)
+            new_ratio = as_old_steel(building, rules, "steel_ratio", jackets.steel_ratio)
             steel = {
                 "steel_ratio": old_share * (column.steel.steel_ratio or 0) + (1 - old_share) * new_ratio,
-                "tie_ratio": _as_old_steel(building, rules, "tie_ratio", jackets.tie_ratio),
+                "tie_ratio": as_old_steel(building, rules, "tie_ratio", jackets.tie_ratio),
                 "tie_spacing_m": jackets.tie_spacing_m,
             }
             changes.append({"at": point, "storeys": [storey], "size_x_m": x, "size_y_m": y, **steel})

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from quakesift_engine.pushover.model import NonlinearModel
 from quakesift_engine.pushover.options import DIRECTIONS, Procedure
 from quakesift_engine.pushover.procedure import Pushover, run_pushover
 from quakesift_engine.pushover.result import PushResult
+from quakesift_engine.retrofit.bisection import lowest_passing
 from quakesift_engine.retrofit.capacity import pushed_to_failure
 from quakesift_engine.retrofit.indices import Indices
 from quakesift_engine.retrofit.measures import Measure, jacket_ladder, wall_ladders, with_measures
@@ -37,7 +39,7 @@ class Search:
     procedure: Procedure
 
     def meets(self, push: PushResult) -> bool:
-        return push.performance_level in LEVELS[: LEVELS.index(self.objective) + 1]
+        return reaches(push, self.objective)
 
     def is_needless(self, before: Pushover) -> bool:
         return all(map(self.meets, before.pushes)) and self.indices.are_met([Measure()], "xy")[0]
@@ -51,10 +53,7 @@ class Search:
         return [self._smallest_option(name, by_axes) for name, by_axes in ladders.items()]
 
     def _smallest_option(self, name: str, ladders: dict[str, list[Measure]]) -> Option:
-        """Return the smallest option that passes. `ladders` are keyed by the axes that they serve.
-
-        The search bisects, so it assumes that a larger retrofit never performs worse.
-        """
+        """Return the smallest option that passes. `ladders` are keyed by the axes that they serve."""
         rungs = {}
         for axes, ladder in ladders.items():
             met = self.indices.are_met(ladder, axes) if ladder else []
@@ -63,28 +62,13 @@ class Search:
                 along = f" along {axes}" if len(axes) == 1 else ""
                 return Option(name, why_not=f"The most that fits{along} leaves its area indices short.")
         try:
-            places, failed = self._bisected(rungs)
+            lengths = {axes: len(ladder) for axes, ladder in rungs.items()}
+            places, failed = lowest_passing(lengths, partial(self._failures, rungs))
             if failed:
-                return Option(name, why_not=f"With the most that fits, {_in_words(failed)}")
+                return Option(name, why_not=f"With the most that fits, {failure_in_words(failed)}")
             return self._confirmed(name, [rungs[axes][place] for axes, place in places.items()])
         except InputError as error:
             return Option(name, why_not=f"It cannot be modelled. {error}")
-
-    def _bisected(self, rungs: dict[str, list[Measure]]) -> tuple[dict[str, int], PushResult | None]:
-        """Return the lowest passing rung of each ladder, and a failed push if even the top rung fails."""
-        low = dict.fromkeys(rungs, 0)
-        failures = self._failures(rungs, low, list(rungs))
-        high = {axes: (len(ladder) - 1) * (axes in failures) for axes, ladder in rungs.items()}
-        if high != low:
-            failures = self._failures(rungs, high, list(failures))
-        if failures:
-            return high, next(iter(failures.values()))
-        while undecided := [axes for axes in rungs if high[axes] - low[axes] > 1]:
-            middle = high | {axes: (low[axes] + high[axes]) // 2 for axes in undecided}
-            failures = self._failures(rungs, middle, undecided)
-            for axes in undecided:
-                (low if axes in failures else high)[axes] = middle[axes]
-        return high, None
 
     def _failures(
         self, rungs: dict[str, list[Measure]], at: dict[str, int], wanted: list[str]
@@ -106,11 +90,15 @@ class Search:
             with_measures(self.building, measures, self.rules), self.standards, self.procedure
         )
         if failed := next((push for push in pushover.pushes if not self.meets(push)), None):
-            return Option(name, why_not=f"With both directions strengthened, {_in_words(failed)}")
+            return Option(name, why_not=f"With both directions strengthened, {failure_in_words(failed)}")
         return Option(name, [measure for measure in measures if measure.thickness_m], pushover)
 
 
-def _in_words(push: PushResult) -> str:
+def reaches(push: PushResult, level: Objective) -> bool:
+    return push.performance_level in LEVELS[: LEVELS.index(level) + 1]
+
+
+def failure_in_words(push: PushResult) -> str:
     if push.performance_level is None:
         return "its pushover gives no level."
     members = f", in its {' and '.join(push.governed_by)}" if push.governed_by else ""

@@ -19,6 +19,7 @@ class Inputs(RegisterSettings):
     hazard_exceedance_pct: PositiveFloat | None = None
     members: str | None = None
     buildings: str | None = None
+    quotes: str | None = None
 
 
 class Outputs(Strict):

@@ -7,7 +7,7 @@ from pathlib import Path
 from quakesift_pipelines.config import Outputs, load_config
 from quakesift_pipelines.config.analysis import IdaSettings, PushoverSettings
 from quakesift_pipelines.config.layers import Layer, Layers
-from quakesift_pipelines.config.programme import ProgrammeSettings, RetrofitSettings
+from quakesift_pipelines.config.programme import ProgrammeSettings, RetrofitSettings, require_support
 from quakesift_pipelines.config.register import RegisterSettings
 from quakesift_pipelines.config.service import Retention
 from quakesift_pipelines.readers.formats import SUFFIXES, asset_files, files_in
@@ -30,6 +30,7 @@ class Settings:
     unread_files: Sequence[Path] = ()
     """These lie in a folder of surveys, and are in no survey format."""
     members: Path | None = None
+    quotes: Path | None = None
     layers: Layers = field(default_factory=Layers)
     mapping_file: Path | None = None
     config_file: Path | None = None
@@ -52,6 +53,7 @@ class Settings:
         files = [
             *(("survey", path) for path in self.surveys),
             ("members", self.members),
+            ("quotes", self.quotes),
             *self.layers.files(),
             ("mapping", self.mapping_file),
             ("config", self.config_file),
@@ -107,15 +109,25 @@ def resolve_settings(
     if buildings_folder and not buildings_folder.is_dir():
         raise InputError(f"{buildings_folder}: the building files must be in a folder, and this is not one.")
     members_file = chosen(members, document.inputs.members)
+    quotes_file = chosen(None, document.inputs.quotes)
+    if quotes_file and document.retrofit is None:
+        raise InputError(f"{config}: inputs.quotes needs [retrofit.prices], for the work that has no quote.")
+    if document.retrofit:
+        require_support(rules, document.retrofit, document.programme, has_quotes=bool(quotes_file))
     ida = document.ida if pushover else None
     records = [folder / path for path in ida.records] if ida else []
     record_files = [file for files in suite_files(records).values() for file in files]
-    others = [*(path for _, path in layers.files()), *filter(None, [members_file]), *record_files]
+    others = [
+        *(path for _, path in layers.files()),
+        *filter(None, [members_file, quotes_file]),
+        *record_files,
+    ]
     survey_files, unread_files = _survey_files(surveys, Path(out).resolve() if out else None, others)
     settings = Settings(
         surveys=survey_files,
         unread_files=unread_files,
         members=members_file,
+        quotes=quotes_file,
         layers=layers,
         mapping_file=mapping_file,
         config_file=Path(config) if config else None,
@@ -129,7 +141,7 @@ def resolve_settings(
         ida=ida,
         records=records,
         record_files=record_files,
-        retrofit=document.retrofit if pushover else None,
+        retrofit=document.retrofit if pushover or rules.retrofit.remedies else None,
         programme=document.programme,
         edition=document.edition,
         replacement_price_per_m2=document.retrofit.prices.replacement_m2 if document.retrofit else None,

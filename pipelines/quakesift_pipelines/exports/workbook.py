@@ -38,7 +38,10 @@ def _write_about(book: Any, notes: Sequence[tuple[str, str]]) -> None:
     about.set_column(1, 1, 120, book.add_format({"text_wrap": True, "valign": "top"}))
 
 
-def write_sheet(book: Any, title: str, rows: pl.DataFrame) -> Any:
+def write_sheet(
+    book: Any, title: str, rows: pl.DataFrame, formats: Mapping[str, tuple[int, Any]] | None = None
+) -> Any:
+    """`formats` gives some columns their own width and style."""
     sheet = book.add_worksheet(title)
     sheet.write_row(0, 0, rows.columns, book.add_format({"bold": True, "bottom": 1}))
     decimals, two_figures = (book.add_format({"num_format": form}) for form in ("0.000", "0.0E+00"))
@@ -46,7 +49,9 @@ def write_sheet(book: Any, title: str, rows: pl.DataFrame) -> Any:
     for position, (name, dtype) in enumerate(rows.schema.items()):
         is_measure = dtype == pl.Float64 and name not in ("longitude", "latitude", "storeys")
         style = two_figures if name.startswith(RISK_PREFIXES) else decimals if is_measure else None
-        sheet.set_column(position, position, WIDE_COLUMNS.get(name, len(name) + 4), style)
+        sheet.set_column(
+            position, position, *(formats or {}).get(name, (WIDE_COLUMNS.get(name, len(name) + 4), style))
+        )
         # Chosen by type, never by content, so that text cannot become a formula or a link.
         by_type = {pl.String(): sheet.write_string, pl.Boolean(): sheet.write_boolean}
         writers.append(by_type.get(dtype, sheet.write_number))

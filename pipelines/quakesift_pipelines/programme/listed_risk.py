@@ -1,4 +1,4 @@
-"""A retrofit's effect on the priority list's own risk comes from moving the list's fragility."""
+"""Edition 1's options get their annual deaths here, by moving the priority list's own fragility."""
 
 from collections.abc import Sequence
 
@@ -14,18 +14,11 @@ from quakesift_schemas.risk_tables import RISK
 
 
 def add_listed_risk(side: Side, price_per_m2: float, results: Sequence[Row], options: Sequence[Row]) -> None:
-    """Give each row its annual deaths, and each option that is enough its class when screened again.
-
-    Under a policy that ranks by risk, the figures for the design earthquake become the list's too.
-    """
-    rules, ids = side.rules, pl.Series([row["building_id"] for row in results], dtype=pl.String)
+    """Give each row its annual deaths, and each option that is enough its class when screened again."""
+    ids = pl.Series([row["building_id"] for row in results], dtype=pl.String)
     listed = {row["building_id"]: row for row in side.read(RISK, RISK.column_names, ids).to_dicts()}
     for result in results:
-        risk = listed[result["building_id"]]
-        result["annual_deaths"] = risk["annual_deaths"]
-        if rules.policy.risk and "deaths" in result:
-            people = {"occupants": risk["occupants_used"], "occupants_assumed": risk["occupants_estimated"]}
-            result |= _design_figures(risk) | people | {"fragility": "list"}
+        result["annual_deaths"] = listed[result["building_id"]]["annual_deaths"]
     if not options:
         return
     befores = [listed[option["building_id"]] for option in options]
@@ -36,12 +29,6 @@ def add_listed_risk(side: Side, price_per_m2: float, results: Sequence[Row], opt
         if before["annual_deaths"] is not None:
             averted = before["annual_deaths"] - after["annual_deaths"]
             option |= {"annual_deaths": after["annual_deaths"], "annual_deaths_averted": averted}
-        if rules.policy.risk:
-            option |= _design_figures(after)
-            for name in ("deaths", "loss"):
-                option |= _ranged(
-                    f"{name}_averted", before[f"design_{name}"] - after[f"design_{name}"], before
-                )
 
 
 def _after(side: Side, price_per_m2: float, options: Sequence[Row], befores: Sequence[Row]) -> list[Row]:
@@ -65,19 +52,6 @@ def _after(side: Side, price_per_m2: float, options: Sequence[Row], befores: Seq
     ).to_dicts()
 
 
-def _design_figures(risk: Row) -> Row:
-    chances = {"p_extensive": risk["p_severe"], "p_collapse": risk["p_collapse"]}
-    ranges = _ranged("deaths", risk["design_deaths"], risk) | _ranged("loss", risk["design_loss"], risk)
-    return dict.fromkeys(["p_slight", "p_moderate", "p_complete"]) | chances | ranges
-
-
-def _ranged(name: str, value: float, risk: Row) -> Row:
-    """Give a figure the same range, in proportion, as the building's annual deaths have."""
-    factor = risk["annual_deaths_high"] / risk["annual_deaths"] if risk["annual_deaths"] else 1
-    low, high = sorted([value / factor, value * factor])
-    return {name: value, f"{name}_low": low, f"{name}_high": high}
-
-
 def assumptions(rules: Rules) -> list[str]:
     """Say where the deaths and the loss of the design earthquake come from."""
     fragility, consequences = rules.fragility, rules.consequences
@@ -91,12 +65,5 @@ def assumptions(rules: Rules) -> list[str]:
         "Where the survey does not count the occupants, there is one to "
         f"{consequences.floor_m2_per_person:g} m2.",
     ]
-    if rules.policy.risk:
-        used = [rules.retrofit, rules.capacity_fragility, rules.building_fragility, rules.casualties]
-        sentences = [
-            "The figures as it stands are the priority list's, for an earthquake at a random hour. "
-            "A retrofit strengthens that fragility by as much as it does the building's pushover model.",
-            "A range is that of the annual deaths, in proportion. It is largely a judgement.",
-        ]
     names = ", ".join(f"{rule.identity} ({rule.verification.status})" for rule in used)
     return [*sentences, f"Rule sets: {names}."]

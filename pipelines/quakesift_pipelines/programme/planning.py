@@ -1,7 +1,6 @@
-"""The planner turns a run's retrofit options into a programme."""
+"""Edition 1's planner chooses the options that avert the most deaths in the design earthquake."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import duckdb
@@ -12,9 +11,11 @@ from polars import col
 from quakesift_engine.allocation import Allocation, Candidates
 from quakesift_pipelines.config.programme import ProgrammeSettings, RetrofitSettings
 from quakesift_pipelines.programme.listed_risk import assumptions
+from quakesift_pipelines.programme.result import Programme
+from quakesift_pipelines.programme.stock import require_known_names
 from quakesift_rules.catalogue import Rules
-from quakesift_schemas.errors import InputError, some, suggestion
-from quakesift_schemas.retrofit_tables import AVERTED, CAVEAT, PROGRAMME, PROGRAMME_CURVE
+from quakesift_schemas.errors import InputError
+from quakesift_schemas.retrofit_tables import AVERTED, CAVEAT, PROGRAMME, PROGRAMME_CURVE, conformed
 
 CURVE_POINTS, MAX_NAMED = 16, 20
 FIGURES = [column.name for column in AVERTED]
@@ -24,18 +25,8 @@ BUILDINGS = """
     FROM priority_list p JOIN buildings USING (building_id) LEFT JOIN retrofit_results r USING (building_id)
     ORDER BY rank"""
 OPTIONS = """
-    SELECT o.*, rank, district, longitude, latitude
+    SELECT o.*, rank, district, longitude, latitude, address, neighbourhood, block, parcel
     FROM retrofit_options o JOIN priority_list USING (building_id) WHERE is_enough ORDER BY rank, option"""
-
-
-@dataclass(frozen=True)
-class Programme:
-    summary: dict[str, Any]
-    buildings: pl.DataFrame
-    curve: pl.DataFrame
-
-    def as_dict(self) -> dict[str, Any]:
-        return self.summary | {"buildings": self.buildings.to_dicts(), "curve": self.curve.to_dicts()}
 
 
 class Planner:
@@ -50,16 +41,7 @@ class Planner:
         with cursor() as own:
             buildings = own.sql(BUILDINGS, params=[list(rules.policy.pushover.flagged_classes)]).pl()
             options = own.sql(OPTIONS).pl()
-        if strays := sorted(
-            set(settings.must_do)
-            - set(buildings["building_id"].filter(buildings["building_id"].is_in(settings.must_do)))
-        ):
-            raise InputError(f"programme.must_do: no such building is ranked: {some(strays)}.")
-        districts = buildings["district"].drop_nulls().unique().sort().to_list()
-        for name in settings.min_shares.keys() - districts:
-            raise InputError(
-                f"programme.min_shares: there is no district '{name}'{suggestion(name, districts)}."
-            )
+        require_known_names(buildings, settings)
         is_important = (col("importance_factor") >= (settings.must_do_importance or np.inf)).fill_null(False)
         self._buildings = buildings.with_columns(
             must_do=col("building_id").is_in(settings.must_do) | is_important
@@ -100,7 +82,8 @@ class Planner:
             ).tolist()
             solved = zip(budgets, map(self._allocation, budgets), strict=True)
             rows = [(budget, best.benefit, self._by_rank(budget)) for budget, best in solved if best]
-            self._curve = pl.DataFrame(rows, schema=PROGRAMME_CURVE.frame_schema, orient="row")
+            names = dict.fromkeys(["budget", "deaths_averted", "deaths_averted_by_rank"], pl.Float64)
+            self._curve = conformed(pl.DataFrame(rows, schema=names, orient="row"), PROGRAMME_CURVE)
         return self._curve
 
     def plan(self, budget: float, years: int) -> Programme:
@@ -120,15 +103,28 @@ class Planner:
             year=(col("cost").cum_sum() * years / max(budget, 1)).ceil().clip(1, years).cast(pl.Int64)
         )
         sums = [pl.len().alias("buildings"), col("cost").sum(), col("deaths_averted").sum()]
+        annual = (
+            None
+            if chosen["annual_deaths_averted"].has_nulls()
+            else float(chosen["annual_deaths_averted"].sum())
+        )
+        worth_years = self._settings.worth_years
+        per_life = pl.when(col("annual_deaths_averted") > 0).then(
+            col("cost") / col("annual_deaths_averted") / worth_years
+        )
+        chosen = chosen.with_columns(cost_per_life_saved=per_life)
         summary = {
+            "chosen_by": "design_deaths",
             "budget": budget,
             "currency": self._retrofit.prices.currency,
             "objective": self._retrofit.objective,
             "total_cost": chosen["cost"].sum(),
             **chosen.select(col(FIGURES).sum()).row(0, named=True),
-            "annual_deaths_averted": None
-            if (annual := chosen["annual_deaths_averted"]).has_nulls()
-            else annual.sum(),
+            "annual_deaths_averted": annual,
+            "cost_per_life_saved": float(chosen["cost"].sum()) / (annual * worth_years)
+            if annual and annual > 0
+            else None,
+            **self._settings.model_dump(include={"horizon_years", "discount_pct"}),
             "most_deaths_averted": best.bound,
             "deaths_averted_by_rank": self._by_rank(budget),
             "years": chosen.group_by("year").agg(sums).sort("year").to_dicts(),
@@ -136,7 +132,7 @@ class Planner:
             **self._coverage(),
             "assumptions": self._assumptions(),
         }
-        return Programme(summary, chosen.select(PROGRAMME.column_names), self.curve())
+        return Programme(summary, conformed(chosen, PROGRAMME), self.curve())
 
     def _coverage(self) -> dict[str, Any]:
         """What no budget can buy here must not drop out of sight."""

@@ -31,6 +31,10 @@ class Drawing:
         size = f'width="{max(right - left, 1):.1f}" height="{max(bottom - top, 1):.1f}"'
         self._parts.append(f'<rect class="{style}" x="{left:.1f}" y="{top:.1f}" {size}/>')
 
+    def dots(self, points: Iterable[Sequence[float]], radius: float, style: str) -> None:
+        dot = f'<circle class="{style}" cx="{{:.1f}}" cy="{{:.1f}}" r="{radius:g}"/>'
+        self._parts += [dot.format(*self.place(x, y)) for x, y in points]
+
     def mark(self, x: float, y: float, shape: str) -> None:
         self._parts.append('<use href="#{}" x="{:.1f}" y="{:.1f}"/>'.format(shape, *self.place(x, y)))
 

@@ -9,8 +9,9 @@ from quakesift_pipelines.config.programme import RetrofitSettings
 from quakesift_pipelines.reports import template
 from quakesift_pipelines.reports.charts import MM_PER_M
 from quakesift_pipelines.reports.drawing import chart, ticks
+from quakesift_pipelines.reports.retrofit_words import OUTCOMES, option_label
 from quakesift_pipelines.reports.sections import RETROFIT_MARK
-from quakesift_schemas.retrofit_tables import CAVEAT
+from quakesift_schemas.retrofit_tables import ANNUAL_CAVEAT, CAVEAT
 
 TARGETS_SHOWN = 3
 Row = dict[str, Any]
@@ -30,6 +31,23 @@ def retrofit_section(
         chosen=chosen,
         assumptions=assumptions,
         caveat=CAVEAT,
+    )
+    return {RETROFIT_MARK: section}
+
+
+def remedies_section(
+    assumptions: list[str], chosen: RetrofitSettings, result: Row, options: list[Row], sizing: Row
+) -> dict[str, str]:
+    schemes = [scheme for scheme in sizing.get("options", ()) if "after" in scheme]
+    section = template("retrofit_remedies.html.j2").render(
+        result=result,
+        options=options,
+        charts={scheme["option"]: _before_and_after(sizing["before"], scheme["after"]) for scheme in schemes},
+        chosen=chosen,
+        assumptions=assumptions,
+        caveat=ANNUAL_CAVEAT,
+        label=option_label,
+        outcomes=OUTCOMES,
     )
     return {RETROFIT_MARK: section}
 

@@ -1,7 +1,6 @@
 """This stage chooses the retrofits that the config's budget should buy."""
 
 from quakesift_pipelines.exports.lists import write_csv
-from quakesift_pipelines.reports.programme import write_programme
 from quakesift_pipelines.stages.stage import Output, Stage, warning
 from quakesift_pipelines.storage.context import RunContext
 from quakesift_schemas import retrofit_tables as tables
@@ -15,10 +14,10 @@ def choose_programme(run: RunContext) -> Output:
         write_csv(run.warehouse.batches(table), run.folder / f"{table.name}.csv", table)
     if (settings := run.settings.programme).budget is None:
         return
-    from quakesift_pipelines.programme.planning import Planner  # slow to import
+    from quakesift_pipelines.programme.planners import planner_for, write_programme  # slow to import
 
     try:
-        planner = Planner(run.warehouse.cursor, run.settings.rules, retrofit, settings)
+        planner = planner_for(run.warehouse.cursor, run.settings.rules, retrofit, settings)
         plan = planner.plan(settings.budget, settings.years)
     except InputError as error:
         # A budget that no longer fits must not hold back the ranked list.
@@ -26,7 +25,9 @@ def choose_programme(run: RunContext) -> Output:
         return
     yield tables.PROGRAMME, plan.buildings
     yield tables.PROGRAMME_CURVE, plan.curve
-    write_programme(plan.summary, plan.buildings, plan.curve, run.folder, run.run_id)
+    if plan.left_out is not None:
+        yield tables.LEFT_OUT, plan.left_out
+    write_programme(plan, run.folder, run.run_id, run.settings.layers)
 
 
 PROGRAMME = Stage(

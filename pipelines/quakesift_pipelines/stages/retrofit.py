@@ -1,4 +1,4 @@
-"""This stage sizes and prices the retrofits of each flagged building that has a pushover."""
+"""This stage sizes and prices what could be done with the buildings."""
 
 from collections.abc import Iterator
 from contextlib import closing
@@ -7,27 +7,21 @@ from itertools import islice
 import polars as pl
 
 from quakesift_pipelines.comparison.side import Side
-from quakesift_pipelines.compute.building_files import READ_BATCH, buildings_to_model
-from quakesift_pipelines.compute.dispatch import Answer, answers_to
+from quakesift_pipelines.compute.dispatch import Answer
 from quakesift_pipelines.compute.ida_studies import fragility_row, study_buildings
-from quakesift_pipelines.compute.jobs import Building, BuildingText, Outcome, RetrofitJob, Row
+from quakesift_pipelines.compute.jobs import Building, BuildingText, RetrofitJob
 from quakesift_pipelines.programme.estimates import Estimator
 from quakesift_pipelines.programme.listed_risk import add_listed_risk, assumptions
 from quakesift_pipelines.reports.sections import fill_report
+from quakesift_pipelines.stages.sizing import WRITE_BATCH, curve_rows, sized
 from quakesift_pipelines.stages.stage import Output, Stage, counted, warning
-from quakesift_pipelines.storage.context import Count, RunContext
+from quakesift_pipelines.storage.context import RunContext
 from quakesift_rules.catalogue import ALL_METHODS
-from quakesift_rules.evaluation import input_columns
-from quakesift_rules.risk.retrofit import Objective
-from quakesift_schemas import warehouse as tables
 from quakesift_schemas.retrofit_tables import CURVES, FRAGILITIES, OPTIONS, RESULTS, RETROFIT_TABLES
 
-INDEX_ROLES = ("hassan_sozen", "flat_rate")
-SEARCH_ROLES = (*INDEX_ROLES, "retrofit", "fragility", "capacity_fragility")
-PUSHOVERS_IN_A_SEARCH, WRITE_BATCH = 5, 500
 FLAGGED = """
     SELECT building_id, occupants, pushover_report FROM priority_list
-    WHERE pushover_status = 'analysed' AND list_contains(?, priority_class) AND (? OR annual_deaths NOTNULL)
+    WHERE pushover_status = 'analysed' AND list_contains(?, priority_class)
     ORDER BY rank"""
 FITTED = """
     SELECT f.* FROM ida_fragilities f JOIN ida_results USING (building_id)
@@ -35,59 +29,42 @@ FITTED = """
 
 
 def size_retrofits(run: RunContext) -> Output:
-    settings, pushover, rules = run.settings.retrofit, run.settings.pushover, run.settings.rules
-    if settings is None or pushover is None:
+    settings, rules = run.settings.retrofit, run.settings.rules
+    if settings is None:
         return
-    from quakesift_pipelines.reports.retrofit import retrofit_section  # it loads the engine
+    # These load the engine.
+    from quakesift_pipelines.reports.retrofit import retrofit_section
+    from quakesift_pipelines.stages.remedies import offer_remedies
 
-    flagged = run.warehouse.query(
-        FLAGGED, [list(rules.policy.pushover.flagged_classes), not rules.policy.risk]
-    )
+    if remedies := rules.retrofit.remedies:
+        yield from offer_remedies(run, settings, remedies)
+        return
+    flagged = run.warehouse.query(FLAGGED, [list(rules.policy.pushover.flagged_classes)])
     chosen, estimator = flagged[: settings.max_buildings], Estimator(rules, settings.prices)
     if left := flagged.height - chosen.height:
         yield warning(f"Analysed buildings past retrofit.max_buildings, and so not sized: {left:,}.")
-    jobs = _jobs(run, chosen["building_id"], settings.objective)
-    count = Count("Retrofit: building", 0, len(chosen))
     side = Side.unpublished(run)
-    time_limit_s = PUSHOVERS_IN_A_SEARCH * pushover.time_limit_s
-    with closing(answers_to(jobs, run, count, time_limit_s, *SEARCH_ROLES)) as answers:
+    with closing(sized(run, chosen["building_id"], settings.objective)) as answers:
         for part in chosen.iter_slices(WRITE_BATCH):
             by_id = dict(zip(part["building_id"], islice(answers, part.height), strict=True))
-            if run.settings.ida and not rules.policy.risk:
+            if run.settings.ida:
                 yield from _add_collapse(run, by_id)
-            results, options, curves = [], [], []
+            results, options = [], []
             for building_id, occupants, page in part.iter_rows():
                 key, outcome = {"building_id": building_id}, by_id[building_id].outcome
                 result, offered = estimator.rows(outcome, occupants)
                 results.append((page, outcome.get("before"), key | result, [key | each for each in offered]))
                 options += results[-1][-1]
-                curves += [key | point for point in _curves(outcome)]
             enough = [option for option in options if option["is_enough"]]
             add_listed_risk(side, settings.prices.replacement_m2, [each[2] for each in results], enough)
-            for table, rows in [
-                (RESULTS, [each[2] for each in results]),
-                (OPTIONS, options),
-                (CURVES, curves),
-            ]:
+            yield CURVES, curve_rows({name: answer.outcome for name, answer in by_id.items()})
+            for table, rows in [(RESULTS, [each[2] for each in results]), (OPTIONS, options)]:
                 cells = [{name: row.get(name) for name in table.column_names} for row in rows]
                 yield table, pl.DataFrame(cells, table.frame_schema)
             for page, before, result, offered in results:
                 fill_report(
                     run, page, retrofit_section(assumptions(rules), settings, before, result, offered)
                 )
-
-
-def _jobs(run: RunContext, ids: pl.Series, objective: Objective) -> Iterator[RetrofitJob]:
-    rules, side = run.settings.rules, Side.unpublished(run)
-    # These are what the two indices read, and what a measure adds to.
-    wanted = {name for role in INDEX_ROLES for name in input_columns(rules.files[role].calculation)}
-    names = [n for n in tables.BUILDINGS.column_names if n in wanted or "_area_" in n or "_inertia_" in n]
-    for start in range(0, len(ids), READ_BATCH):
-        part = ids.slice(start, READ_BATCH)
-        rows = {row["building_id"]: row for row in side.read(tables.BUILDINGS, names, part).to_dicts()}
-        for building_id, building in zip(part, buildings_to_model(run, part), strict=True):
-            row = rows[building_id] | building.site.model_dump(include={"sds_g", "sd1_g"})
-            yield RetrofitJob(building=building, objective=objective, survey_row=row)
 
 
 def _add_collapse(run: RunContext, answers: dict[str, Answer[RetrofitJob]]) -> Output:
@@ -122,19 +99,11 @@ def _add_collapse(run: RunContext, answers: dict[str, Answer[RetrofitJob]]) -> O
                 yield FRAGILITIES, pl.DataFrame(rows, FRAGILITIES.frame_schema)
 
 
-def _curves(outcome: Outcome) -> Iterator[Row]:
-    afters = {option["option"]: option.get("after") for option in outcome.get("options", ())}
-    for name, response in ({"before": outcome.get("before")} | afters).items():
-        if response:
-            shared = {"option": name, "target_displacement_m": response["target_displacement_m"]}
-            for point in pl.DataFrame(response["curve"]).with_row_index("step").to_dicts():
-                yield point | shared
-
-
 def shortfalls(run: RunContext) -> Iterator[str]:
     statuses = run.warehouse.tally(RESULTS, "status")
+    kind = "scheme of strengthening" if run.settings.rules.retrofit.remedies else "retrofit option"
     for status, words in [
-        ("none_enough", "for which no retrofit option is enough"),
+        ("none_enough", f"for which no {kind} is enough"),
         ("failed", "whose retrofit could not be sized"),
     ]:
         if count := statuses.get(status):
@@ -152,4 +121,5 @@ RETROFIT = Stage(
     review=shortfalls,
     rules=(*ALL_METHODS, "retrofit", "fragility", "consequences"),
     settings=["retrofit"],
+    inputs=["quotes"],
 )

@@ -52,17 +52,29 @@ def backtest(out: Out, as_json: AsJson = False) -> None:
 
 def plan(
     out: Out,
-    budget: Annotated[float, typer.Option(metavar="AMOUNT", help="In the currency of the config's prices.")],
+    budget: Annotated[
+        float | None,
+        typer.Option(metavar="AMOUNT", help="In the prices' currency; by default, the config's."),
+    ] = None,
     years: Annotated[int | None, typer.Option(metavar="N", help="Equal yearly phases.")] = None,
     config: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Its [programme] takes the place of the run's.")
     ] = None,
+    year_budget: Annotated[
+        list[float] | None,
+        typer.Option(metavar="AMOUNT", help="One year's budget. Give it once for each year."),
+    ] = None,
+    quotes: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A table of real prices, on top of the run's own.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Choose the retrofits that avert the most expected deaths within a budget."""
+    """Choose the work that averts the most expected deaths within a budget."""
     from quakesift.text.plan import plan_text
 
-    programme = api.plan(out, budget, years=years, config=config)
+    programme = api.plan(
+        out, budget, years=years, config=config, yearly_budgets=year_budget or (), quotes=quotes
+    )
     show_results(programme, plan_text, as_json)
 
 

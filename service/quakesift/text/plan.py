@@ -3,14 +3,20 @@
 from pathlib import Path
 from typing import Any
 
+from quakesift.text.annual_plan import MAX_PRINTED, annual_plan_page
 from quakesift.text.page import Page
 from quakesift_pipelines.reports.programme import PAGE_FILE
 from quakesift_schemas.errors import some
 
-MAX_PRINTED = 20
-
 
 def plan_text(plan: dict[str, Any]) -> str:
+    page = annual_plan_page(plan) if plan["chosen_by"] == "annual_deaths" else _design_plan_page(plan)
+    for assumption in plan["assumptions"]:
+        page.line(assumption)
+    return f"{page}\n\nOpen {Path(plan['folder'], PAGE_FILE)}. The list and the map layer are beside it."
+
+
+def _design_plan_page(plan: dict[str, Any]) -> Page:
     def ranged(name: str, form: str) -> str:
         return "{} ({} to {})".format(*(format(plan[name + end], form) for end in ("", "_low", "_high")))
 
@@ -38,6 +44,4 @@ def plan_text(plan: dict[str, Any]) -> str:
         page.line(f"Warning: flagged buildings that were not assessed: {plan['flagged_not_assessed']:,}.")
     if plan["must_do_left_out"]:
         page.line(f"Warning: must-do buildings with no sized option: {some(plan['must_do_left_out'])}.")
-    for assumption in plan["assumptions"]:
-        page.line(assumption)
-    return f"{page}\n\nOpen {Path(plan['folder'], PAGE_FILE)}. The list and the map layer are beside it."
+    return page

@@ -51,14 +51,17 @@ export function capacityCurve({ curves, direction, pattern, target_displacement_
   });
 }
 
-export function benefitCurve({ curve, currency, total_cost: cost }) {
-  const points = (name) => curve.map((row) => [row.budget / MILLION, row[name]]);
+export function benefitCurve({ curve, currency, total_cost: cost, chosen_by: chosenBy, horizon_years: years }) {
+  const isAnnual = chosenBy === "annual_deaths";
+  const points = (name) => curve.map((row) => [row.budget / MILLION, isAnnual ? years * row[`annual_${name}`] : row[name]]);
+  const lines = [["other", points("deaths_averted_by_rank")], ["capacity", points("deaths_averted")]];
+  if (isAnnual) lines.unshift(["other dotted", points("deaths_averted_oldest_first")]);
   return chart({
     title: word("benefit_curve"),
     across: ticks(Math.max(cost, ...curve.map((row) => row.budget)) / MILLION || 1),
-    up: ticks(Math.max(0, ...curve.flatMap((row) => [row.deaths_averted, row.deaths_averted_by_rank])) || 1),
-    axes: [word("budget_axis", { currency }), word("deaths_averted")],
-    lines: [["other", points("deaths_averted_by_rank")], ["capacity", points("deaths_averted")]],
+    up: ticks(Math.max(0, ...lines.flatMap(([, own]) => own.map(([, value]) => value))) || 1),
+    axes: [word("budget_axis", { currency }), isAnnual ? word("lives_saved", { years }) : word("deaths_averted")],
+    lines,
     mark: [cost / MILLION, word("programme")],
   });
 }

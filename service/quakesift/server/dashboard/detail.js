@@ -2,9 +2,9 @@
 
 import { address, newestOnly } from "./api.js";
 import { capacityCurve } from "./curve.js";
-import { anchor, badge, button, facts, find, hint } from "./parts.js";
+import { anchor, badge, button, facts, find, hint, table } from "./parts.js";
 import { announce, on, setView, state } from "./state.js";
-import { date, estimate, fieldName, inEnglish, language, number, ranged, word } from "./words.js";
+import { date, estimate, fieldName, inEnglish, language, number, optionName, ranged, word } from "./words.js";
 
 const SCORES = [
   ["hassan_sozen_pi_pct", "hassan_sozen", 3], ["flat_rate_si_pct", "flat_rate", 3], ["flat_rate_cp_pct", "flat_rate", 3],
@@ -70,9 +70,22 @@ function analysis({ building, pushover }) {
   return [...parts, element("p", "", pageOf(building, "report"))];
 }
 
+function annualRemedies(retrofit, currency) {
+  if (retrofit.dealt_with) return [heading("retrofit"), element("p", "", word(`left_out.${retrofit.dealt_with}`))];
+  const rows = retrofit.options.filter((option) => option.cost !== null).map((option) => {
+    const notes = [option.basis === "planning" && word("rule_of_thumb"), !option.is_enough && word("partial_remedy"), option.is_quoted && word("quoted"),
+      option.favours_rebuilding && word("favours_rebuilding", { share: Math.round(100 * option.share_of_rebuilding) })];
+    const name = element("div", "", optionName(option.option), element("div", "hint", notes.filter(Boolean).join(" · ")));
+    return [name, `${number(option.cost)} ${currency}`, estimate(option.annual_deaths)];
+  });
+  const columns = [[word("measure")], [word("cost"), "number"], [word("annual_deaths_after"), "number"]];
+  return [heading("retrofit"), retrofit.referral ? element("p", "notice", word("is_referred")) : "", table(columns, rows), hint(word("annual_caveat"))];
+}
+
 function remedies({ retrofit }) {
   if (!retrofit) return [];
   const { currency } = state.run.retrofit.prices;
+  if (retrofit.rebuilding_cost !== null) return annualRemedies(retrofit, currency);
   const enough = retrofit.options.filter((option) => option.is_enough);
   const figures = retrofit.deaths === null ? [] : [[word("deaths_now"), ranged(retrofit, "deaths", 2)], ...enough.flatMap((option) => [
     [word(`option.${option.option}`), `${number(option.cost)} ${currency}`],

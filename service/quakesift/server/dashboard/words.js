@@ -26,6 +26,9 @@ export function word(key, values = {}) {
 
 export const fieldName = (name) => state.session.fields[name]?.[language()] ?? words[`field.${name}`] ?? name;
 
+// An option joins its kinds of work by +. One that a quote has named has no words of ours.
+export const optionName = (name) => name.replace(/_partial$/, "").split("+").map((kind) => words[`option.${kind}`] ?? kind).join(" + ");
+
 // The run's own sentences are in English whatever the page's language.
 export function inEnglish(tag, className, text) {
   return Object.assign(element(tag, className, text), { lang: "en" });

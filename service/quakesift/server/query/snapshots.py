@@ -15,7 +15,7 @@ from quakesift.server.query.districts import District, read_districts
 from quakesift.server.query.listing import Listing
 from quakesift.server.query.scorer import Scorer
 from quakesift.usecases.plan import planner_of
-from quakesift_pipelines.programme.planning import Programme
+from quakesift_pipelines.programme.result import Programme
 from quakesift_pipelines.storage.published import Database, read_manifest
 from quakesift_pipelines.storage.run_folders import LATEST, RUNS
 from quakesift_rules.priority.by_risk import risk_rank_keys

@@ -1,16 +1,25 @@
 """This route gives the programme for any budget."""
 
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Response
-from fastapi.responses import StreamingResponse
+from fastapi.responses import HTMLResponse, StreamingResponse
 from pydantic import Field
 
 from quakesift.server.context import GEOJSON, CurrentServer, answer, point_feature, run_header
 from quakesift.server.errors import Refusal
 from quakesift.server.query.filters import OfRun
+from quakesift.server.query.snapshots import Snapshot
+from quakesift.server.routes.buildings import REPORT_POLICY
+from quakesift.server.routes.exports import MEDIA_TYPES
+from quakesift.usecases.plan import layers_of
 from quakesift_pipelines.config.programme import Budget, Years
 from quakesift_pipelines.exports.lists import csv_bytes
+from quakesift_pipelines.programme.planners import page_of
+from quakesift_pipelines.programme.result import Programme
+from quakesift_pipelines.reports.programme_workbook import WORKBOOK_FILE, write_brief_workbook
 from quakesift_schemas.errors import InputError
 from quakesift_schemas.retrofit_tables import PROGRAMME
 
@@ -20,7 +29,7 @@ router = APIRouter(tags=["Programme"])
 class Wanted(OfRun):
     budget: Budget | None = Field(None, description="By default, the config's.")
     years: Years | None = None
-    f: Literal["json", "geojson", "csv"] = "json"
+    f: Literal["json", "geojson", "csv", "html", "xlsx"] = "json"
 
 
 @router.get("/programme")
@@ -41,7 +50,24 @@ def programme(query: Annotated[Wanted, Query()], server: CurrentServer) -> Respo
         return StreamingResponse(
             csv_bytes([plan.buildings], PROGRAMME), headers=headers, media_type="text/csv"
         )
+    if query.f == "html":
+        page = page_of(plan, snapshot.folder.name, layers_of(snapshot.folder, snapshot.manifest))
+        return HTMLResponse(page, headers=run_header(snapshot) | {"Content-Security-Policy": REPORT_POLICY})
+    if query.f == "xlsx":
+        return _workbook(plan, snapshot)
     if query.f == "geojson":
         features = [point_feature(row) for row in plan.buildings.to_dicts()]
         return answer(snapshot, {"type": "FeatureCollection", "features": features}, GEOJSON)
     return answer(snapshot, plan.as_dict())
+
+
+def _workbook(plan: Programme, snapshot: Snapshot) -> Response:
+    if plan.left_out is None:
+        raise Refusal.of("f", "only a programme of edition 2 has a workbook")
+    with TemporaryDirectory() as scratch:
+        path = Path(scratch, WORKBOOK_FILE)
+        write_brief_workbook(
+            path, plan.summary, plan.buildings, plan.curve, plan.left_out, snapshot.folder.name
+        )
+        headers = run_header(snapshot) | {"Content-Disposition": f'attachment; filename="{WORKBOOK_FILE}"'}
+        return Response(path.read_bytes(), headers=headers, media_type=MEDIA_TYPES["xlsx"])
