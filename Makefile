@@ -66,8 +66,12 @@ benchmark-service: $(READY)
 benchmark-risk: $(READY)
 	$(BENCHMARK) benchmarks/openquake_check.py
 
+# Its last part needs QUAKESIFT_REFERENCE_DATA.
 benchmark-programme: $(READY)
 	$(BENCHMARK) benchmarks/programme.py
+	$(BENCHMARK) benchmarks/programme_city.py
+	$(BENCHMARK) benchmarks/remedies.py
+	PYTHONPATH=benchmarks:tests:data_samples $(BIN)/python benchmarks/remedy_gains.py
 
 # Pins whatever is installed in .venv.
 constraints:

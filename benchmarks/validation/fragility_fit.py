@@ -33,7 +33,9 @@ def sites_of(rows: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def with_values(rules: Rules, exponent: float, short_columns: float, level: float = 1, slope: float = 0) -> Rules:
+def with_values(
+    rules: Rules, exponent: float, short_columns: float, level: float = 1, slope: float = 0
+) -> Rules:
     """The table of heights is multiplied by level x (storeys / 5)^slope."""
     fragility = rules.building_fragility
     factors = (level * (min(row.max_storeys, TALL_STOREYS) / 5) ** slope for row in fragility.heights)

@@ -405,6 +405,12 @@ def test_sized_schemes_are_offered_whole_and_partial_and_a_failed_model_leaves_n
         assert "[" not in option["description"]
         assert option["added_mass_t"] >= 0.999 * 24 / 9.81 * (option["concrete_m3"] or 0)
         assert (option["performance_level"] in ("IO", "LS")) >= option["is_enough"]
+    before = risk(rows["frame"])
+    capped = {name: 1.5 * before[name] for name in ("severe_median_g", "collapse_median_g")} | {
+        "dispersion": 0.6
+    }
+    lowest = risk(rows["frame"], replaced=pl.DataFrame([capped]))["annual_deaths"]
+    assert min(option["annual_deaths"] for option in sized if not option["is_enough"]) >= lowest * (1 - 1e-9)
     assert {key[1] for key in options if key[0] == "crushed"} == {"strengthen", "replace"}
     reports = {name: (run / row["pushover_report"]).read_text() for name, row in listed(run).items()}
     assert reports["frame"].count("Capacity curves before and after") == len(sized)

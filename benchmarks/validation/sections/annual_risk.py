@@ -47,7 +47,8 @@ def measure(context: Context) -> dict[str, Any]:
     rows, nepal, haiti = turkiye_2023(data), nepal_2015(data), haiti_2010(data)
     held_out, refitted = (
         pl.concat(
-            _held_out_town(rows, town, [nepal, haiti], with_heights) for town in rows["district"].unique().sort()
+            _held_out_town(rows, town, [nepal, haiti], with_heights)
+            for town in rows["district"].unique().sort()
         )
         for with_heights in (False, True)
     )
@@ -93,8 +94,12 @@ def measure(context: Context) -> dict[str, Any]:
     }
 
 
-def _held_out_town(rows: pl.DataFrame, town: str, others: list[pl.DataFrame], with_heights: bool) -> pl.DataFrame:
-    rules = with_values(RULES, *fit(RULES, [rows.filter(col("district") != town), *others], with_heights=with_heights))
+def _held_out_town(
+    rows: pl.DataFrame, town: str, others: list[pl.DataFrame], with_heights: bool
+) -> pl.DataFrame:
+    rules = with_values(
+        RULES, *fit(RULES, [rows.filter(col("district") != town), *others], with_heights=with_heights)
+    )
     own = rows.filter(district=town)
     risk = assess_risk(rules, own, sites_of(own))
     allowed = pl.Series(p_severe_under_uncertain_shaking(risk))

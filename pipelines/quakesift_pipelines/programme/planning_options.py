@@ -24,6 +24,7 @@ def planning_options(
     for name, is_present in has.items():
         counts = is_present & (col("risk_basis") != "analysis")
         cured /= pl.when(counts).then(rules.building_fragility.street[name].factor).otherwise(1)
+    cured **= remedies.gains.cure_exponent
     masonry = defects * remedies.unsized.repair_masonry_share * unit["masonry_m2"]
     repairs = (pl.when(has[name]).then(lit(words)) for name, words in REPAIRS.items())
 

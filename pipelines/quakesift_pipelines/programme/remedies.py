@@ -1,5 +1,6 @@
 """This module gives every building its options: the sized schemes, the planning options and the quotes."""
 
+import math
 from collections.abc import Mapping
 
 import polars as pl
@@ -49,7 +50,10 @@ class RemedyEstimator:
         offered = [scheme for scheme in schemes if "gains" in scheme]
         open_buildings = buildings.filter(col("dealt_with").is_null())
         options = pl.concat(
-            [self._priced(offered), planning_options(open_buildings, self._unit, rules, self._remedies)],
+            [
+                self._priced(offered, buildings),
+                planning_options(open_buildings, self._unit, rules, self._remedies),
+            ],
             how="diagonal",
         )
         standing = effects.standing_figures(rules, risk).with_row_index("place")
@@ -115,17 +119,17 @@ class RemedyEstimator:
             )
         )
 
-    def _priced(self, schemes: list[Row]) -> pl.DataFrame:
-        exponent = self._remedies.gains.exponent
-        # A gain that the model could not measure earns no credit.
-        rows = [
-            scheme
-            | {name: (gain or 1) ** exponent for name, gain in zip(GAINS, scheme["gains"], strict=True)}
-            for scheme in schemes
-        ]
-        schema = {**OPTIONS.frame_schema, **GAINS}
+    def _priced(self, schemes: list[Row], buildings: pl.DataFrame) -> pl.DataFrame:
+        rows = [scheme | dict(zip(GAINS, scheme["gains"], strict=True)) for scheme in schemes]
+        schema, gains = {**OPTIONS.frame_schema, **GAINS}, self._remedies.gains
         frame = pl.DataFrame([{name: row.get(name) for name in schema} for row in rows], schema)
-        return frame.with_columns(cost=cost_of_quantities(self._unit), basis=lit("pushover"))
+        is_own_model = col("building_id").is_in(
+            buildings.filter(risk_basis="analysis")["building_id"].implode()
+        )
+        limit = pl.when(col("is_enough") | is_own_model).then(math.inf).otherwise(gains.max_partial)
+        # A gain that the model could not measure earns no credit.
+        credited = (col(*GAINS).fill_null(1) ** gains.exponent).clip(upper_bound=limit)
+        return frame.with_columns(credited, cost=cost_of_quantities(self._unit), basis=lit("pushover"))
 
 
 def _screened_again(

@@ -56,6 +56,8 @@ class Infills(Strict):
 class Gains(Strict):
     exponent: PositiveShare
     min_collapse_gain: AtLeastOne
+    max_partial: AtLeastOne
+    cure_exponent: PositiveShare
     unsized: AtLeastOne
     new_severe: AtLeastOne
     new_collapse: AtLeastOne

@@ -30,7 +30,7 @@ edition = 2
 [pushover]
 # max_buildings = 5000
 
-# With your own unit prices, each run sizes retrofits, and `quakesift plan` can choose among them.
+# With your own unit prices, each run prices remedies, and `quakesift plan` can choose among them.
 # [retrofit.prices]
 # currency = "TRY"
 # concrete_m3 =
@@ -39,6 +39,7 @@ edition = 2
 # foundation_m =
 # floor_m2 =
 # replacement_m2 =
+# rehousing_person =
 
 # For `quakesift serve --config` and the Dagster daemon.
 [service]
