@@ -49,7 +49,8 @@ def inputs(folder, config):
 @pytest.fixture(scope="module")
 def run(tmp_path_factory):
     folder = tmp_path_factory.mktemp("risk")
-    return quakesift.screen(**inputs(folder, f"edition = 2\n{PRICES}"), buildings=SAMPLES / "buildings")
+    config = f"edition = 2\nretrofit.max_buildings = 1\n{PRICES}"
+    return quakesift.screen(**inputs(folder, config), buildings=SAMPLES / "buildings")
 
 
 @pytest.fixture(scope="module")
@@ -141,7 +142,7 @@ def test_a_retrofit_moves_the_lists_own_risk(run):
         assert 0 < option["deaths_averted"] == approx(before["deaths"] - option["deaths"])
     plan = quakesift.plan(run.parents[1], 1e7)
     assert plan["annual_deaths_averted"] == approx(
-        sum(each["annual_deaths_averted"] for each in plan["buildings"])
+        sum(each["annual_deaths_averted"] or 0 for each in plan["buildings"])
     )
 
 
