@@ -22,12 +22,15 @@ from quakesift_engine.retrofit.measures import (
 )
 from quakesift_engine.retrofit.work import Job, Work
 from quakesift_schemas.building_file import BuildingFile
+from quakesift_schemas.constants import KPA_PER_MPA
 
 
 def modular_ratio(job: Job) -> float:
-    """Return the new concrete's modulus over the old. New concrete is never weaker than the old."""
+    """Return the new concrete's modulus over that of the stiffest old concrete, and at least 1."""
     modulus_mpa = job.standards.stiffness.concrete_modulus_mpa
-    return max(modulus_mpa(job.remedies.concrete_mpa) / modulus_mpa(job.building.materials.concrete_mpa), 1)
+    modelled_mpa = float(job.frame.moduli_kpa[job.frame.is_vertical].max()) / KPA_PER_MPA
+    old_mpa = max(modulus_mpa(job.building.materials.concrete_mpa), modelled_mpa)
+    return max(modulus_mpa(job.remedies.concrete_mpa) / old_mpa, 1)
 
 
 def walls(job: Job) -> dict[str, list[Work | None]]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from quakesift_engine.design.sheet import merged, revised
 from quakesift_engine.design.survey_row import Row
+from quakesift_engine.frame import Frame
 from quakesift_engine.grid import Grid
 from quakesift_engine.layout import build_frame
 from quakesift_engine.retrofit.measures import Measure
@@ -44,12 +45,11 @@ class Job:
     has_real_plan: bool
     """If the plan was assumed, no work names a place in it."""
     grid: Grid = field(init=False)
-    floor_masses_t: Sequence[float] = field(init=False)
+    frame: Frame = field(init=False)
 
     def __post_init__(self) -> None:
-        masses_t = build_frame(self.building, self.standards.stiffness).floor_masses_t.tolist()
         object.__setattr__(self, "grid", Grid(self.building))
-        object.__setattr__(self, "floor_masses_t", masses_t)
+        object.__setattr__(self, "frame", build_frame(self.building, self.standards.stiffness))
 
     def built(self, works: Sequence[Work]) -> BuildingFile:
         """Return the building with the works done. Half of a storey's new weight goes to each floor."""
@@ -61,9 +61,9 @@ class Job:
                 weights_kn[storey - 1] += weight_kn
         if not weights_kn.any():
             return building
-        masses_t = self.floor_masses_t + (weights_kn[:-1] + weights_kn[1:]) / 2 / GRAVITY_M_S2
+        masses_t = self.frame.floor_masses_t + (weights_kn[:-1] + weights_kn[1:]) / 2 / GRAVITY_M_S2
         # The new weight stands on the columns and walls, so the beams carry no more in all than they did.
-        share = building.modelling.beam_load_share * sum(self.floor_masses_t) / float(masses_t.sum())
+        share = building.modelling.beam_load_share * float(self.frame.floor_masses_t.sum() / masses_t.sum())
         heavier = revised(building, loads=None, floor_masses_t=masses_t.tolist())
         return merged(heavier, modelling={"beam_load_share": share})
 
