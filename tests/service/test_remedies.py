@@ -392,7 +392,7 @@ def test_sized_schemes_are_offered_whole_and_partial_and_a_failed_model_leaves_n
     }
     frame |= {f"wall_area_{axis}_m2": 0 for axis in "xy"} | {f"infill_area_{axis}_m2": 1.5 for axis in "xy"}
     rows = {
-        "frame": frame | {"soft_storey": "yes", "short_columns": "yes"},
+        "frame": frame | {"soft_storey": True, "short_columns": True},
         "crushed": frame | {"column_area_m2": 0.17},
     }
     run = quakesift.screen(**inputs(tmp_path, f"edition = 2\n{PRICES}", rows))
