@@ -26,23 +26,18 @@ def synthetic_candidates(count: int, seed: int, districts: int = DISTRICTS, opti
     return Candidates(costs, benefits, random.random(count) < 0.01, groups)
 
 
-def measured(count: int, seed: int, shared: float) -> tuple[float, float, float]:
+def measured(count: int, seed: int, shared: float) -> tuple[float, float]:
     candidates = synthetic_candidates(count, seed, options=len(COSTS))
     budget = BUDGET_SHARE * candidates.costs[:, 0].sum()
     started = time.process_time()
     best = candidates.allocate(budget, np.full(DISTRICTS, shared * budget / DISTRICTS))
-    seconds = time.process_time() - started
     assert best
-    return (
-        seconds,
-        1 - best.benefit / best.bound,
-        best.benefit / candidates.benefit_of(candidates.down_the_list(budget)),
-    )
+    return time.process_time() - started, 1 - best.benefit / best.bound
 
 
 def main() -> None:
-    print("| Constraints | 10,000 | 100,000 | Ratio | Worst gap at 100,000 | Over the ranked list |")
-    print("|---|---|---|---|---|---|")
+    print("| Constraints | 10,000 | 100,000 | Ratio | Worst gap at 100,000 |")
+    print("|---|---|---|---|---|")
     for name, shared in [
         ("Budget and must-do", 0.0),
         (f"And least shares for {DISTRICTS} districts", SHARED),
@@ -50,12 +45,8 @@ def main() -> None:
         small, large = (
             np.array([measured(count, seed, shared) for seed in range(5)]) for count in (10_000, 100_000)
         )
-        (few_s, _, _), (many_s, _, gain) = np.median(small, axis=0), np.median(large, axis=0)
-        print(
-            f"| {name} | {few_s:.2f} s | {many_s:.2f} s | {many_s / few_s:.1f} | "
-            f"{large[:, 1].max():.4%} | {gain:.2f} |",
-            flush=True,
-        )
+        few_s, many_s = np.median(small[:, 0]), np.median(large[:, 0])
+        print(f"| {name} | {few_s:.2f} s | {many_s:.2f} s | {many_s / few_s:.1f} | {large[:, 1].max():.4%} |")
 
 
 if __name__ == "__main__":

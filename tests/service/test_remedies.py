@@ -335,6 +335,17 @@ def test_a_config_that_cannot_be_followed_is_refused(tmp_path, config, words):
         screen(**inputs(tmp_path, config))
 
 
+@pytest.mark.slow
+def test_a_stock_with_no_hazard_has_an_unknown_risk_and_not_zero(tmp_path):
+    screen(**inputs(tmp_path, f"edition = 2\n{PRICES}", {"unmapped": {"storeys": 5}}))
+    found = quakesift.plan(tmp_path / "out", 1e6)
+    assert (found["annual_deaths_left"], found["cost_per_life_saved"], list(funded(found))) == (
+        None,
+        None,
+        ["unmapped"],
+    )
+
+
 def test_the_run_the_command_the_route_and_the_files_agree(run):
     out = run.parents[1]
     found = json.loads(run_cli("plan", "--out", out, "--json").stdout)

@@ -187,9 +187,10 @@ class AnnualPlanner:
             high_unfunded=(is_high & col("option").is_null()).sum(),
             funded_but_over_limit=(is_over & col("option").is_not_null()).sum(),
         )
+        totals = self._ranged_sum(after, "annual_deaths") | self._ranged_sum(after, "annual_deaths_left")
         return {
-            **self._ranged_sum(after, "annual_deaths"),
-            **self._ranged_sum(after, "annual_deaths_left"),
+            # A sum of nothing but unknowns is unknown, not zero.
+            **(totals if after["annual_deaths"].count() else dict.fromkeys(totals)),
             **counts.row(0, named=True),
             "individual_risk_limit": limit,
             "cost_of_all_high": self._portfolio.cost_of_all_high,

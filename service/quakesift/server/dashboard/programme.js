@@ -41,7 +41,7 @@ function notFunded() {
 
 function annualParts() {
   const years = { years: plan.horizon_years };
-  const lives = (annual) => estimate(annual * plan.horizon_years);
+  const lives = (annual) => estimate(annual && annual * plan.horizon_years);
   return {
     caveat: word("annual_caveat"),
     figures: [
