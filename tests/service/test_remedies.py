@@ -355,6 +355,8 @@ def test_the_run_the_command_the_route_and_the_files_agree(run):
     assert {name: read_csv(run / "programme.csv")[0][name] for name in PLACE} == PLACE
     book = openpyxl.load_workbook(run / "programme.xlsx")
     assert dict(book["Summary"].values)["Cost"] == found["total_cost"]
+    years = list(book["Years"].values)
+    assert sum(row[years[0].index("lives_saved")] for row in years[1:]) == approx(found["lives_saved"])
     assert (book["Buildings"]["C2"].value, book["Buildings"]["C2"].data_type) == ("=crowded", "s")
     page = (run / "programme.html").read_text()
     assert ("&lt;b&gt;1 Lake Road, Shore" in page, "planning estimate" in page) == (True, True)

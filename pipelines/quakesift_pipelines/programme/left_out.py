@@ -19,7 +19,7 @@ REASONS = {
     "no_hazard": "The shaking at its site is unknown, so no benefit can be counted. Give it a hazard.",
     "no_gain": "No option averts a death that the model can count.",
     "over_budget": "Its cheapest option costs {cheapest:,}, and {spare:,.0f} is free to spend.",
-    "poorer_value": "At best it saves a life for {own}: {times:.2f} times the cost at which the money ends.",
+    "poorer_value": "At best it saves a life for {own}{beside}.",
     "does_not_fit": "It is fair value, but other work fits the budget, or a district's share, better.",
 }
 GROWTH = (1, 1.02, 1.05, 1.1, 1.2, 1.5, 2, 4)
@@ -48,12 +48,16 @@ def left_out(
             )
             is_poorer = margin is not None and margin / ratio >= 1.005
             cause = "over_budget" if cheapest > spare else "poorer_value" if is_poorer else "does_not_fit"
+            # District shares move the margin, so with them it is not quoted.
+            beside = ", and other work does so for less"
+            if margin and not portfolio.shares.any():
+                beside = f": {margin / ratio:.2f} times the cost at which the money ends"
             per_life = 1 / (ratio * worth_years)
             values = {
                 "cheapest": cheapest,
                 "spare": spare,
                 "own": significant(per_life),
-                "times": (margin or 0) / ratio,
+                "beside": beside,
             }
             found = best | {
                 "cost_per_life_saved": per_life,

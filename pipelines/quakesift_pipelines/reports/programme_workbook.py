@@ -88,12 +88,22 @@ def write_brief_workbook(
         _write_summary(book, summary, money, wrapped)
         for title, rows in sheets.items():
             if rows.width:
+                rows = _in_lives(rows, summary["horizon_years"], keeps_design_deaths=title == "Buildings")
                 formats = {name: (16, money) for name in rows.columns if name.startswith(MONEY)}
                 write_sheet(
                     book, title, rows, formats | {name: (width, None) for name, width in WIDTHS.items()}
                 )
         about = pl.DataFrame(notes, schema=["item", "meaning"], orient="row")
         write_sheet(book, "Assumptions", about, {"item": (30, None), "meaning": (120, wrapped)})
+
+
+def _in_lives(rows: pl.DataFrame, years: int, *, keeps_design_deaths: bool) -> pl.DataFrame:
+    """Add the lives saved within the horizon, which is the figure that the brief shows."""
+    annual = [name for name in rows.columns if name.startswith("annual_deaths_averted")]
+    lives = {name.replace("annual_deaths_averted", "lives_saved"): pl.col(name) * years for name in annual}
+    return (rows if keeps_design_deaths else rows.select(pl.exclude("^deaths_averted.*$"))).with_columns(
+        **lives
+    )
 
 
 def _write_summary(book: Any, summary: Mapping[str, Any], money: Any, wrapped: Any) -> None:
