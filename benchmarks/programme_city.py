@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import quakesift
 from screening import write_inputs
@@ -29,7 +30,7 @@ def main() -> None:
             seconds = []
             for name, prices in {"plain": "", "priced": PRICES}.items():
                 (config := folder / f"{name}.toml").write_text(f"edition = 2\n{prices}")
-                inputs = {"config": config, "hazard": folder / "hazard.csv"}
+                inputs: dict[str, Any] = {"config": config, "hazard": folder / "hazard.csv"}
                 run = partial(
                     quakesift.screen, folder / "survey.csv", folder / name, pushover=False, **inputs
                 )
