@@ -1,22 +1,35 @@
-"""This module builds the frame that a building file describes."""
+"""This module builds the frame that a building file describes, and lays out a grid itself."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from quakesift_engine.frame import Flange, Floats, Frame, Kind, Member, Node, Panel, PointLoad, Position
+from quakesift_engine.frame import (
+    MIN_FLEXIBLE_M,
+    Flange,
+    Floats,
+    Floor,
+    Frame,
+    Kind,
+    Member,
+    Node,
+    Panel,
+    PointLoad,
+    Position,
+)
+from quakesift_engine.free_plan import plan_frame
 from quakesift_engine.grid import Bay, Grid, Section, axis_of, place_name
+from quakesift_engine.panels import Side, held_up_to, struts
 from quakesift_rules.analysis.stiffness import StiffnessRules
 from quakesift_schemas.building_file import BuildingFile, Infill, Point, Wall
-from quakesift_schemas.constants import GRAVITY_M_S2, KPA_PER_MPA
+from quakesift_schemas.constants import GRAVITY_M_S2
 from quakesift_schemas.errors import InputError
 
-MIN_FLEXIBLE_M = 0.05
 UP = 2
 
 
 def build_frame(building: BuildingFile, rules: StiffnessRules) -> Frame:
-    return _Layout(building, rules).frame()
+    return plan_frame(building, building.plan, rules) if building.plan else _Layout(building, rules).frame()
 
 
 def _moved(position: Position, axis: int, by_m: float) -> Position:
@@ -27,10 +40,7 @@ def _moved(position: Position, axis: int, by_m: float) -> Position:
 class _Layout:
     def __init__(self, building: BuildingFile, rules: StiffnessRules) -> None:
         self._building, self._rules, self._grid = building, rules, Grid(building)
-        materials = building.materials
-        self._modulus_kpa = KPA_PER_MPA * (
-            materials.elastic_modulus_mpa or rules.concrete_modulus_mpa(materials.concrete_mpa)
-        )
+        self._moduli_kpa = {s: rules.modulus_kpa(building.materials.in_storey(s)) for s in building.storeys}
         self._nodes: list[Node] = []
         self._node_at: dict[tuple[Point, int], int] = {}
         self._point_loads: list[PointLoad] = []
@@ -58,9 +68,16 @@ class _Layout:
             members=members,
             point_loads=self._point_loads,
             storey_heights_m=np.array(building.storey_heights_m),
-            floor_masses_t=masses,
+            floors=[self._floor(mass_t) for mass_t in masses.tolist()],
             grid_lines_m=self._grid.lines_m[:2],
-            mass_centre_m=self._grid.plan_m / 2 + building.mass_offset_m,
+        )
+
+    def _floor(self, mass_t: float) -> Floor:
+        """Return a floor that covers the grid, with the rotational inertia of a uniform rectangle."""
+        (x, y), (east, north) = self._grid.plan_m.tolist(), self._building.mass_offset_m
+        outline = (0.0, 0.0), (x, 0.0), (x, y), (0.0, y)
+        return Floor(
+            mass_t, mass_t * (x * x + y * y) / 12, (x / 2 + east, y / 2 + north), outline, ((0, x), (0, y))
         )
 
     def _floor_masses_t(self) -> Floats:
@@ -126,7 +143,7 @@ class _Layout:
         # Members run up or along a positive axis, so the difference of the sums is the signed length.
         if sum(ends[1]) - sum(ends[0]) < MIN_FLEXIBLE_M:
             raise InputError(f"The {kind} at {place} in storey {storey} has no length between its joints.")
-        name, modulus_kpa = f"{kind} {place}", self._modulus_kpa
+        name, modulus_kpa = f"{kind} {place}", self._moduli_kpa[storey]
         return Member(name, kind, storey, nodes, ends, section.sizes_m, modulus_kpa, section.steel, load_kn_m)
 
     def _joint_half_depth_m(self, point: Point, level: int) -> float:
@@ -136,6 +153,7 @@ class _Layout:
         return max([beams[bay].sizes_m[1] for bay in self._grid.bays_at[point]]) / 2
 
     def _columns(self, storey: int) -> Iterator[Member]:
+        parapets = [each for each in self._building.infills if each.height_m and each.is_in(storey)]
         for point, column in self._grid.columns[storey].items():
             foot, head = self._grid.position(point, storey - 1), self._grid.position(point, storey)
             if not column.is_wall:  # a beam's depth does not stiffen a wall
@@ -148,6 +166,9 @@ class _Layout:
                     )
                 # What shortens a column is a parapet or a part-height infill, which holds its lower part.
                 foot = _moved(head, UP, -column.clear_height_m)
+            for parapet in (each for each in parapets if point in each.points and not column.is_wall):
+                top_m = self._grid.lines_m[UP][storey - 1] + (parapet.height_m or 0)
+                foot = held_up_to(foot, head, top_m, f"{place_name(point)} in storey {storey}")
             nodes = self._node(point, storey - 1), self._node(point, storey)
             kind: Kind = "wall" if column.is_wall else "column"
             member = self._member(kind, place_name(point), storey, nodes, (foot, head), column)
@@ -186,16 +207,22 @@ class _Layout:
                 if bay in filled:
                     raise InputError(f"The bay {place_name(*bay)} of storey {storey} is filled twice.")
                 filled.add(bay)
-                modulus_kpa = KPA_PER_MPA * self._rules.masonry_modulus_ratio * infill.masonry_mpa
-                panel, width_m = self._panel(infill, bay, storey, modulus_kpa)
-                for foot, head in (bay, bay[::-1]):
-                    nodes = self._node(foot, storey - 1), self._node(head, storey)
-                    ends = self._grid.position(foot, storey - 1), self._grid.position(head, storey)
-                    name, sizes = f"strut {place_name(foot, head)}", (infill.thickness_m, width_m)
-                    yield Member(name, "strut", storey, nodes, ends, sizes, modulus_kpa, panel=panel)
+                if infill.height_m:
+                    continue
+                panel, column_knm2 = self._panel(infill, bay, storey)
+                sides = self._side(bay[0], storey), self._side(bay[1], storey)
+                yield from struts(panel, sides, storey, column_knm2, self._rules)
 
-    def _panel(self, infill: Infill, bay: Bay, storey: int, modulus_kpa: float) -> tuple[Panel, float]:
-        """Return the infill's clear panel and the width of its equivalent strut, in m."""
+    def _side(self, point: Point, storey: int) -> Side:
+        nodes = self._node(point, storey - 1), self._node(point, storey)
+        return Side(
+            place_name(point),
+            nodes,
+            (self._grid.position(point, storey - 1), self._grid.position(point, storey)),
+        )
+
+    def _panel(self, infill: Infill, bay: Bay, storey: int) -> tuple[Panel, float]:
+        """Return the infill's clear panel, and the mean EI of its columns in its plane."""
         axis, storey_m = axis_of(bay), self._building.storey_heights_m[storey - 1]
         sizes = [column.sizes_m for point in bay if (column := self._grid.columns[storey].get(point))]
         length_m = self._grid.span_m(bay) - sum(size[axis] for size in sizes) / 2
@@ -205,14 +232,12 @@ class _Layout:
                 f"The infill at {place_name(*bay)} in storey {storey} needs a column at each end, "
                 "and room between them."
             )
-        column_knm2 = self._modulus_kpa * sum(size[1 - axis] * size[axis] ** 3 / 12 for size in sizes) / 2
-        masonry_kn_m = modulus_kpa * infill.thickness_m
-        width_m = self._rules.strut_width_m((length_m, height_m), storey_m, masonry_kn_m, column_knm2)
-        return Panel(infill, length_m, height_m), infill.width_factor * width_m
+        inertia_m4 = sum(size[1 - axis] * size[axis] ** 3 / 12 for size in sizes) / 2
+        return Panel(infill, length_m, height_m), self._moduli_kpa[storey] * inertia_m4
 
 
 def _touching(wall: Wall) -> InputError:
     return InputError(
         f"The wall {place_name(wall.start, wall.end)} shares a grid point with another wall. Joined walls "
-        "(L, T or core shapes) and walls whose length changes between storeys cannot be modelled."
+        "(L, T or core shapes) and walls whose length changes between storeys need a free [plan]."
     )

@@ -40,6 +40,7 @@ from quakesift_rules.spectra.two_period import TwoPeriodSpectrum
 from quakesift_rules.street.p154 import P154
 from quakesift_rules.street.ryteie import Ryteie
 from quakesift_rules.target.rules import TargetRules
+from quakesift_rules.tbdy import TbdyAssessment
 from quakesift_schemas.documents import parse_toml, read_document, validate_document
 from quakesift_schemas.errors import InputError, suggestion
 
@@ -67,6 +68,7 @@ MODELS: Mapping[str, type[RuleSet]] = {
     "acceptance": Acceptance,
     "target": TargetRules,
     "eras": Eras,
+    "tbdy_assessment": TbdyAssessment,
     "history": HistoryRules,
     "capacity_fragility": CapacityFragility,
     "retrofit": RetrofitRules,
@@ -81,9 +83,9 @@ MODELS: Mapping[str, type[RuleSet]] = {
     "preliminary_sizes": PreliminarySizes,
 }
 ANALYSIS_DEFAULTS = {
-    "acceptance": "asce41_17_acceptance@1",
+    "acceptance": "asce41_17_acceptance@2",
     "stiffness": "asce41_17_stiffness@1",
-    "strength": "member_strength@1",
+    "strength": "member_strength@2",
     "target": "target_displacement@1",
     "linear_analysis": "tbdy2018_linear@1",
     "eras": "turkiye_eras@1",
@@ -114,13 +116,14 @@ DEFAULTS = {
     "ryteie": "ryteie_2019@1",
     "priority": "priority@1",
     **ANALYSIS_DEFAULTS,
+    "tbdy_assessment": "tbdy2018_assessment@1",
     **PROGRAMME_DEFAULTS,
     **RISK_DEFAULTS,
 }
 """This maps each role that a config can fill to its default rule set in edition 1."""
 EDITIONS: Mapping[int, Mapping[str, str]] = {
     1: DEFAULTS,
-    2: DEFAULTS | {"priority": "priority@2", "retrofit": "retrofit@2"},
+    2: DEFAULTS | {"priority": "priority@2", "retrofit": "retrofit@2", "eras": "turkiye_eras@2"},
 }
 """These are each edition's defaults. Editions differ in nothing else."""
 
@@ -176,6 +179,10 @@ class Rules:
     @property
     def history(self) -> HistoryRules:
         return cast(HistoryRules, self.files["history"].rule)
+
+    @property
+    def tbdy_assessment(self) -> TbdyAssessment:
+        return cast(TbdyAssessment, self.files["tbdy_assessment"].rule)
 
     @property
     def retrofit(self) -> RetrofitRules:

@@ -17,7 +17,7 @@ OUTCOME = [
     number(
         "largest_drift_ratio", "Of any storey's edge, at the target or at the curve's end if that is sooner."
     ),
-    text("mechanism", "none, beam, mixed, storey or shear, at the end of the push."),
+    text("mechanism", "none, beam, joint, mixed, storey or shear, at the end of the push."),
     integer("mechanism_storey", "The storey of a storey or shear mechanism."),
 ]
 WORST_OF_ALL = [
@@ -46,12 +46,20 @@ RESULTS = Table(
             "status", "analysed; not_modelled (its data do not make a model); or failed (there is no level)."
         ),
         text("message", "Why it was not modelled, or failed."),
-        text("model", "building_file, or equivalent: a regular frame with the survey's areas."),
+        text(
+            "model",
+            "building_file, given or made from its members; or equivalent: a regular frame with its areas.",
+        ),
         *OUTCOME,
         *WORST_OF_ALL,
         integer("assumed_values", "How many rows it has in pushover_assumptions."),
         text("report", "Its report page, from the run's folder."),
         text("content_sha256", "Hash of its inputs, the rule sets and the engine."),
+        text(
+            "tbdy_level",
+            "SH, KH, GÖ or collapse, by TBDY 2018. Null if not asked for, or if the method is barred.",
+        ),
+        text("tbdy_verdict", "That assessment in words, or why there is none."),
     ],
 )
 PUSHES = Table(
@@ -102,4 +110,39 @@ ASSUMPTIONS = Table(
         text("basis", "Where it comes from."),
     ],
 )
-TABLES = (RESULTS, PUSHES, CURVES, ASSUMPTIONS)
+VARIANTS = Table(
+    "pushover_variants",
+    "An assumed model at each quality of construction, under the push that governs it. Empty in edition 1.",
+    [
+        BUILDING_ID,
+        text("variant", "Such as: as drawn, as typically built, poorly built."),
+        *OUTCOME,
+        *WORST_OF_ALL,
+    ],
+)
+ZONES = ("limited", "marked", "advanced", "collapse")
+TBDY_STOREYS = Table(
+    "pushover_tbdy_storeys",
+    "Each storey under each push by TBDY 2018. A brittle member counts in the collapse zone.",
+    [
+        BUILDING_ID,
+        PUSH[0],
+        integer("storey", "1 is the lowest."),
+        text("level", "SH, KH, GÖ or collapse. It is for guidance only where tbdy_level is null."),
+        text("reason", "Why it misses the level above that."),
+        text(
+            "level_if_brittle_strengthened", "The level once its brittle members are strengthened in shear."
+        ),
+        number("drift_ratio", "At the centre of mass, at the target."),
+        number("torsion_ratio", "The larger elastic edge drift over the mean of the two."),
+        *(integer(f"beams_{zone}", f"Primary beams along the push in the {zone} zone.") for zone in ZONES),
+        *(integer(f"verticals_{zone}", f"Columns and walls in the {zone} zone.") for zone in ZONES),
+        number("advanced_shear_share", "The share of the storey's shear on those in the advanced zone."),
+        number("both_ends_shear_share", "The share on those that are damaged at both ends."),
+        integer("brittle_beams", "Beams whose shear exceeds their strength."),
+        integer(
+            "brittle_verticals", "Columns and walls whose shear, or whose joint's, exceeds the strength."
+        ),
+    ],
+)
+TABLES = (RESULTS, PUSHES, CURVES, ASSUMPTIONS, VARIANTS, TBDY_STOREYS)

@@ -232,3 +232,36 @@ def test_backtest_says_what_the_pushover_changed(tmp_path):
     ]
     assert report["pushover"]["class_changes"] == {"detailed_study to high": {"buildings": 1, "severe": 1}}
     assert "The final rank less the rank before it: +1.000" in run_cli("backtest", "--out", tmp_path).stdout
+
+
+def test_the_demos_block_is_analysed_on_the_plan_in_its_members_table(demo):
+    result = results(demo)["SYN-0002"]
+    assert (result["status"], result["model"]) == ("analysed", "building_file")
+    assert result["assumed_values"] > 0
+    assert ">F2</text>" in (demo / result["report"]).read_text("utf-8")
+    saved = run_cli("analyse", "modal", (demo / result["report"]).with_suffix(".toml"), "--json")
+    assert len(json.loads(saved.stdout)["periods_s"]) == 12
+
+
+@pytest.mark.slow
+def test_a_run_assesses_building_files_by_tbdy_2018_when_asked(tmp_path):
+    (tmp_path / "files").mkdir()
+    (tmp_path / "files/own.toml").write_text(OWN_FILE.replace("flat-rate-5-storey-walls-200", "B0"))
+    (config := tmp_path / "config.toml").write_text("edition = 2\n[pushover]\ntbdy2018 = true\nworkers = 1\n")
+    survey = write_survey(tmp_path / "survey.csv", SMALL, SMALL)
+    run = quakesift.screen(survey, tmp_path / "out", config=config, buildings=tmp_path / "files")
+    own, assumed = results(run)["B0"], results(run)["B1"]
+    storeys = query(run, "FROM pushover_tbdy_storeys")
+    assert (storeys.height, set(storeys["building_id"])) == (4 * 5, {"B0"})
+    assert own["tbdy_level"] in storeys["level"]
+    assert own["tbdy_verdict"].partition(".")[0] in (run / own["report"]).read_text("utf-8")
+    assert assumed["tbdy_level"] is assumed["tbdy_verdict"] is None
+
+
+def test_the_demos_assumed_models_are_pushed_at_three_qualities(demo):
+    variants = query(demo, "FROM pushover_variants")
+    assumed = [row for row in results(demo).values() if row["model"] == "equivalent" and row["report"]]
+    assert variants.height == 3 * len(assumed) > 0
+    typical = variants.filter(variant="as typically built", building_id=assumed[0]["building_id"])
+    assert typical["performance_level"].item() == assumed[0]["performance_level"]
+    assert "<td>poorly built</td>" in (demo / assumed[0]["report"]).read_text("utf-8")
