@@ -131,7 +131,8 @@ def demo_config(folder, edition=1):
     """A copy of the samples, whose pushover stops after a few buildings."""
     shutil.copytree(SAMPLES, folder, dirs_exist_ok=True)
     text = (folder / "demo.toml").read_text()
-    text = text.replace("edition = 2", f"edition = {edition}").replace("priority@2", f"priority@{edition}")
+    text = text.replace("edition = 2", f"edition = {edition}")
+    text = re.sub("(priority|turkiye_eras)@2", rf"\1@{edition}", text)
     (folder / "demo.toml").write_text(re.sub(r"(?m)^max_buildings = \d+", "max_buildings = 5", text))
     return folder / "demo.toml"
 

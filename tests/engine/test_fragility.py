@@ -53,12 +53,20 @@ def test_the_oscillator_is_that_of_en_1998_annex_b_while_it_is_elastic():
     )
 
 
+@pytest.mark.xfail(strict=True, reason="It is a quarter too low, on the safe side. See docs/validation.md.")
+def test_the_median_of_severe_damage_is_within_15_per_cent_of_the_idas():
+    """Our IDA of this building, along x under ten real records, gave 0.44 g."""
+    pushover = pushed(BARE)
+    found = pushover_fragility(replace(pushover, pushes=pushover.pushes[:2]), RULE)
+    assert found.severe_median_g == approx(0.44, rel=0.15)
+
+
 def test_a_pushover_gives_plain_numbers_near_those_of_the_ida():
     """Our IDA of this building, along x under ten real records, gave 0.44 g and 0.58 g."""
     pushover = pushed(BARE)
     found = pushover_fragility(replace(pushover, pushes=pushover.pushes[:2]), RULE)
     assert found.collapse_median_g == approx(0.58, rel=0.15)
-    assert found.severe_median_g < 0.44  # by a quarter, on the safe side; docs/validation.md
+    assert found.severe_median_g < 0.44
     assert json.loads(json.dumps(asdict(found), allow_nan=False)) == asdict(found)
     assert {type(value) for value in asdict(found).values()} == {float, str, list}
     assert found.doubts == []

@@ -26,7 +26,10 @@ def test_periods_and_the_curve_to_the_target(name):
     assert curves.period_difference < 0.01
     assert curves.smooth_difference < 0.05
     assert curves.theirs_kn[: curves.smooth_steps].max() == pytest.approx(curves.ours_kn.max(), rel=0.05)
-    assert name in SNAPPING or (curves.is_whole and curves.shear_difference < 0.05)
+    agrees = curves.is_whole and curves.shear_difference < 0.05
+    if name in SNAPPING and not agrees:
+        pytest.xfail("The programs part after the first sudden loss of strength. See docs/validation.md.")
+    assert agrees
 
 
 @needs_opensees

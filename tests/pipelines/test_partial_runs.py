@@ -15,6 +15,7 @@ from quakesift_pipelines.defs.assets import ASSETS
 from quakesift_pipelines.defs.resources import Screening, run_config
 from support import PLAIN, SAMPLES, own_rule, query, screen, write_survey
 
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("partial")]
 SMALL = {"storeys": 2, "height_m": 6, "total_floor_area_m2": 160, "year_built": 1985, "occupants": 10}
 SMALL |= dict.fromkeys(["wall_area_x_m2", "wall_area_y_m2", "infill_area_x_m2", "infill_area_y_m2"], 0)
 SMALL |= {"column_area_m2": 0.6, "sds_g": 1.0, "sd1_g": 0.5}
@@ -66,7 +67,6 @@ def edit(path, old, new):
 PER_RUN = {"risk_removed", "rank_history", "class_changes", "programme", "output_files"}
 
 
-@pytest.mark.slow
 def test_the_programme_alone_takes_a_new_budget_and_needs_no_survey(folder):
     first = latest(folder)
     assert query(first, "FROM programme").height == 1
@@ -84,7 +84,6 @@ def test_the_programme_alone_takes_a_new_budget_and_needs_no_survey(folder):
     assert query(second, "FROM duckdb_columns() WHERE comment IS NULL AND NOT internal").is_empty()
 
 
-@pytest.mark.slow
 def test_the_pushover_and_what_follows_keep_the_screening_and_say_what_was_not_read(folder):
     first = latest(folder)
     write_survey(folder / "survey.csv", SMALL)
@@ -104,7 +103,6 @@ def test_the_pushover_and_what_follows_keep_the_screening_and_say_what_was_not_r
     assert "did not read these new or changed files: survey.csv" in " ".join(manifest(second)["warnings"])
 
 
-@pytest.mark.slow
 def test_a_stage_whose_settings_changed_is_made_again_and_replaces_its_part_of_the_report(folder):
     edit(folder / "config.toml", '"EUR"', '"TRY"')
     assert materialize("programme", folder).success
@@ -113,7 +111,6 @@ def test_a_stage_whose_settings_changed_is_made_again_and_replaces_its_part_of_t
     assert ("TRY" in page.read_text(), "EUR" in page.read_text()) == (True, False)
 
 
-@pytest.mark.slow
 def test_a_changed_rule_set_is_never_published_over_the_old_ones_results(tmp_path):
     survey = write_survey(tmp_path / "survey.csv", PLAIN)
     screen(survey, tmp_path / "out")
@@ -124,7 +121,6 @@ def test_a_changed_rule_set_is_never_published_over_the_old_ones_results(tmp_pat
     assert {"surveys", "p25"}.isdisjoint(made_anew(latest(tmp_path)))
 
 
-@pytest.mark.slow
 def test_tables_that_an_analyst_has_altered_are_not_kept(folder):
     with duckdb.connect(latest(folder) / "screening.duckdb") as database:
         database.execute("UPDATE priority_list SET priority_class = 'low'")
@@ -132,7 +128,6 @@ def test_tables_that_an_analyst_has_altered_are_not_kept(folder):
     assert query(latest(folder), "FROM priority_list WHERE priority_class = 'low'").is_empty()
 
 
-@pytest.mark.slow
 def test_a_data_version_follows_the_rows(tmp_path):
     (tmp_path / "config.toml").write_text("pushover.enabled = false")
 
@@ -156,7 +151,6 @@ def test_a_blocking_check_reports_its_failure_and_nothing_is_published(tmp_path)
     assert "1 of the 2 ranked buildings would leave" in failed.description
 
 
-@pytest.mark.slow
 def test_checks_alone_publish_nothing(folder):
     from quakesift_pipelines.definitions import JOB, defs
 
@@ -167,7 +161,6 @@ def test_checks_alone_publish_nothing(folder):
     assert (check.passed, latest(folder)) == (False, first)
 
 
-@pytest.mark.slow
 def test_dagsters_own_command_line_selects_the_programme(folder):
     request = {"out": str(folder / "out"), "config": str(folder / "config.toml")}
     arguments = ["-m", "quakesift_pipelines.definitions", "--select", "programme"]

@@ -221,6 +221,7 @@ def test_two_files_for_one_building_are_refused(tmp_path):
         quakesift.screen(write_survey(tmp_path / "survey.csv", PLAIN), tmp_path / "out", buildings=tmp_path)
 
 
+@pytest.mark.slow
 def test_backtest_says_what_the_pushover_changed(tmp_path):
     marginal = SMALL | {"column_area_m2": 1.2, "sds_g": 1.2, "sd1_g": 1.2, "observed_damage": "severe"}
     sound = marginal | {"year_built": 2021, "sds_g": 1.25, "sd1_g": 0.4, "observed_damage": "none"}

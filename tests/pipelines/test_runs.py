@@ -80,6 +80,7 @@ def test_a_building_outside_the_grid_is_ranked_and_reported(tmp_path):
     assert "outside the hazard grid" in manifest(run)["warnings"][0]
 
 
+@pytest.mark.slow
 def test_a_config_picks_versions_and_the_authoritys_files(tmp_path):
     own_rule(tmp_path, "hassan_sozen@1", ("infill_share = 0.1", "infill_share = 0.0"))
     config = tmp_path / "config.toml"
@@ -146,6 +147,7 @@ def test_a_copied_latest_folder_is_not_overwritten(tmp_path, survey):
         screen(survey, tmp_path / "out")
 
 
+@pytest.mark.slow
 def test_the_job_materializes_every_asset_and_runs_every_check(tmp_path):
     survey = write_survey(tmp_path / "survey.csv", PLAIN | {"sds_g": None})
     request = {"surveys": [str(survey)], "out": str(tmp_path / "out")}

@@ -63,6 +63,7 @@ def test_each_form_gives_the_clean_files_list(clean, name, tmp_path):
     assert assess(read)[0].equals(assess(clean)[0])
 
 
+@pytest.mark.slow
 def test_a_whole_run_of_a_workbook_writes_the_same_bytes(tmp_path):
     lists = []
     for name in ("CSV", "a workbook of several sheets"):

@@ -99,6 +99,7 @@ def test_row_order_and_neighbours_change_nothing(seed, share):
 
 
 @given(seeds, st.sampled_from([0.02, 0.2, 0.6]))
+@pytest.mark.slow
 def test_the_bounds_enclose_the_fully_surveyed_score(seed, share):
     frame = stock(seed)
     # The surveyor's "no" stands for the storey above only while nothing of it was measured.

@@ -59,7 +59,8 @@ LIST = screening_list(RULES.policy, CLASSIFIED, RISK)
 
 def test_an_edition_picks_the_defaults_and_a_choice_overrides_it():
     assert [select_rules(edition=n).policy.identity for n in (1, 2)] == ["priority@1", "priority@2"]
-    assert select_rules({"priority": "priority@1"}, edition=2) == select_rules()
+    earlier = {"priority": "priority@1", "eras": "turkiye_eras@1", "retrofit": "retrofit@1"}
+    assert select_rules(earlier, edition=2) == select_rules()
     with pytest.raises(InputError, match="Use 1 or 2"):
         select_rules(edition=3)
 

@@ -55,6 +55,7 @@ def test_each_operation_on_nulls_nans_and_infinities():
 
 
 @pytest.mark.parametrize("spectrum", [name for name, file in built_in().items() if file.role == "spectrum"])
+@pytest.mark.slow
 def test_the_whole_chain_with_any_share_of_blanks(spectrum):
     rules = select_rules(
         {"spectrum": spectrum, "asce41_tier1": f"asce41_{13 if '8' in spectrum else 17}_tier1@1"}

@@ -37,7 +37,7 @@ def test_screen_reports_progress_and_a_summary(tmp_path):
         (["screen", SAMPLES / "buildings"], "the folder holds no survey file"),
         (["screen", SAMPLES / "survey_template.csv"], "no rows under the header"),
         (["screen", TOWN, "--mapping", "aci13"], "did you mean 'aci133'"),
-        (["screen", TOWN, "--hazard", SAMPLES / "synthetic_members.csv"], "no longitude column"),
+        (["screen", TOWN, "--hazard", SAMPLES / "synthetic_members.csv"], "row 2: it lacks a coordinate"),
         (["screen", TOWN, "--config", TOWN], "not valid TOML"),
         (["explain", "A"], "no run is published"),
         (["backtest"], "no run is published"),
@@ -128,3 +128,13 @@ def test_rules_are_listed_and_printed():
     listing = run_cli("rules").stdout
     assert all(identity in listing for identity in built_in())
     assert run_cli("rules", "p25@1").stdout == built_in()["p25@1"].content.decode()
+
+
+def test_a_config_that_pins_uncorrected_rule_sets_is_warned(tmp_path):
+    (tmp_path / "old.toml").write_text('rules.strength = "member_strength@1"')
+    analyse = ["analyse", "pushover", SAMPLES / "worked_frame.toml"]
+    assert (
+        "member_strength@1 to member_strength@2"
+        in run_cli(*analyse, "--config", tmp_path / "old.toml").stderr
+    )
+    assert "Warning" not in run_cli(*analyse).stderr

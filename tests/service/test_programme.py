@@ -33,7 +33,10 @@ WEAK = {
 }
 WEAK |= dict.fromkeys(["wall_area_x_m2", "wall_area_y_m2", "infill_area_x_m2", "infill_area_y_m2"], 0)
 PRICES = {"concrete_m3": 200, "steel_t": 1500, "formwork_m2": 30, "foundation_m": 600, "floor_m2": 40}
-CONFIG = "[retrofit.prices]\ncurrency = '<b>'\nreplacement_m2 = 700\n" + "".join(
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("programme")]
+# Under the later rule sets this frame's beams govern, so jackets are not enough and cannot be tested on it.
+CONFIG = "rules = { acceptance = 'asce41_17_acceptance@1', strength = 'member_strength@1' }\n"
+CONFIG += "[retrofit.prices]\ncurrency = '<b>'\nreplacement_m2 = 700\n" + "".join(
     f"{k} = {v}\n" for k, v in PRICES.items()
 )
 ROWS = {
@@ -179,7 +182,6 @@ def test_must_do_buildings_and_district_shares(run, tmp_path):
             plan_with(run, tmp_path, budget, settings)
 
 
-@pytest.mark.slow
 def test_new_prices_need_no_new_analysis_and_leave_the_old_run_alone(run, tmp_path, monkeypatch):
     folder = shutil.copytree(run.parents[2], tmp_path / "copy", symlinks=True)
     reports = {path: path.read_bytes() for path in (folder / "out/latest/reports").resolve().iterdir()}

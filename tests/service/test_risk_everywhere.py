@@ -164,6 +164,7 @@ def test_edition_1_keeps_its_order_gains_the_columns_and_can_preview_the_move(ru
     assert [row["building_id"] for row in preview["top"]["entered"]] == ["no hazard"]
 
 
+@pytest.mark.slow
 def test_a_rarer_level_alone_is_named_as_the_cause_of_a_new_class(tmp_path):
     given = inputs(tmp_path, "edition = 2")
     write_survey(given["surveys"], PLACE | {"storeys": 4, "year_built": 2010, "site_class": "ZB"})

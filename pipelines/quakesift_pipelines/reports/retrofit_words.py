@@ -13,7 +13,7 @@ KINDS = {
     "repair": "defects only",
 }
 OUTCOMES = {
-    "meets_objective": "its model meets the objective",
+    "meets_objective": "sized for the objective, on a model",
     "prevents_collapse": "its model escapes collapse, and no more",
     "reduces_risk": "it lowers the risk, but may still collapse",
     "not_checked": "not checked on a model",

@@ -15,6 +15,7 @@ from quakesift_pipelines.reports.sections import REPORTS_FOLDER, write_report
 from quakesift_pipelines.stages.stage import Check, Output, Rows, Stage, Verdict, counted, warning
 from quakesift_pipelines.storage.context import Count, RunContext
 from quakesift_rules.catalogue import ANALYSIS_DEFAULTS
+from quakesift_rules.corrections import uncorrected
 from quakesift_schemas.pushover_tables import (
     ASSUMPTIONS,
     CURVES,
@@ -72,7 +73,7 @@ def _chosen_ids(run: RunContext, limit: int | None) -> Generator[Rows, None, pl.
     """A building with its own file or positions is analysed even if it is not flagged, or past the limit."""
     unreadable: list[str] = []
     files = files_by_id(run.settings.building_files, unreadable.append)
-    yield warning(*unreadable)
+    yield warning(*uncorrected(run.settings.rules), *unreadable)
     ranked = run.warehouse.read(SCREENING_LIST, ["building_id", "rank", "priority_class"]).sort("rank")
     has_file = pl.col("building_id").is_in(list(files))
     if strays := sorted(files.keys() - set(ranked.filter(has_file)["building_id"])):

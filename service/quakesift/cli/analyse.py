@@ -117,9 +117,13 @@ def analyse(
     given = {name: value for name, value in flags.items() if value is not None}
     files = {name: path for name, path in [("report", report), ("opensees", opensees)] if path}
     _refuse_strays(kind, direction, given | files)
+    from quakesift_rules.corrections import uncorrected
+
     if standard == "tbdy2018" and kind != "pushover":
         raise InputError("--standard tbdy2018 is only for pushover.")
     rules, one = linear.analysis_rules(config, standard), None if direction == "all" else direction
+    for warning in uncorrected(rules) if kind in ("pushover", "history", "ida") else ():
+        show(f"Warning: {warning}", on_stderr=True)
     with announcing_compilation(partial(show, on_stderr=True)):
         if kind == "pushover":
             from quakesift.text.pushover import pushover_text

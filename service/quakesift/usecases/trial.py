@@ -25,6 +25,7 @@ from quakesift_schemas.risk_tables import IDA_DAMAGE
 
 CARRIED_OVER = (
     tables.BUILDINGS,
+    tables.MEMBERS,
     tables.REJECTED,
     tables.HAZARD_VALUES,
     *tables.DERIVED_TABLES,
