@@ -97,7 +97,10 @@ def test_a_trial_runs_the_pushover_too(demo, tmp_path):
         "priority@1",
         ('"low", LS = "low", CP = "detailed_study"', '"high", LS = "high", CP = "high"'),
     )
-    [change] = quakesift.diff(demo.parents[1], rules=[stricter])["changes"]
+    from_members, change = sorted(
+        quakesift.diff(demo.parents[1], rules=[stricter])["changes"], key=lambda row: row["building_id"]
+    )
+    assert (from_members["building_id"], from_members["class_after"]) == ("SYN-0002", "high")
     assert (change["building_id"], change["causes"]) == ("flat-rate-5-storey-walls-200", "rules")
     assert change["reason_before"].startswith("In a pushover analysis, its own model")
 

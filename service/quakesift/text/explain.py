@@ -9,6 +9,7 @@ from quakesift_schemas.figures import significant
 from quakesift_schemas.risk_tables import RISK_CAVEAT
 from quakesift_schemas.warehouse import CAVEAT, DERIVED_TABLES, REJECTION_IN_WORDS
 
+LATER_ROLES = (*ANALYSIS_DEFAULTS, "tbdy_assessment", *RISK_DEFAULTS, *PROGRAMME_DEFAULTS)
 DECISION = ["demand_over_capacity", "flags", "decided_by", "priority_class", "class_could_change"]
 DECISION += ["screening_rank", "rank"]
 
@@ -45,7 +46,7 @@ def explanation_text(building: Dossier) -> str:
         _risk(page, building)
     page.heading("Rule sets of the pushover, the risk and the programme")
     columns = ["rule_set", "verification", "sha256"]
-    roles = [role for role in ANALYSIS_DEFAULTS | RISK_DEFAULTS | PROGRAMME_DEFAULTS if role in rule_sets]
+    roles = [role for role in LATER_ROLES if role in rule_sets]
     page.table(columns, [[rule_sets[role][name] for name in columns] for role in roles])
     _rule_heading(page, rule_sets["priority"])
     comments = building.comments["priority_list"]
