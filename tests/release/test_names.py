@@ -1,5 +1,6 @@
 """Every name that the release offered is still there. The working tree may add others."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -65,7 +66,9 @@ def test_every_file_and_column_of_a_plan_is_kept(old_readings, new_readings):
 
 
 def test_every_json_key_of_the_other_commands_is_kept(other_commands):
-    assert_kept(*(json_keys(printed) for printed, _ in other_commands))
+    """`rule_sets` is keyed by those in use, and a corrected one has a new version."""
+    keys = (json_keys(printed) for printed, _ in other_commands)
+    assert_kept(*({re.sub(r"@\d+$", "", key) for key in each} for each in keys))
 
 
 def test_every_file_and_column_that_the_other_commands_write_is_kept(other_commands):

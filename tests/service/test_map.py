@@ -128,7 +128,7 @@ def test_a_building_links_to_its_report_which_prints_on_three_pages(demo, open_m
     expect(page.locator("#detail")).to_contain_text("its own file")
     page.get_by_text("Open its report").click()
     expect(page.locator("h1")).to_have_text("flat-rate-5-storey-walls-200")
-    for figure in ("Plan of the ground storey", "Capacity curves", "A frame and its hinges", "Storey drifts"):
+    for figure in ("Plan of the lowest storey", "Capacity curves", "A frame and its hinges", "Storey drifts"):
         assert page.get_by_role("img", name=figure).first.bounding_box()["height"] > 100
     assert 1 <= len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) <= 3
     page.set_viewport_size({"width": 375, "height": 700})

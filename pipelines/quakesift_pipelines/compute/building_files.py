@@ -49,9 +49,10 @@ def buildings_to_model(run: RunContext, ids: pl.Series) -> Iterator[Building]:
     )
     for wanted in ids.to_frame("building_id").iter_slices(READ_BATCH):
         rows = run.warehouse.query(sql, [wanted.to_series().to_list()])
+        # By their values, so that the order of the table's rows cannot change a result.
         members = run.warehouse.query(
             f"SELECT * FROM members WHERE building_id IN ({POSITIONED} INTERSECT SELECT unnest(?)) "
-            "ORDER BY source_file, source_row",
+            "ORDER BY ALL",
             [wanted.to_series().to_list()],
         ).rows_by_key("building_id", named=True)
         for record in wanted.join(rows, "building_id", maintain_order="left").iter_rows(named=True):
