@@ -28,7 +28,7 @@ from validation.sections.capacity_fragility import RECORDS
 
 RULES = select_rules(edition=2)
 SCHEMES = {
-    "2 old storeys, bare": ("jackets", "frp"),
+    "2 old storeys, bare": ("jackets",),
     "2 old storeys, short columns": ("free_columns",),
     "3 old storeys, soft storey": ("close_soft_storey", "jackets"),
     "5 old storeys, bare, 10 MPa concrete": ("walls", "jackets"),
