@@ -69,9 +69,7 @@ def main() -> None:
         write_inputs(options.write_inputs, options.surveys[0], options.buildings)
         return
     print(f"{options.buildings:,} synthetic buildings on {os.cpu_count()} cores")
-    print(
-        "| Survey | Copy only | Run | Run/copy (at most 3) | Peak GB (at most 4) | Run/a tenth (at most 12) |"
-    )
+    print("| Survey | Copy only | Run | Run/copy | Peak GB | Run/a tenth |")
     print("|---|---|---|---|---|---|")
     for survey in options.surveys:
         _, tenth_s, _ = compare(survey, options.buildings // 10)
