@@ -261,10 +261,12 @@ def test_a_run_assesses_building_files_by_tbdy_2018_when_asked(tmp_path):
     assert assumed["tbdy_level"] is assumed["tbdy_verdict"] is None
 
 
-def test_the_demos_assumed_models_are_pushed_at_three_qualities(demo):
-    variants = query(demo, "FROM pushover_variants")
-    assumed = [row for row in results(demo).values() if row["model"] == "equivalent" and row["report"]]
+def test_edition_2_pushes_an_assumed_model_at_three_qualities(tmp_path):
+    (config := tmp_path / "config.toml").write_text("edition = 2\npushover.workers = 1\n")
+    run = quakesift.screen(write_survey(tmp_path / "survey.csv", SMALL), tmp_path / "out", config=config)
+    variants = query(run, "FROM pushover_variants")
+    assumed = [row for row in results(run).values() if row["model"] == "equivalent" and row["report"]]
     assert variants.height == 3 * len(assumed) > 0
     typical = variants.filter(variant="as typically built", building_id=assumed[0]["building_id"])
     assert typical["performance_level"].item() == assumed[0]["performance_level"]
-    assert "<td>poorly built</td>" in (demo / assumed[0]["report"]).read_text("utf-8")
+    assert "<td>poorly built</td>" in (run / assumed[0]["report"]).read_text("utf-8")
