@@ -15,7 +15,7 @@ SQL_TYPES = {
     "boolean": "BOOLEAN",
     "date": "DATE",
 }
-FRAME_TYPES = {sql_type: DTYPES[kind] for kind, sql_type in SQL_TYPES.items()}
+FRAME_TYPES = {sql_type: DTYPES[kind] for kind, sql_type in SQL_TYPES.items()} | {"BLOB": pl.Binary()}
 
 
 @dataclass(frozen=True)

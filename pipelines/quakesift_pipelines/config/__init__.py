@@ -7,10 +7,12 @@ from pydantic import Field, PositiveFloat
 
 from quakesift_pipelines.config.analysis import IdaSettings, PushoverSettings
 from quakesift_pipelines.config.layers import Layers
+from quakesift_pipelines.config.map import MapSettings
 from quakesift_pipelines.config.programme import ProgrammeSettings, RetrofitSettings
 from quakesift_pipelines.config.register import RegisterSettings
 from quakesift_pipelines.config.service import Retention, Service
 from quakesift_schemas.documents import Strict, load_document
+from quakesift_schemas.vocabulary import Language
 
 
 class Inputs(RegisterSettings):
@@ -28,12 +30,14 @@ class Outputs(Strict):
 
 class Config(Strict):
     edition: Literal[1, 2] | None = None
+    language: Language = "en"
     rules: dict[str, str] = {}
     inputs: Inputs = Inputs()
     layers: Layers = Layers()
     pushover: PushoverSettings = PushoverSettings()
     ida: IdaSettings | None = None
     outputs: Outputs = Outputs()
+    map: MapSettings = MapSettings()
     retrofit: RetrofitSettings | None = None
     programme: ProgrammeSettings = ProgrammeSettings()
     service: Service = Service()

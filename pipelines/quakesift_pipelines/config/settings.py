@@ -8,6 +8,7 @@ from quakesift_pipelines.config import Outputs, load_config
 from quakesift_pipelines.config.analysis import IdaSettings, PushoverSettings
 from quakesift_pipelines.config.last_good import standing_config
 from quakesift_pipelines.config.layers import Layer, Layers
+from quakesift_pipelines.config.map import MapSettings
 from quakesift_pipelines.config.programme import ProgrammeSettings, RetrofitSettings, require_support
 from quakesift_pipelines.config.register import RegisterSettings
 from quakesift_pipelines.config.service import Retention
@@ -17,6 +18,7 @@ from quakesift_pipelines.readers.ground_motions.suites import suite_files
 from quakesift_pipelines.readers.mapping import SurveyMapping, load_mapping, mapping_path
 from quakesift_rules.catalogue import Rules, select_rules
 from quakesift_schemas.errors import InputError
+from quakesift_schemas.vocabulary import Language
 
 NO_SURVEY = "No survey was given. Name one, or list them in the config's inputs.surveys."
 
@@ -39,6 +41,8 @@ class Settings:
     mapping: SurveyMapping = field(default_factory=SurveyMapping)
     register: RegisterSettings = field(default_factory=RegisterSettings)
     top_rows: int = Outputs().top_rows
+    language: Language = "en"
+    map: MapSettings = field(default_factory=MapSettings)
     ida: IdaSettings | None = None
     records: Sequence[Path] = ()
     """These are the files and folders of the IDA's suite."""
@@ -141,6 +145,8 @@ def resolve_settings(
         rules=rules,
         exceedance_pct=document.inputs.hazard_exceedance_pct or rules.spectrum.exceedance_pct,
         top_rows=document.outputs.top_rows,
+        language=document.language,
+        map=document.map.under(folder),
         pushover=document.pushover if pushover else None,
         building_files=building_files_in(buildings_folder) if buildings_folder else [],
         ida=ida,

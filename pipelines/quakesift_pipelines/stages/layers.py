@@ -16,6 +16,7 @@ from quakesift_pipelines.stages.stage import Output, Stage, warning
 from quakesift_pipelines.storage.context import Count, RunContext
 from quakesift_schemas import warehouse as tables
 from quakesift_schemas.errors import some
+from quakesift_schemas.map_tables import FOOTPRINTS, NEIGHBOURHOODS, ROADS
 from quakesift_schemas.tables import Table
 
 
@@ -115,7 +116,14 @@ LAYERS = Stage(
     group="geodata",
     make=join_layers,
     reads=["buildings"],
-    tables=(tables.HAZARD_VALUES, *tables.DERIVED_TABLES, tables.LAYER_COLUMNS),
+    tables=(
+        tables.HAZARD_VALUES,
+        *tables.DERIVED_TABLES,
+        tables.LAYER_COLUMNS,
+        FOOTPRINTS,
+        NEIGHBOURHOODS,
+        ROADS,
+    ),
     review=gaps,
     rules=("spectrum", "hazard_curve"),
     settings=["exceedance_pct"],

@@ -52,6 +52,7 @@ def publish_run(run: RunContext, inputs: Sequence[InputFile]) -> Path:
         "inputs": read,
         "uploads": [upload.model_dump(include={"id", "name", "sender"}) for upload in run.uploads],
         "edition": run.settings.edition,
+        "language": run.settings.language,
         "layers": layers,
         "replacement_price_per_m2": run.settings.replacement_price_per_m2,
         "hazard_exceedance_pct": run.settings.exceedance_pct,

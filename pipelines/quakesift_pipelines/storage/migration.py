@@ -4,6 +4,7 @@ import duckdb
 
 from quakesift_schemas import (
     ida_tables,
+    map_tables,
     pushover_tables,
     register_tables,
     retrofit_tables,
@@ -12,11 +13,9 @@ from quakesift_schemas import (
 )
 from quakesift_schemas.tables import Table, identifier
 
+MODULES = (warehouse, register_tables, map_tables, pushover_tables, ida_tables, retrofit_tables, risk_tables)
 DECLARED = {
-    table.name: table
-    for module in (warehouse, register_tables, pushover_tables, ida_tables, retrofit_tables, risk_tables)
-    for table in vars(module).values()
-    if isinstance(table, Table)
+    table.name: table for module in MODULES for table in vars(module).values() if isinstance(table, Table)
 }
 STORED = "SELECT table_name, list(column_name) FROM duckdb_columns() WHERE database_name = 'run' GROUP BY 1"
 
