@@ -32,6 +32,7 @@ from quakesift_pipelines.storage.uploads import Uploads
 from quakesift_pipelines.storage.warehouse import DATABASE_FILE, Warehouse
 from quakesift_schemas import warehouse as tables
 from quakesift_schemas.errors import InputError, some
+from quakesift_schemas.language import speaking
 from quakesift_schemas.register_tables import EVENTS
 
 WAITING = "Waiting for another run that is writing to this folder"
@@ -71,12 +72,15 @@ class Execution:
                 self.make(MAKER[asset])
             self.require_checks()
             step = Progress(stage.name, stage.title, STAGES.index(stage), len(STAGES) + 1)
-            run_stage(replace(self.run, report=watched(step, self._watch)), stage)
+            with speaking(self.run.settings.language):
+                run_stage(replace(self.run, report=watched(step, self._watch)), stage)
             row = stage.name, self.run.run_id, settings_hash(stage, self.run.settings)
             self.run.warehouse.append(
                 tables.RUN_STAGES, pl.DataFrame([row], tables.RUN_STAGES.frame_schema, orient="row")
             )
-        self.verdicts[stage.name] = verdicts = {check.name: check.judge(self.run) for check in stage.checks}
+        with speaking(self.run.settings.language):
+            verdicts = {check.name: check.judge(self.run) for check in stage.checks}
+        self.verdicts[stage.name] = verdicts
         for check in stage.checks:
             if check.stops_with and not (verdict := verdicts[check.name]).passed:
                 problem = f"The check {check.name} failed, so nothing was published: {verdict.figures}"
@@ -93,7 +97,8 @@ class Execution:
         self.require_checks()
         self._watch(Progress(PUBLISHING, "Publishing", len(STAGES), len(STAGES) + 1))
         self.run.warehouse.finish(tables.RUN_STAGES)
-        folder, retention = publish_run(self.run, self._inputs), self.run.settings.retention
+        with speaking(self.run.settings.language):
+            folder, retention = publish_run(self.run, self._inputs), self.run.settings.retention
         try:
             return folder, prune(self.run.out, retention) if retention else []
         except OSError as error:
