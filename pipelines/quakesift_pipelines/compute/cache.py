@@ -23,7 +23,7 @@ def code_fingerprint() -> str:
     digest = hashlib.sha256(json.dumps(list(map(version, NUMERICAL_LIBRARIES))).encode())
     for package in SOURCES:
         for path in sorted(Path(str(files(f"quakesift_{package}"))).rglob("*")):
-            if path.suffix in (".py", ".j2", ".css"):
+            if path.suffix in (".py", ".j2", ".css", ".po"):
                 digest.update(path.read_bytes())
     return digest.hexdigest()
 

@@ -31,7 +31,7 @@ def answers_to(
     """Yield each job's answer, in order. The workers get the analysis' rule sets and `more_roles`."""
     settings = run.settings.pushover
     assert settings
-    setup = worker_setup(run.settings.rules, settings, *more_roles)
+    setup = worker_setup(run.settings.rules, settings, *more_roles) | {"language": run.settings.language}
     cache, reported_at = Cache(run.out, setup), 0.0
 
     def cached(job: Message) -> Outcome | None:

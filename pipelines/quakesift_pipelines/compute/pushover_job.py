@@ -24,10 +24,12 @@ from quakesift_rules.tbdy.storeys import ADVANCED, ZONES
 from quakesift_schemas.building_file import SITE_CLASSES, BuildingFile, Site, as_toml
 from quakesift_schemas.documents import parse_toml, validate_document
 from quakesift_schemas.errors import InputError
+from quakesift_schemas.language import speaking
 from quakesift_schemas.pushover_tables import HINGE_COUNTS, PUSHES, TBDY_STOREYS, VARIANTS
+from quakesift_schemas.vocabulary import Language
 
 
-def analyse(job: PushoverJob, rules: Rules, procedure: Procedure) -> Outcome:
+def analyse(job: PushoverJob, rules: Rules, procedure: Procedure, language: Language = "en") -> Outcome:
     file, standards = job.building.file, rules.standards
     try:
         building, assumed = building_of(job.building, standards)
@@ -37,8 +39,12 @@ def analyse(job: PushoverJob, rules: Rules, procedure: Procedure) -> Outcome:
     pushover, assumed = run_pushover(model, procedure), assumed + model.assumptions
     doubts = pushover.doubts + _doubts_of_the_file(building, file.surveyed_storeys if file else None)
     to_failure = pushed_to_failure(building, standards, procedure) if job.needs_fragility else None
-    tbdy, storeys, section = _by_tbdy(building, rules) if job.needs_tbdy else ({}, [], "")
+    tbdy, storeys, section = _by_tbdy(building, rules, language) if job.needs_tbdy else ({}, [], "")
     variants = [] if file else pushed_variants(job.building.record, pushover, procedure)
+    with speaking(language):
+        page = report_page(
+            pushover, assumed, doubts, is_equivalent=file is None, tbdy=section, variants=variants
+        )
     return {
         "variants": [_variant_row(*each) for each in variants],
         "tbdy_storeys": storeys,
@@ -47,14 +53,12 @@ def analyse(job: PushoverJob, rules: Rules, procedure: Procedure) -> Outcome:
         "pushes": [_push_row(push) for push in pushover.pushes],
         "curves": [_curve_columns(push) for push in pushover.pushes if push.curve],
         "assumptions": [{"name": a.name, "value": a.shown, "basis": a.basis} for a in assumed],
-        "report": report_page(
-            pushover, assumed, doubts, is_equivalent=file is None, tbdy=section, variants=variants
-        ),
+        "report": page,
         "building_file": (file.toml if file.assumed else None) if file else _as_toml(building),
     }
 
 
-def _by_tbdy(building: BuildingFile, rules: Rules) -> tuple[Row, list[Row], str]:
+def _by_tbdy(building: BuildingFile, rules: Rules, language: Language) -> tuple[Row, list[Row], str]:
     """Return the result's TBDY columns, the rows of its storeys, and its section of the report."""
     try:
         result = assess_by_tbdy(building, rules.standards, rules.tbdy_assessment)
@@ -68,10 +72,12 @@ def _by_tbdy(building: BuildingFile, rules: Rules) -> tuple[Row, list[Row], str]
         for push in result.pushes
         for storey in push.storeys
     ]
+    with speaking(language):
+        section = tbdy_section(result, rules.tbdy_assessment)
     return (
         {"tbdy_level": result.level, "tbdy_verdict": " ".join([*verdict(result), *result.notes])},
         [{name: row[name] for name in TBDY_STOREYS.column_names[1:]} for row in storeys],
-        tbdy_section(result, rules.tbdy_assessment),
+        section,
     )
 
 

@@ -142,6 +142,6 @@ PUSHOVER = Stage(
     review=gaps,
     checks=[Check("every_pushover_gave_a_level", "pushover_results", all_gave_levels)],
     rules=(*ANALYSIS_DEFAULTS, *OWN_ROLES, "building_fragility"),
-    settings=["pushover"],
+    settings=["pushover", "language"],
     inputs=["building"],
 )
