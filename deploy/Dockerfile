@@ -1,11 +1,13 @@
 # One image for every service. Build it from the checkout's root: docker build -f deploy/Dockerfile .
-FROM python:3.11-slim-bookworm AS build
+# The base may be any Debian image whose python3 is 3.11 or later and has venv.
+ARG BASE=python:3.11-slim-bookworm
+FROM $BASE AS build
 WORKDIR /source
 COPY . .
-RUN python -m venv /opt/quakesift \
+RUN python3 -m venv /opt/quakesift \
     && /opt/quakesift/bin/pip install --no-cache-dir --constraint constraints.txt '.[deploy]'
 
-FROM python:3.11-slim-bookworm
+FROM $BASE
 # Rasterio's wheel needs libexpat, which the slim image lacks.
 # hadolint ignore=DL3008
 RUN apt-get update && apt-get install -y --no-install-recommends libexpat1 && rm -rf /var/lib/apt/lists/* \

@@ -27,6 +27,7 @@ services:
     build: # the others run the same image
       context: ..
       dockerfile: deploy/Dockerfile
+      args: [BASE] # from deploy/.env, if it is set there
     command: >-
       quakesift serve --out /var/lib/quakesift/out --config /srv/quakesift/quakesift.toml
       --tokens /srv/quakesift/tokens.toml --host 0.0.0.0 --port 8000 --no-runner
