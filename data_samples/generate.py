@@ -9,55 +9,20 @@ import polars as pl
 from polars import col
 from pydantic import BaseModel
 
+import town
 from apartment_block import apartment_members
 from quakesift_rules.catalogue import ALL_METHODS, select_rules
 from quakesift_schemas.contracts import contracts, frame_schema
 from quakesift_schemas.records import BuildingRecord, MemberRecord
 from quakesift_schemas.vocabulary import field_label
-from synthetic import (
-    BASIC_FIELDS,
-    STREET_FIELDS,
-    synthetic_districts,
-    synthetic_grid,
-    synthetic_stock,
-)
+from synthetic import synthetic_districts
 
-TOWN_SIZE, SEED = 120, 1
-FULLY_SURVEYED, FROM_MEMBERS, STREET_ONLY = 96, 2, 3
 FIELDS = list(contracts(BuildingRecord))
-SECTION_FIELDS = [
-    name
-    for name in FIELDS
-    if name.removeprefix("upper_").startswith(("column_", "wall_", "infill_a", "infill_i"))
-]
-
-
-def town() -> pl.DataFrame:
-    """Most rows are complete. The rest show what blanks do."""
-    row = pl.int_range(pl.len())
-    street_fields = ("building_id", "longitude", "latitude", "district", "storeys")
-
-    def kept(name: str) -> pl.Expr:
-        last = (
-            TOWN_SIZE
-            if name in street_fields
-            else TOWN_SIZE - STREET_ONLY
-            if name in BASIC_FIELDS
-            else FULLY_SURVEYED
-        )
-        if name in (*STREET_FIELDS, "year_built"):
-            return (row < last) | (row == TOWN_SIZE - 1)
-        return (row < last) & (row >= (FROM_MEMBERS if name in SECTION_FIELDS else 0))
-
-    stock = synthetic_stock(TOWN_SIZE, SEED)
-    return stock.select(pl.when(kept(name)).then(name) for name in FIELDS).with_columns(
-        notes=pl.lit("synthetic")
-    )
 
 
 def members() -> pl.DataFrame:
     """The first building's members are counted, and the second's have positions."""
-    counted, placed = synthetic_stock(TOWN_SIZE, SEED).head(FROM_MEMBERS).iter_rows(named=True)
+    counted, placed = town.buildings().head(town.FROM_MEMBERS).iter_rows(named=True)
     sections = [
         ("column", 0.30, 0.50, counted["column_count"] - 4),
         ("column", 0.40, 0.40, 4),
@@ -249,10 +214,16 @@ def _csv(frame: pl.DataFrame) -> str:
 
 def sample_files() -> dict[str, str]:
     return {
-        "synthetic_town.csv": _csv(town()),
+        "synthetic_inventory.csv": _csv(town.inventory()),
+        "synthetic_street_survey.csv": _csv(town.street_survey()),
+        "synthetic_town.csv": _csv(town.measured_survey()),
         "synthetic_members.csv": _csv(members()),
-        "synthetic_hazard.csv": _csv(synthetic_grid()),
+        "synthetic_hazard.csv": _csv(town.hazard()),
         "synthetic_districts.geojson": json.dumps(synthetic_districts()) + "\n",
+        **{
+            f"synthetic_{name}.geojson": json.dumps(layer, ensure_ascii=False, separators=(",", ":")) + "\n"
+            for name, layer in town.layers().items()
+        },
         "paper_buildings.csv": _csv(paper_buildings()),
         "survey_template.csv": ",".join(FIELDS) + "\n",
         "members_template.csv": ",".join(contracts(MemberRecord)) + "\n",

@@ -127,10 +127,17 @@ def read_surveys(*paths, mapping=None, inputs="", events=()):
     return rows, surveys
 
 
-def demo_config(folder, edition=1):
-    """A copy of the samples, whose pushover stops after a few buildings."""
+def demo_config(folder, edition=1, whole_town=False):
+    """A copy of the samples, whose pushover stops after a few buildings.
+
+    Unless the whole town is asked for, it has the measured buildings and the papers', with no shapes.
+    """
     shutil.copytree(SAMPLES, folder, dirs_exist_ok=True)
     text = (folder / "demo.toml").read_text()
+    if not whole_town:
+        inputs = 'surveys = ["synthetic_town.csv", "paper_buildings.csv"]\nbuildings = "buildings"'
+        text = re.sub(r"(?m)^surveys = .*", inputs, text)
+        text = re.sub(r"(?m)^(neighbourhoods|footprints|roads) = .*\n", "", text)
     text = text.replace("edition = 2", f"edition = {edition}")
     text = re.sub("(priority|turkiye_eras)@2", rf"\1@{edition}", text)
     (folder / "demo.toml").write_text(re.sub(r"(?m)^max_buildings = \d+", "max_buildings = 5", text))

@@ -251,7 +251,9 @@ def test_footprints_give_sides_and_neighbours(tmp_path):
             "storeys": [*storeys, 1, 1, 1, 1],
         }
     )
-    assert dict(zip(ids, footprint_values(FootprintLayer(file=path), rows).rows(), strict=True)) == {
+    assert dict(
+        zip(ids, footprint_values(FootprintLayer(file=path), rows).drop("geometry").rows(), strict=True)
+    ) == {
         "end": (12, 10, "row_end", "end_of_row", False),
         "twin": (11.8, 10, "row_middle", "identical_buildings", False),
         "low": (12, 10, "row_middle", "low_beside_high", True),

@@ -50,6 +50,8 @@ class Layers(Strict):
     ground: Several = ()
     districts: Layer | None = None
     footprints: FootprintLayer | None = None
+    neighbourhoods: Layer | None = None
+    roads: Layer | None = None
 
     def under(self, folder: Path) -> "Layers":
         return Layers(
@@ -57,6 +59,8 @@ class Layers(Strict):
             ground=tuple(layer.under(folder) for layer in self.ground),
             districts=self.districts and self.districts.under(folder),
             footprints=self.footprints and self.footprints.under(folder),
+            neighbourhoods=self.neighbourhoods and self.neighbourhoods.under(folder),
+            roads=self.roads and self.roads.under(folder),
         )
 
     def files(self) -> list[tuple[str, Path]]:

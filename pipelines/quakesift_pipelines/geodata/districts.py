@@ -1,7 +1,7 @@
 """This module reads district boundaries, in WGS 84."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
 
 import numpy as np
 import polars as pl
@@ -9,7 +9,7 @@ import shapely
 
 from quakesift_pipelines.config.layers import Layer, Layers
 from quakesift_pipelines.geodata.polygons import holding
-from quakesift_pipelines.geodata.vector import read_vector
+from quakesift_pipelines.geodata.vector import likeliest, read_vector
 from quakesift_rules.analysis import Floats
 from quakesift_schemas.errors import InputError, some
 from quakesift_schemas.vocabulary import plain
@@ -25,7 +25,8 @@ class Districts:
 
     def __init__(self, layer: Layer) -> None:
         self.source = layer.file.name
-        vector = read_vector(layer, ["district", "province"], _likeliest_names)
+        aliases = likeliest({"district": NAME_HEADERS, "province": PROVINCE_HEADERS})
+        vector = read_vector(layer, ["district", "province"], aliases)
         if vector.polygons is None or "district" not in vector.values:
             raise InputError(
                 f"{self.source}: districts must be polygons with a name. Say which of its columns "
@@ -87,10 +88,3 @@ def shared_names(pairs: Iterable[tuple[str, str | None]]) -> set[str]:
     """Return the plain names that districts of several provinces bear, as Merkez is."""
     distinct = {(plain(district), plain(province)) for district, province in pairs if province}
     return {name for name, count in Counter(name for name, _ in distinct).items() if count > 1}
-
-
-def _likeliest_names(headers: Sequence[str]) -> Mapping[str, Sequence[str]]:
-    return {
-        name: [header for likely in candidates for header in headers if plain(header) == likely][:1]
-        for name, candidates in [("district", NAME_HEADERS), ("province", PROVINCE_HEADERS)]
-    }

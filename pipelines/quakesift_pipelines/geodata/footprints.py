@@ -21,7 +21,7 @@ INPUTS = ["building_id", "longitude", "latitude", "storeys"]
 
 
 def footprint_values(layer: FootprintLayer, buildings: pl.DataFrame) -> pl.DataFrame:
-    """Return `FOOTPRINT_FIELDS` for each building. They are null where it has no outline of its own."""
+    """Return each building's `FOOTPRINT_FIELDS` and `geometry`, all null if it has no outline of its own."""
     vector = read_vector(layer, ["building_id"])
     if vector.polygons is None:
         raise InputError(f"{layer.file.name}: footprints must be polygons.")
@@ -48,8 +48,11 @@ def footprint_values(layer: FootprintLayer, buildings: pl.DataFrame) -> pl.DataF
             own = own.with_columns(
                 named=col("named").replace_strict(near, np.arange(len(near)), default=None)
             )
-            parts.append(_in_one_zone(own, points, outlines, layer))
-    empty = pl.DataFrame(schema={"index": pl.UInt32, **dict.fromkeys(FOOTPRINT_FIELDS, pl.Null)})
+            found = _in_one_zone(own, points, outlines, layer)
+            shapes = polygons.iloc[near[found["outline"].to_numpy()]].to_wkb().to_list()
+            parts.append(found.drop("outline").with_columns(geometry=pl.Series(shapes, dtype=pl.Binary)))
+    types = {"index": pl.UInt32, **dict.fromkeys(FOOTPRINT_FIELDS, pl.Null), "geometry": pl.Binary}
+    empty = pl.DataFrame(schema=types)
     values, order = pl.concat(parts or [empty]), buildings.with_row_index().select("index")
     return order.join(values, on="index", how="left", maintain_order="left").drop("index")
 
@@ -91,6 +94,7 @@ def _in_one_zone(
     is_touched, is_end = col("is_enclosed").is_not_null(), ~col("is_enclosed")
     return rows.join(by_building, on="own", how="left").select(
         "index",
+        "outline",
         *(
             pl.when(col(name).is_between(1, 1000)).then(name)
             for name in ("plan_length_x_m", "plan_length_y_m")

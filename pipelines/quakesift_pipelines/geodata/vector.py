@@ -1,4 +1,4 @@
-"""This module reads a layer of points or polygons, in any format that a survey may have."""
+"""This module reads a layer of points, lines or polygons, in any format that a survey may have."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -20,18 +20,20 @@ from quakesift_rules.analysis import Floats
 from quakesift_schemas.contracts import Contract, contracts
 from quakesift_schemas.errors import InputError, some
 from quakesift_schemas.records import BuildingRecord
+from quakesift_schemas.vocabulary import plain
 
 if TYPE_CHECKING:
     from geopandas import GeoSeries
 
 MAX_RARE_G = 20
+ROAD_FIELDS = ("road_name", "road_kind")
 Aliases = Callable[[Sequence[str]], Mapping[str, Sequence[str]]]
 """This picks, from a file's headers, those that stand for each field."""
 
 
 @dataclass(frozen=True)
 class Vector:
-    """It has either `points` or `polygons`, in its own coordinate system, and a row of `values` for each."""
+    """It has `points`, `lines` or `polygons`, in its own coordinates, and a row of `values` for each."""
 
     values: pl.DataFrame
     columns: dict[str, str]
@@ -40,6 +42,7 @@ class Vector:
     crs: str
     points: Floats | None = None
     polygons: "GeoSeries | None" = None
+    lines: "GeoSeries | None" = None
     notes: Sequence[str] = ()
 
 
@@ -47,13 +50,16 @@ def layer_contracts(names: Sequence[str]) -> dict[str, Contract]:
     """A map's acceleration may be zero, which marks no data. Other names are for the points of a curve."""
     known = contracts(BuildingRecord)
     point = {"_g": replace(known["ss_g"], maximum=MAX_RARE_G), "_share": known["mezzanine_share"]}
+    known = known | {name: replace(known["address"], name=name) for name in ROAD_FIELDS}
     fields = (known.get(name) or replace(point[name[name.rindex("_") :]], name=name) for name in names)
     return {
         f.name: replace(f, required=False, minimum=0 if f.name.endswith("_g") else f.minimum) for f in fields
     }
 
 
-def read_vector(layer: Layer, names: Sequence[str], aliases: Aliases = lambda _: {}) -> Vector:
+def read_vector(
+    layer: Layer, names: Sequence[str], aliases: Aliases = lambda _: {}, *, of_lines: bool = False
+) -> Vector:
     label = layer.file.name
     with TemporaryDirectory() as scratch:
         score = Headers(layer_contracts([*COORDINATES, *names]), layer.columns).score
@@ -89,12 +95,13 @@ def read_vector(layer: Layer, names: Sequence[str], aliases: Aliases = lambda _:
         values.drop(ROW, *COORDINATES, strict=False), columns, table.headers, crs, notes=table.notes
     )
     if shapes is not None:
-        vector = _with_shapes(vector, shapes, label)
+        vector = (_with_lines if of_lines else _with_shapes)(vector, shapes, label)
     else:
         for row in values.filter(~pl.all_horizontal(pl.col(COORDINATES).is_finite().fill_null(False)))[ROW]:
             raise InputError(f"{label}, row {row}: it lacks a coordinate.")
         vector = replace(vector, points=values.select(COORDINATES).to_numpy())
-    extent = vector.points if vector.polygons is None else vector.polygons.total_bounds
+    drawn = vector.lines if of_lines else vector.polygons
+    extent = vector.points if drawn is None else drawn.total_bounds
     if system(crs).is_geographic and np.abs(np.asarray(extent)).max() > 360:
         raise InputError(
             f'{label}: its coordinates are not degrees. Give its layer a crs, as in crs = "EPSG:5254".'
@@ -131,10 +138,23 @@ def _values(
     return rows.select(ROW, *located.sources)
 
 
+def _only(vector: Vector, shapes: "GeoSeries", is_kept: np.ndarray) -> tuple[Vector, "GeoSeries"]:
+    values = vector.values.filter(is_kept) if vector.values.width else vector.values
+    return replace(vector, values=values), shapes[is_kept].reset_index(drop=True)
+
+
+def _with_lines(vector: Vector, shapes: "GeoSeries", label: str) -> Vector:
+    """An extract of roads has squares and bus stops among its lines. Only the lines are kept."""
+    is_line = shapes.geom_type.isin(["LineString", "MultiLineString"]) & ~shapes.is_empty
+    if not is_line.any():
+        raise InputError(f"{label}: it has no lines.")
+    vector, shapes = _only(vector, shapes, is_line.to_numpy())
+    transformer(vector.crs, WGS84)  # this refuses a system that is not tied to the Earth
+    return replace(vector, lines=shapes.force_2d())
+
+
 def _with_shapes(vector: Vector, shapes: "GeoSeries", label: str) -> Vector:
-    is_drawn = ~(shapes.isna() | shapes.is_empty).to_numpy()
-    shapes = shapes[is_drawn].reset_index(drop=True)
-    vector = replace(vector, values=vector.values.filter(is_drawn) if vector.values.width else vector.values)
+    vector, shapes = _only(vector, shapes, ~(shapes.isna() | shapes.is_empty).to_numpy())
     if (kinds := set(shapes.geom_type)) == {"Point"}:
         return replace(vector, points=shapes.get_coordinates().to_numpy())
     if not kinds or kinds - {"Polygon", "MultiPolygon"}:
@@ -143,3 +163,11 @@ def _with_shapes(vector: Vector, shapes: "GeoSeries", label: str) -> Vector:
     shapes[is_broken] = shapes[is_broken].make_valid(method="structure", keep_collapsed=False)
     transformer(vector.crs, WGS84)  # this refuses a system that is not tied to the Earth
     return replace(vector, polygons=shapes.force_2d())
+
+
+def likeliest(candidates: Mapping[str, Sequence[str]]) -> Aliases:
+    """Return aliases that give each field the first of its plain candidates that a file has."""
+    return lambda headers: {
+        name: [header for likely in names for header in headers if plain(header) == likely][:1]
+        for name, names in candidates.items()
+    }

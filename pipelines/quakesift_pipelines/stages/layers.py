@@ -1,4 +1,4 @@
-"""This stage joins the hazard, ground, district and footprint layers to the buildings."""
+"""This stage joins the layers to the buildings, and keeps the shapes that the map draws."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -7,10 +7,11 @@ import polars as pl
 from polars import col
 
 from quakesift_pipelines.config.layers import FootprintLayer
-from quakesift_pipelines.geodata import footprints
+from quakesift_pipelines.geodata import footprints, neighbourhoods
 from quakesift_pipelines.geodata.districts import read_districts
 from quakesift_pipelines.geodata.hazard import HazardLayers
 from quakesift_pipelines.geodata.layers import open_ground
+from quakesift_pipelines.geodata.roads import read_roads
 from quakesift_pipelines.geodata.values import FIELDS, PLACE, district_at, filled, ground_at, hazard_at
 from quakesift_pipelines.stages.stage import Output, Stage, warning
 from quakesift_pipelines.storage.context import Count, RunContext
@@ -59,12 +60,23 @@ def join_layers(run: RunContext) -> Output:
         if strays := sorted(declared - set(districts.names)):
             yield warning(f"Surveyed districts that {districts.source} does not have: {some(strays)}.")
     if layers.footprints:
-        yield tables.FOOTPRINT_VALUES, _footprint_values(run, layers.footprints)
+        yield from _footprints(run, layers.footprints)
+    if layers.neighbourhoods:
+        rows = run.warehouse.read(tables.BUILDINGS, neighbourhoods.INPUTS)
+        rows = (
+            district_at(districts, rows).drop("building_id").hstack(rows.drop("district"))
+            if districts
+            else rows
+        )
+        yield NEIGHBOURHOODS, neighbourhoods.neighbourhood_outlines(layers.neighbourhoods, rows)
+    if layers.roads:
+        yield ROADS, read_roads(layers.roads)
 
 
-def _footprint_values(run: RunContext, layer: FootprintLayer) -> pl.DataFrame:
+def _footprints(run: RunContext, layer: FootprintLayer) -> Output:
     rows = run.warehouse.read(tables.BUILDINGS, [*footprints.INPUTS, *tables.FOOTPRINT_FIELDS])
     values = footprints.footprint_values(layer, rows.select(footprints.INPUTS))
+    yield FOOTPRINTS, rows.select("building_id", values["geometry"]).drop_nulls()
     # Half of a pair from each source could describe no building at all.
     sides, contact = ("plan_length_x_m", "plan_length_y_m"), ("adjacency", "pounding", "pounding_eccentric")
     no_side = rows.select(pl.all_horizontal(col(sides).is_null())).to_series()
@@ -76,7 +88,7 @@ def _footprint_values(run: RunContext, layer: FootprintLayer) -> pl.DataFrame:
         for usable, names in [(no_side, sides), (agrees, contact)]
         for name in names
     )
-    return filled(rows, tables.FOOTPRINT_FIELDS, [(layer.file.name, values)])
+    yield tables.FOOTPRINT_VALUES, filled(rows, tables.FOOTPRINT_FIELDS, [(layer.file.name, values)])
 
 
 def gaps(run: RunContext) -> Iterator[str]:
@@ -127,5 +139,5 @@ LAYERS = Stage(
     review=gaps,
     rules=("spectrum", "hazard_curve"),
     settings=["exceedance_pct"],
-    inputs=("hazard", "ground", "districts", "footprints"),
+    inputs=("hazard", "ground", "districts", "footprints", "neighbourhoods", "roads"),
 )
