@@ -219,7 +219,7 @@ def sample_files() -> dict[str, str]:
         "synthetic_town.csv": _csv(town.measured_survey()),
         "synthetic_members.csv": _csv(members()),
         "synthetic_hazard.csv": _csv(town.hazard()),
-        "synthetic_districts.geojson": json.dumps(synthetic_districts()) + "\n",
+        "synthetic_districts.geojson": json.dumps(synthetic_districts(reach_degrees=0.009)) + "\n",
         **{
             f"synthetic_{name}.geojson": json.dumps(layer, ensure_ascii=False, separators=(",", ":")) + "\n"
             for name, layer in town.layers().items()

@@ -33,10 +33,8 @@ def buildings() -> pl.DataFrame:
     """Return all that is true of each building, with its plot and outline. The measured come first."""
     others = synthetic_stock(SIZE, SEED + 1).slice(MEASURED)
     stock = pl.concat([synthetic_stock(MEASURED, SEED), others])
-    random, every = np.random.default_rng(SEED), list(town_plan.plots())
-    # The plots nearest the centre are built on first, with some chance, so the town thins out.
-    distances_m = np.hypot(*np.array([plot.front_m for plot in every]).T) * random.uniform(0.3, 1, len(every))
-    built = [every[n] for n in random.permutation(np.argsort(distances_m)[:SIZE])]
+    every = list(town_plan.plots())
+    built = [every[n] for n in np.random.default_rng(SEED).permutation(len(every))[:SIZE]]
     free = {name: [plot for plot in built if plot.district == name] for name in DISTRICTS}
     plots = [free[name].pop() for name in stock["district"].head(MEASURED)]
     # The street survey has gone through the districts in turn.

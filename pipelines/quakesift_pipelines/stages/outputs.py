@@ -8,6 +8,7 @@ from pyarrow import parquet
 
 from quakesift_pipelines.exports import districts, gis, lists, map_page, workbook
 from quakesift_pipelines.geodata.districts import read_districts
+from quakesift_pipelines.stages.map_file import write_map_file
 from quakesift_pipelines.stages.rank_history import HISTORY_FILE
 from quakesift_pipelines.stages.stage import Check, Output, Stage, Verdict, warning
 from quakesift_pipelines.storage.context import RunContext
@@ -78,26 +79,10 @@ def _write_workbook(run: RunContext) -> None:
 
 
 def _write_maps(run: RunContext) -> None:
-    warehouse, outlines = run.warehouse, None
-    totals = warehouse.read(tables.DISTRICT_TOTALS)
     if layer := read_districts(run.settings.layers):
-        boundaries = districts.with_totals(layer.boundaries, totals)
-        districts.write_boundaries(boundaries, run.folder)
-        outlines = districts.choropleth(boundaries)
-    top = warehouse.read(tables.PRIORITY_LIST, rows=run.settings.top_rows)
-    to_measure = warehouse.query("SELECT rank, measurements FROM survey_next WHERE rank <= ?", [top.height])
-    map_page.write_map(
-        run.folder / map_page.MAP_FILE,
-        top.join(to_measure, on="rank", how="left", maintain_order="left"),
-        warehouse.read(tables.PRIORITY_LIST, ["longitude", "latitude", "priority_class"]),
-        totals,
-        outlines,
-        run.settings.rules.policy,
-        rejected=warehouse.count(tables.REJECTED),
-        set_aside=warehouse.count(SET_ASIDE),
-        run_id=run.run_id,
-        warnings=run.warnings(),
-    )
+        totals = run.warehouse.read(tables.DISTRICT_TOTALS)
+        districts.write_boundaries(districts.with_totals(layer.boundaries, totals), run.folder)
+    write_map_file(run)
 
 
 def gis_files_are_whole(run: RunContext) -> Verdict:
