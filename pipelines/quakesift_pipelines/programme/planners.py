@@ -18,6 +18,8 @@ from quakesift_pipelines.reports.programme import PAGE_FILE, programme_page
 from quakesift_pipelines.reports.programme_brief import brief_page
 from quakesift_pipelines.reports.programme_workbook import WORKBOOK_FILE, write_brief_workbook
 from quakesift_rules.catalogue import Rules
+from quakesift_schemas.language import translate
+from quakesift_schemas.language.columns import translate_rows
 from quakesift_schemas.retrofit_tables import LEFT_OUT, PROGRAMME, PROGRAMME_CURVE, TABLE_CAVEAT
 
 AnyPlanner = Planner | AnnualPlanner
@@ -54,8 +56,10 @@ def write_programme(plan: Programme, folder: Path, run_id: str, layers: Layers) 
         (LEFT_OUT, plan.left_out),
     ]:
         if rows is not None:
-            write_csv([rows], folder / f"{table.name}.csv", table)
-    write_geopackage([plan.buildings], folder / "programme.gpkg", PROGRAMME.name, TABLE_CAVEAT)
+            write_csv([translate_rows(rows)], folder / f"{table.name}.csv", table)
+    write_geopackage(
+        [translate_rows(plan.buildings)], folder / "programme.gpkg", PROGRAMME.name, translate(TABLE_CAVEAT)
+    )
     (folder / PAGE_FILE).write_text(page_of(plan, run_id, layers), encoding="utf-8")
     if plan.left_out is not None:
         write_brief_workbook(

@@ -7,9 +7,13 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from quakesift_pipelines.storage.context import RunContext
+from quakesift_pipelines.storage.translations import in_both, translate_tables, with_english
+from quakesift_schemas.language import current
 from quakesift_schemas.tables import Table
 from quakesift_schemas.warehouse import RUN_COUNTS, RUN_WARNINGS
 
+LAST_GROUP = "outputs"
+"""Its stage comes after all others and writes the files, so it finds the sentences in the run's language."""
 Rows = tuple[Table, pl.DataFrame]
 Output = Generator[Rows, None, None]
 
@@ -69,10 +73,16 @@ def counted(counts: Mapping[str, int]) -> Rows:
 def run_stage(run: RunContext, stage: Stage) -> None:
     warehouse, made = run.warehouse, {table.name: table for table in (RUN_WARNINGS, RUN_COUNTS)}
 
+    is_translated = stage.group == LAST_GROUP and current() != "en"
+    if is_translated:
+        translate_tables(warehouse)
+
     def write(table: Table, rows: pl.DataFrame) -> None:
+        is_shared = table in (RUN_WARNINGS, RUN_COUNTS)
+        if is_translated:
+            table, rows = with_english(table), in_both(table, rows)
         if table.name not in made:
             warehouse.create(made.setdefault(table.name, table))
-        is_shared = table in (RUN_WARNINGS, RUN_COUNTS)
         warehouse.append(table, rows.with_columns(stage=pl.lit(stage.name)) if is_shared else rows)
 
     with closing(stage.make(run)) as output:
