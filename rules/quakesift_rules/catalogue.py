@@ -242,25 +242,33 @@ def parse_rule(content: bytes, origin: str) -> RuleFile:
 
 
 @cache
+def _built_in_paths() -> Mapping[str, Path]:
+    """Each file is named for its identity, so that a run parses only the rule sets that it uses."""
+    return {path.stem: path for path in sorted(Path(__file__).parent.glob("*/*.toml"))}
+
+
+@cache
+def _built_in_file(identity: str) -> RuleFile:
+    path = _built_in_paths()[identity]
+    return parse_rule(path.read_bytes(), path.name)
+
+
 def built_in() -> Mapping[str, RuleFile]:
-    files = (
-        parse_rule(path.read_bytes(), path.name) for path in sorted(Path(__file__).parent.glob("*/*.toml"))
-    )
-    return {file.rule.identity: file for file in files}
+    return {file.rule.identity: file for file in map(_built_in_file, _built_in_paths())}
 
 
 def load_rule(reference: str, folder: Path = Path()) -> RuleFile:
     """Return the built-in rule set `name@version`, or the one in a TOML file relative to `folder`."""
     if not reference.lower().endswith(".toml"):
-        if reference not in built_in():
+        if reference not in _built_in_paths():
             raise InputError(
-                f"There is no rule set '{reference}'{suggestion(reference, built_in())}. "
+                f"There is no rule set '{reference}'{suggestion(reference, _built_in_paths())}. "
                 "'quakesift rules' lists them; a file's name must end in .toml."
             )
-        return built_in()[reference]
+        return _built_in_file(reference)
     path = folder / reference
     file = parse_rule(read_document(path), str(path))
-    if built_in().get(file.rule.identity, file).rule != file.rule:
+    if file.rule.identity in _built_in_paths() and _built_in_file(file.rule.identity).rule != file.rule:
         raise InputError(
             f"{path}: it differs from the built-in {file.rule.identity}. Give it its own name or version."
         )

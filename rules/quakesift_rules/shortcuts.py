@@ -1,15 +1,40 @@
 """These helpers save work over many rows. A traced row takes the direct path, which defines the result."""
 
 from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 import polars as pl
 from polars import col
 
 from quakesift_rules.tracing import TracedRow
 
+MIN_FOLDED_ROWS = 5_000
+"""In fewer rows than this, looking for constant columns costs more than it saves."""
+
 
 def is_traced(frame: object) -> bool:
     return isinstance(frame, TracedRow)
+
+
+def constant_columns(frame: pl.DataFrame) -> dict[str, Any]:
+    """Return the one value of each column that has only one, which may be None."""
+    if is_traced(frame) or frame.height < MIN_FOLDED_ROWS:
+        return {}
+    sample = frame.gather_every(frame.height // 16).to_dict(as_series=False)
+    likely = {name: values[0] for name, values in sample.items() if len(set(map(repr, values))) == 1}
+    holds = frame.select(
+        (col(name).is_null() if value is None else col(name).eq_missing(pl.lit(value))).all()
+        for name, value in likely.items()
+    )
+    return {name: value for name, value in likely.items() if holds[name].item()}
+
+
+def with_constants(frame: pl.DataFrame, constants: Mapping[str, Any]) -> pl.DataFrame:
+    """Hold these columns as literals, which polars stores once and computes with once for all rows."""
+    if not constants:
+        return frame
+    schema = frame.schema
+    return frame.with_columns(pl.lit(value, schema[name]).alias(name) for name, value in constants.items())
 
 
 def may_hold(frame: pl.DataFrame, condition: str) -> bool:

@@ -30,6 +30,7 @@ class Strict(BaseModel):
     model_config = ConfigDict(
         extra="forbid",
         frozen=True,
+        defer_build=True,  # a command uses few of the models, and each is slow to build
         allow_inf_nan=False,
         alias_generator=AliasGenerator(validation_alias=_spellings),
     )

@@ -11,7 +11,6 @@ from typing import Any
 
 import duckdb
 import polars as pl
-from pyogrio.errors import DataLayerError, DataSourceError
 
 from quakesift_engine.history.motion import Motion
 from quakesift_pipelines.config.settings import NO_SURVEY, Settings, resolve_settings
@@ -71,6 +70,7 @@ class Execution:
             for asset in stage.reads:
                 self.make(MAKER[asset])
             self.require_checks()
+            self.run.warehouse.keep_in_memory(self._still_to_be_read())
             step = Progress(stage.name, stage.title, STAGES.index(stage), len(STAGES) + 1)
             with speaking(self.run.settings.language):
                 run_stage(replace(self.run, report=watched(step, self._watch)), stage)
@@ -85,6 +85,10 @@ class Execution:
             if check.stops_with and not (verdict := verdicts[check.name]).passed:
                 problem = f"The check {check.name} failed, so nothing was published: {verdict.figures}"
                 self._refusal.append(check.stops_with(verdict.problem or problem))
+
+    def _still_to_be_read(self) -> set[str]:
+        to_come = (stage for stage in STAGES if stage.name not in self.verdicts)
+        return {asset for stage in to_come for asset in stage.reads}
 
     def require_checks(self) -> None:
         for error in self._refusal:
@@ -152,11 +156,18 @@ def run_screening(request: Request, watch: Watcher = lambda _: None) -> Path:
         try:
             with open_execution(request, secrets.token_hex(4), watch) as execution:
                 return execution.publish()[0]
-        except (duckdb.OperationalError, duckdb.FatalException, DataLayerError, DataSourceError) as error:
+        except _write_errors() as error:
             raise OSError(f"The run could not be written, and nothing was published: {error}") from error
     except Exception as error:
         report_failure(request, str(error))
         raise
+
+
+def _write_errors() -> tuple[type[Exception], ...]:
+    """Return the errors of a failed write. An `except` clause calls this only once there is an error."""
+    from pyogrio.errors import DataLayerError, DataSourceError  # slow to import
+
+    return duckdb.OperationalError, duckdb.FatalException, DataLayerError, DataSourceError
 
 
 def unattended_request(config: Path, out: Path, upload_id: str | None) -> dict[str, Any]:

@@ -1,12 +1,15 @@
 """Points here are always x then y, whatever order a coordinate system gives its axes."""
 
 from functools import cache
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pyproj
 
 from quakesift_rules.analysis import Floats
 from quakesift_schemas.errors import InputError
+
+if TYPE_CHECKING:
+    import pyproj
 
 WGS84 = "OGC:CRS84"
 DECIMALS = 8
@@ -15,7 +18,9 @@ MARGIN_DEGREES = 3
 
 
 @cache
-def system(crs: str) -> pyproj.CRS:
+def system(crs: str) -> "pyproj.CRS":
+    import pyproj  # slow to import
+
     try:
         return pyproj.CRS(crs).to_2d()
     except pyproj.exceptions.CRSError as error:
@@ -25,11 +30,17 @@ def system(crs: str) -> pyproj.CRS:
 
 
 def is_wgs84(crs: str) -> bool:
-    return system(crs).equals(system(WGS84), ignore_axis_order=True)
+    return crs == WGS84 or system(crs).equals(system(WGS84), ignore_axis_order=True)
+
+
+def is_geographic(crs: str) -> bool:
+    return crs == WGS84 or system(crs).is_geographic
 
 
 @cache
-def transformer(source: str, target: str) -> pyproj.Transformer:
+def transformer(source: str, target: str) -> "pyproj.Transformer":
+    import pyproj  # slow to import
+
     try:
         return pyproj.Transformer.from_crs(system(source), system(target), always_xy=True)
     except pyproj.exceptions.ProjError as error:

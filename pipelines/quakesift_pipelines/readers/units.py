@@ -1,5 +1,8 @@
 """A header or a mapping may name these units, which are listed by the suffix of their field."""
 
+from collections.abc import Mapping
+from functools import cache
+
 from quakesift_schemas.constants import METRES_PER_FOOT
 from quakesift_schemas.vocabulary import plain
 
@@ -52,7 +55,8 @@ def stem_of(field: str) -> str:
     return field if field.endswith("_share") else field.removesuffix(_suffix(field))
 
 
-def unit_spellings(field: str) -> dict[str, str | None]:
+@cache
+def unit_spellings(field: str) -> Mapping[str, str | None]:
     """Return the plain endings that a header of the field may have, each with the unit that it names."""
     endings: dict[str, str | None] = dict.fromkeys(["", *DEGREES * (field in ("longitude", "latitude"))])
     for unit in units_of(field):

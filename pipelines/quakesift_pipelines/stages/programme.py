@@ -1,5 +1,7 @@
 """This stage chooses the retrofits that the config's budget should buy."""
 
+import orjson
+
 from quakesift_pipelines.exports.lists import write_csv
 from quakesift_pipelines.stages.stage import Output, Stage, warning
 from quakesift_pipelines.storage.context import RunContext
@@ -28,6 +30,7 @@ def choose_programme(run: RunContext) -> Output:
     if plan.left_out is not None:
         yield tables.LEFT_OUT, plan.left_out
     write_programme(plan, run.folder, run.run_id, run.settings.layers)
+    (run.folder / "programme.json").write_bytes(orjson.dumps(plan.summary))
 
 
 PROGRAMME = Stage(

@@ -1,17 +1,19 @@
 """The output folder has one writer at a time. Its runs never change, and `latest` moves in one step."""
 
+import ctypes
 import os
 import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from quakesift_schemas.errors import InputError
 
+MAX_SINGLE_FLUSHES = 1_000
 LATEST = "latest"
 RUNS = "runs"
 UPLOADS = "uploads"
@@ -77,8 +79,7 @@ def latest_run(out: Path) -> Path | None:
 
 
 def publish(folder: Path, out: Path, run_id: str) -> Path:
-    for path in chain(folder.rglob("*"), [folder]):
-        flush(path)
+    _flush_tree(folder)
     published = folder.rename(out / RUNS / run_id)
     flush(published.parent)
     link = out / f".{LATEST}.next"
@@ -87,6 +88,29 @@ def publish(folder: Path, out: Path, run_id: str) -> Path:
     link.replace(out / LATEST)
     flush(out)
     return published
+
+
+def _flush_tree(folder: Path) -> None:
+    """A city has too many reports to flush one by one, so Linux is asked to flush their whole file system."""
+    is_large = any(islice(_walk(folder), MAX_SINGLE_FLUSHES, None))
+    if not (is_large and (syncfs := getattr(ctypes.CDLL(None, use_errno=True), "syncfs", None))):
+        for path in chain(_walk(folder), [folder]):
+            flush(path)
+        return
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        if syncfs(descriptor):
+            raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()), str(folder))
+    finally:
+        os.close(descriptor)
+
+
+def _walk(folder: Path) -> Iterator[Path]:
+    with os.scandir(folder) as entries:
+        for entry in entries:
+            if entry.is_dir(follow_symlinks=False):
+                yield from _walk(Path(entry))
+            yield Path(entry)
 
 
 def flush(path: Path) -> None:

@@ -1,25 +1,32 @@
 """The warehouse is the DuckDB file that a run builds."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+import re
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import duckdb
 import polars as pl
 
+from quakesift_pipelines.storage.kept_rows import KeptRows
+from quakesift_pipelines.storage.write_queue import WriteQueue
+from quakesift_rules.shortcuts import constant_columns, with_constants
 from quakesift_schemas.tables import Column, Table, identifier
 
 DATABASE_FILE = "screening.duckdb"
 BATCH_ROWS = 122_880  # one DuckDB row group, which it writes straight to disk
+ALL_ROWS = 2**62
 OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 WRITING: dict[str, Any] = {
     # Analysts' clients and GIS plug-ins lag behind the newest file format.
     "storage_compatibility_version": "v1.2.0",
     "memory_limit": "800MB",
-    # Trying these on every column costs a third of the writing time.
-    "disabled_compression_methods": "alprd,fsst,zstd",
+    # Publishing writes the whole folder through to the disk, and an unpublished one is thrown away.
+    "fsync_mode": "none",
 }
+SLOW_COMPRESSION = "alprd,fsst,zstd"
+"""Trying these methods on every column costs more time than they save in writing."""
 # Polars holds strings as views, so these save a copy of each.
 VIEWS: dict[str, Any] = {"arrow_output_version": "1.4", "produce_arrow_string_view": True}
 
@@ -28,10 +35,18 @@ def quiet(connection: duckdb.DuckDBPyConnection) -> duckdb.DuckDBPyConnection:
     return connection.execute("SET enable_progress_bar = false")
 
 
+def open_for_writing(path: Path) -> duckdb.DuckDBPyConnection:
+    connection = quiet(duckdb.connect(path, config=OFFLINE | WRITING | VIEWS))
+    # DuckDB ignores this setting if it is given to `connect`.
+    return connection.execute(f"SET disabled_compression_methods = '{SLOW_COMPRESSION}'")
+
+
 def stored_table(cursor: duckdb.DuckDBPyConnection, name: str) -> Table:
     """Return a table as its own file declares it, since a rule set decides some tables' columns."""
     where = "WHERE table_name = ?"
-    [(comment,)] = cursor.execute(f"SELECT comment FROM duckdb_tables() {where}", [name]).fetchall()
+    listed = """SELECT table_name, comment FROM duckdb_tables()
+                UNION ALL SELECT view_name, comment FROM duckdb_views()"""
+    [(comment,)] = cursor.execute(f"SELECT comment FROM ({listed}) {where}", [name]).fetchall()
     columns = f"SELECT column_name, data_type, comment FROM duckdb_columns() {where} ORDER BY column_index"
     return Table(name, comment, [Column(*row) for row in cursor.execute(columns, [name]).fetchall()])
 
@@ -39,54 +54,83 @@ def stored_table(cursor: duckdb.DuckDBPyConnection, name: str) -> Table:
 class Warehouse:
     """Tables with a row a building share one row order, so that they are read side by side in batches.
 
-    An append uses one core, so it runs in the background while the caller computes the next batch.
-    A table is complete only after `finish`.
+    Rows are stored in the background while the caller computes the next. A table is complete only after
+    `finish`. Rows are written only through this class, never through a cursor, because it answers reads
+    from memory where it can.
     """
 
     def __init__(self, path: Path) -> None:
-        self._connection = quiet(duckdb.connect(path, config=OFFLINE | WRITING | VIEWS))
-        self._writers = ThreadPoolExecutor()
-        self._appending: dict[str, Future[None]] = {}
+        self._connection = open_for_writing(path)
+        self._queue, self._kept = WriteQueue(), KeptRows()
         self._held: dict[str, pl.DataFrame] = {}
+        self._counts: dict[str, int] = {}
+        self._views: set[str] = set()
 
     def close(self) -> None:
-        self._writers.shutdown()
+        self._queue.close()
+        self._kept.keep_only(())
         self._connection.close()
 
     def seal(self) -> None:
         """Leave one complete file. Closing alone would hide a failure to write it."""
+        self._queue.wait_for_all()
         self._connection.execute("CHECKPOINT")
         self.close()
 
     def cursor(self) -> duckdb.DuckDBPyConnection:
+        """Return a cursor for reading, once all the finished tables are stored."""
+        self._queue.wait_for_all()
+        return self._cursor()
+
+    def _cursor(self) -> duckdb.DuckDBPyConnection:
         return quiet(self._connection.cursor())
 
+    def keep_in_memory(self, names: Collection[str]) -> None:
+        """Name the tables that are still to be read, so that the others' memory is freed."""
+        self._kept.keep_only(names)
+
     def create(self, table: Table) -> None:
-        self._connection.execute(";".join(["BEGIN", *table.ddl(), "COMMIT"]))
+        if table.name in self._counts:
+            self._queue.wait_for_all()  # Or the old table's comments could land on the new one.
+        creation, *comments = table.ddl()
+        if " VIEW " in creation.partition('"')[0]:
+            self._queue.wait_for_all()
+            self._execute(creation, *comments)
+            self._views.add(table.name)
+            return
+        self._counts[table.name] = 0
+        self._kept.start(table)
+        self._queue.write(table.name, partial(self._execute, creation))
+        # DuckDB takes a statement for each column's comment, which is much of a small run's time.
+        self._queue.annotate(table.name, partial(self._execute, "BEGIN", *comments, "COMMIT"))
 
     def append(self, table: Table, rows: pl.DataFrame) -> None:
-        rows = rows.select(table.column_names)
-        if table.name in self._held:
-            rows = pl.concat([self._held[table.name], rows], how="vertical_relaxed")
+        rows = rows[table.column_names]
+        if (held := self._held.pop(table.name, None)) is not None:
+            rows = pl.concat([held, rows], how="vertical_relaxed")
         # Part of a row group would go through the write-ahead log, and so be written twice.
-        whole = rows.height - rows.height % BATCH_ROWS
-        self._held[table.name] = rows.slice(whole)
-        if whole:
-            self._wait(table)
-            self._appending[table.name] = self._writers.submit(self._insert, table, rows.head(whole))
+        for batch in rows.iter_slices(BATCH_ROWS):
+            if batch.height == BATCH_ROWS:
+                self._store(table, batch)
+            else:
+                self._held[table.name] = batch
 
     def finish(self, *tables: Table) -> None:
         for table in tables:
-            self._wait(table)
             if table.name in self._held:
-                self._insert(table, self._held.pop(table.name))
+                self._store(table, self._held.pop(table.name))
 
-    def _wait(self, table: Table) -> None:
-        if pending := self._appending.pop(table.name, None):
-            pending.result()
+    def _store(self, table: Table, rows: pl.DataFrame) -> None:
+        self._counts[table.name] += rows.height
+        self._kept.add(table.name, rows)
+        self._queue.write(table.name, partial(self._insert, table, rows), rows.height * rows.width)
+
+    def _execute(self, *statements: str) -> None:
+        with self._cursor() as cursor:
+            cursor.execute(";".join(statements))
 
     def _insert(self, table: Table, rows: pl.DataFrame) -> None:
-        with self.cursor() as cursor:
+        with self._cursor() as cursor:
             cursor.from_arrow(rows.to_arrow(compat_level=pl.CompatLevel.newest())).insert_into(table.name)
 
     def write(self, table: Table, batches: Iterable[pl.DataFrame]) -> None:
@@ -99,23 +143,34 @@ class Warehouse:
         self.write(table, map(pl.DataFrame, source.table(table.name).to_arrow_reader(BATCH_ROWS)))
 
     def query(self, sql: str, parameters: Sequence[Any] = ()) -> pl.DataFrame:
-        with self.cursor() as cursor:
+        """Return the answer, once the tables that `sql` names are stored."""
+        names = re.findall(r"\w+", sql.lower())
+        self._queue.wait_for(names if self._views.isdisjoint(names) else list(self._counts))
+        with self._cursor() as cursor:
             return pl.DataFrame(cursor.sql(sql, params=parameters).to_arrow_table())
 
     def count(self, table: Table) -> int:
+        if table.name in self._counts:
+            return self._counts[table.name]
         return int(self.query(f"SELECT count(*) FROM {identifier(table.name)}").item())
 
     def tally(self, table: Table, column: str) -> dict[Any, int]:
         """Count the rows by value. Nulls are counted under None."""
+        if (rows := self._kept.read(table.name, [column], 0, ALL_ROWS)) is not None:
+            return dict(rows[column].value_counts(name="").sort(column, nulls_last=True).iter_rows())
         sql = f"SELECT {identifier(column)}, count(*) FROM {identifier(table.name)} GROUP BY 1 ORDER BY 1"
         return dict(self.query(sql).iter_rows())
 
     def read(
-        self, table: Table, columns: Sequence[str] = (), start: int = 0, rows: int = 2**62
+        self, table: Table, columns: Sequence[str] = (), start: int = 0, rows: int = ALL_ROWS
     ) -> pl.DataFrame:
-        names = ", ".join(map(identifier, columns or table.column_names))
+        columns = columns or table.column_names
+        if (kept := self._kept.read(table.name, columns, start, rows)) is not None:
+            return kept
+        names = ", ".join(map(identifier, columns))
         sql = f"SELECT {names} FROM {identifier(table.name)} WHERE rowid >= ? AND rowid < ?"
-        return self.query(sql, [start, start + rows])
+        stored = self.query(sql, [start, start + rows])
+        return with_constants(stored, constant_columns(stored))
 
     def batches(self, table: Table, columns: Sequence[str] = ()) -> Iterator[pl.DataFrame]:
         for start in range(0, self.count(table), BATCH_ROWS):
@@ -128,4 +183,6 @@ class Warehouse:
             yield frames
 
     def export_parquet(self, table: Table, path: Path) -> None:
-        self._connection.table(table.name).write_parquet(str(path), compression="zstd")
+        self._queue.wait_for([table.name])
+        with self._cursor() as cursor:
+            cursor.table(table.name).write_parquet(str(path), compression="zstd")

@@ -1,5 +1,7 @@
 """This is the command line. Each command imports its work when called, so that `--help` starts at once."""
 
+import atexit
+import gc
 import io
 import sys
 from collections.abc import Callable
@@ -12,6 +14,7 @@ from quakesift.text.page import printable
 from quakesift_schemas.errors import InputError
 
 BAD_INPUT, FAILURE = 2, 1
+OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 app = typer.Typer(
     help="Ranks reinforced-concrete buildings for seismic strengthening, and says why.",
@@ -31,6 +34,9 @@ for command in COMMANDS:
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a scheduler's locale may lack a district's letters
+    # Start-up makes many objects and no garbage, and by default they would be searched every 700.
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # nor is there any need to search them on the way out
     try:
         app(prog_name="quakesift")
     except (InputError, OSError) as error:

@@ -10,10 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 import pyarrow as pa
-import pyogrio
 import shapely
 from pyarrow import parquet
-from pyogrio.errors import DataLayerError, DataSourceError
 
 from quakesift_pipelines.readers import limits
 from quakesift_pipelines.readers.crs import WGS84, system, to_wgs84
@@ -27,14 +25,19 @@ from quakesift_schemas.errors import InputError
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame, GeoSeries
 
-DAMAGE = (
-    DataLayerError,
-    DataSourceError,
-    pa.ArrowException,
-    shapely.errors.ShapelyError,
-    ValueError,
-    OSError,
-)
+
+def _damage() -> tuple[type[Exception], ...]:
+    """Return the errors of a damaged file. An `except` clause calls this only once there is an error."""
+    from pyogrio.errors import DataLayerError, DataSourceError  # slow to import
+
+    return (
+        DataLayerError,
+        DataSourceError,
+        pa.ArrowException,
+        shapely.errors.ShapelyError,
+        ValueError,
+        OSError,
+    )
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,7 @@ class Features:
     def batches(self) -> Iterator[pl.DataFrame]:
         try:
             yield from self.read_cells()
-        except DAMAGE as error:
+        except _damage() as error:
             raise _damaged(self.label, error) from error
 
     def shapes(self, options: FileOptions) -> "GeoSeries":
@@ -71,7 +74,7 @@ class Features:
             )
         try:
             shapes = self.read_shapes(geopandas).geometry
-        except (*DAMAGE, AttributeError, KeyError, TypeError, RecursionError) as error:
+        except (*_damage(), AttributeError, KeyError, TypeError, RecursionError) as error:
             raise _damaged(self.label, error) from error
         return shapes.set_crs(system(crs), allow_override=True)
 
@@ -127,7 +130,7 @@ def open_parquet(path: Path, label: str) -> Features:
     try:
         file = parquet.ParquetFile(path)
         geo = json.loads((file.schema_arrow.metadata or {}).get(b"geo", b"{}"))
-    except DAMAGE as error:
+    except _damage() as error:
         raise _damaged(label, error) from error
     metadata = file.metadata
     limits.require_at_most(label, metadata.num_rows, limits.MAX_ROWS, "rows")
@@ -150,6 +153,8 @@ def open_parquet(path: Path, label: str) -> Features:
 
 def open_gis(path: Path, label: str, options: FileOptions) -> list[Features]:
     """Open a GeoPackage's layers or a shapefile. The caller checks that it is one: GDAL opens much else."""
+    import pyogrio  # slow to import
+
     is_shapefile = path.suffix.lower() == ".shp"
     encoding, notes = _dbf_encoding(path, label, options) if is_shapefile else (None, [])
     found = []
@@ -166,12 +171,14 @@ def open_gis(path: Path, label: str, options: FileOptions) -> list[Features]:
             name = label if len(layers) == 1 else f"{label} [{layer}]"
             crs = None if "Undefined" in (info["crs"] or "Undefined") else info["crs"]
             found.append(Features(name, list(info["fields"]), batches, shapes, crs, is_shapefile, notes))
-    except DAMAGE as error:
+    except _damage() as error:
         raise _damaged(label, error) from error
     return found
 
 
 def _gis_batches(path: Path, layer: str, encoding: str | None) -> Iterator[pa.RecordBatch]:
+    import pyogrio  # slow to import
+
     options = {"encoding": encoding, "batch_size": BATCH_ROWS, "read_geometry": False, "use_pyarrow": True}
     with pyogrio.open_arrow(path, layer, return_fids=True, **options) as (_, reader):
         yield from (batch.remove_column(0) for batch in reader)
