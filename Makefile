@@ -7,7 +7,7 @@ PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4
 # The benchmarks make their buildings with the samples' generator.
 BENCHMARK := PYTHONPATH=data_samples $(BIN)/python
 
-.PHONY: demo serve test test-slow lint check-install dagster samples validation benchmark benchmark-pushover benchmark-history benchmark-service benchmark-risk benchmark-programme constraints
+.PHONY: demo serve test test-slow lint check-install check-lowest check-image dagster samples validation benchmark benchmark-pushover benchmark-history benchmark-service benchmark-risk benchmark-programme constraints
 
 demo: $(READY)
 	$(BIN)/quakesift screen --config data_samples/demo.toml --out out/demo
@@ -31,6 +31,13 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+check-lowest: $(READY)
+	bash .ci/check-lowest
+
+# Needs buildah and mmdebstrap, and root.
+check-image:
+	bash .ci/check-image
+
 check-install: $(READY)
 	bash .ci/check-install
 
@@ -51,8 +58,10 @@ benchmark: $(READY)
 	$(BENCHMARK) benchmarks/joins.py
 	$(BENCHMARK) benchmarks/merging.py
 
+# Needs QUAKESIFT_REFERENCE_DATA.
 benchmark-pushover: $(READY)
 	OMP_NUM_THREADS=1 $(BENCHMARK) benchmarks/pushover_speed.py
+	PYTHONPATH=benchmarks:tests:data_samples $(BIN)/python benchmarks/push_beside_release.py
 	$(BENCHMARK) benchmarks/pushover_stock.py
 	$(BENCHMARK) benchmarks/random_plans.py
 

@@ -23,8 +23,8 @@ from support import query
 
 ITEMS = "/collections/buildings/items"
 TABLES = {"buildings": "priority_list", "districts": "district_totals"}
-BOX = (33.35, 38.79, 33.37, 38.81)
-IN_BOX = "longitude BETWEEN 33.35 AND 33.37 AND latitude BETWEEN 38.79 AND 38.81"
+BOX = (33.356, 38.797, 33.364, 38.803)
+IN_BOX = "longitude BETWEEN 33.356 AND 33.364 AND latitude BETWEEN 38.797 AND 38.803"
 # In its own process: GDAL keeps the interpreter's lock while it waits, and the server needs it to answer.
 GDAL = """
 import sys, pyarrow.feather, pyogrio
@@ -84,9 +84,9 @@ def test_owslib_gets_the_files_rows_across_pages(api, demo, name):
 @pytest.mark.parametrize(
     ("parameters", "where"),
     [
-        ({"bbox": "33.35,38.79,33.37,38.81"}, f"longitude ISNULL OR {IN_BOX}"),
-        ({"bbox": "33.35,38.79,0,33.37,38.81,9"}, f"longitude ISNULL OR {IN_BOX}"),
-        ({"bbox": "33.37,-90,33.35,90"}, "longitude ISNULL OR longitude >= 33.37 OR longitude <= 33.35"),
+        ({"bbox": "33.356,38.797,33.364,38.803"}, f"longitude ISNULL OR {IN_BOX}"),
+        ({"bbox": "33.356,38.797,0,33.364,38.803,9"}, f"longitude ISNULL OR {IN_BOX}"),
+        ({"bbox": "33.364,-90,33.356,90"}, "longitude ISNULL OR longitude >= 33.364 OR longitude <= 33.356"),
         ({"has_position": False}, "longitude ISNULL"),
         ({"priority_class": "low,unknown"}, "priority_class IN ('low', 'unknown')"),
         (
@@ -131,7 +131,7 @@ def test_districts_by_box_and_name(api):
 
     assert names(district="Synthetic Northeast") == ["Synthetic Northeast"]
     # The papers' districts have no boundary, so OGC has every box match them.
-    assert names(bbox="33.37,38.81,33.375,38.815") == [
+    assert names(bbox="33.362,38.802,33.365,38.804") == [
         "Synthetic Northeast",
         "Matamoros et al. 2004",
         "Mafi 2013",
