@@ -72,6 +72,7 @@ benchmark-history: $(READY)
 benchmark-service: $(READY)
 	$(BENCHMARK) benchmarks/serving.py
 	$(BENCHMARK) benchmarks/city.py
+	$(BENCHMARK) benchmarks/incremental.py
 
 # Needs the OpenQuake engine's oq on PATH.
 benchmark-risk: $(READY)

@@ -1,6 +1,6 @@
 """These tables of screening.duckdb hold the pushover results. A run with no pushover leaves them empty."""
 
-from quakesift_schemas.tables import Table, boolean, integer, number, text
+from quakesift_schemas.tables import Table, View, boolean, hash_table, integer, number, text
 from quakesift_schemas.warehouse import BUILDING_ID
 
 PUSH = [text("direction", "+x, -x, +y or -y."), text("pattern", "modal, triangular or uniform.")]
@@ -36,6 +36,8 @@ HINGE_COUNTS = {
     "hinges_beyond_cp": "are beyond CP",
 }
 
+ANALYSIS = text("content_sha256", "Hash of its inputs, the rule sets and the engine.")
+
 RESULTS = Table(
     "pushover_results",
     "One row for each building sent to the pushover. From direction to mechanism_storey it describes the "
@@ -54,7 +56,7 @@ RESULTS = Table(
         *WORST_OF_ALL,
         integer("assumed_values", "How many rows it has in pushover_assumptions."),
         text("report", "Its report page, from the run's folder."),
-        text("content_sha256", "Hash of its inputs, the rule sets and the engine."),
+        ANALYSIS,
         text(
             "tbdy_level",
             "SH, KH, GÖ or collapse, by TBDY 2018. Null if not asked for, or if the method is barred.",
@@ -87,11 +89,11 @@ PUSHES = Table(
         ),
     ],
 )
-CURVES = Table(
-    "pushover_curves",
-    "The capacity curves, step by step.",
+ANALYSIS_CURVES = Table(
+    "analysis_curves",
+    "The rows of pushover_curves, once for each distinct analysis.",
     [
-        BUILDING_ID,
+        ANALYSIS,
         *PUSH,
         integer("step", "0 is gravity alone. One step is interpolated at the target."),
         number("roof_displacement_m", "Of the roof's centre of mass, along the push."),
@@ -100,15 +102,19 @@ CURVES = Table(
         *(integer(name, f"Hinges that {meaning}.") for name, meaning in HINGE_COUNTS.items()),
     ],
 )
-ASSUMPTIONS = Table(
-    "pushover_assumptions",
-    "Each value that a model took from defaults.",
+ANALYSIS_ASSUMPTIONS = Table(
+    "analysis_assumptions",
+    "The rows of pushover_assumptions, once for each distinct analysis.",
     [
-        BUILDING_ID,
+        ANALYSIS,
         text("name", "A survey field, a key of the building file, or a part of the layout."),
         text("value", "What was assumed."),
         text("basis", "Where it comes from."),
     ],
+)
+CURVES = View.of("pushover_curves", "The capacity curves, step by step.", RESULTS, ANALYSIS_CURVES)
+ASSUMPTIONS = View.of(
+    "pushover_assumptions", "Each value that a model took from defaults.", RESULTS, ANALYSIS_ASSUMPTIONS
 )
 VARIANTS = Table(
     "pushover_variants",
@@ -145,4 +151,5 @@ TBDY_STOREYS = Table(
         ),
     ],
 )
-TABLES = (RESULTS, PUSHES, CURVES, ASSUMPTIONS, VARIANTS, TBDY_STOREYS)
+PUSHOVER_HASHES = hash_table("pushover_hashes", "pushover")
+REPORT_HASHES = hash_table("report_hashes", "report")

@@ -3,9 +3,20 @@
 import polars as pl
 
 from quakesift_schemas.ida_tables import FRAGILITY
+from quakesift_schemas.pushover_tables import ANALYSIS
 from quakesift_schemas.quotes import QuoteRecord
 from quakesift_schemas.records import BuildingRecord
-from quakesift_schemas.tables import Column, Table, boolean, integer, number, record_columns, text
+from quakesift_schemas.tables import (
+    Column,
+    Table,
+    View,
+    boolean,
+    hash_table,
+    integer,
+    number,
+    record_columns,
+    text,
+)
 from quakesift_schemas.warehouse import BUILDING_ID, RANK
 
 CAVEAT = (
@@ -100,6 +111,7 @@ RESULTS = Table(
         REFERRAL,
         text("dealt_with", "retrofitted, vacated or contracted. No programme buys such a building again."),
         number("rebuilding_cost", "Its floor area at the price of a new building. Edition 2 only."),
+        ANALYSIS,
     ],
 )
 OPTIONS = Table(
@@ -152,11 +164,11 @@ QUOTES = Table(
         text("problem", "Why it was not used, or why it is doubtful."),
     ],
 )
-CURVES = Table(
-    "retrofit_curves",
-    "The capacity curve of the worst push, before and after each option.",
+SIZING_CURVES = Table(
+    "sizing_curves",
+    "The rows of retrofit_curves, once for each distinct sizing.",
     [
-        BUILDING_ID,
+        ANALYSIS,
         text("option", "before, or the option."),
         integer("step", "From 0."),
         number("roof_displacement_m", "Of the roof's centre of mass."),
@@ -164,6 +176,13 @@ CURVES = Table(
         number("target_displacement_m", "The same in each step."),
     ],
 )
+CURVES = View.of(
+    "retrofit_curves",
+    "The capacity curve of the worst push, before and after each option.",
+    RESULTS,
+    SIZING_CURVES,
+)
+RETROFIT_HASHES = hash_table("retrofit_hashes", "list of options")
 FRAGILITIES = Table(
     "retrofit_fragilities",
     "The collapse fragility after each option, for the buildings in ida_results.",
@@ -240,5 +259,5 @@ PROGRAMME_CURVE = Table(
         number("annual_deaths_averted_oldest_first", "By treating the oldest buildings first."),
     ],
 )
-RETROFIT_TABLES = (RESULTS, OPTIONS, CURVES, FRAGILITIES, QUOTES)
+RETROFIT_TABLES = (RESULTS, OPTIONS, SIZING_CURVES, CURVES, FRAGILITIES, QUOTES, RETROFIT_HASHES)
 PROGRAMME_TABLES = (PROGRAMME, PROGRAMME_CURVE, LEFT_OUT)

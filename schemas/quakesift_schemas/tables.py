@@ -42,14 +42,47 @@ class Table:
     def ddl(self) -> list[str]:
         table = identifier(self.name)
         columns = ", ".join(f"{identifier(column.name)} {column.sql_type}" for column in self.columns)
+        return [f"CREATE OR REPLACE TABLE {table} ({columns})", *self.comments("TABLE")]
+
+    def comments(self, kind: str) -> list[str]:
+        table = identifier(self.name)
         return [
-            f"CREATE OR REPLACE TABLE {table} ({columns})",
-            f"COMMENT ON TABLE {table} IS {literal(self.comment)}",
+            f"COMMENT ON {kind} {table} IS {literal(self.comment)}",
             *(
                 f"COMMENT ON COLUMN {table}.{identifier(column.name)} IS {literal(column.comment)}"
                 for column in self.columns
             ),
         ]
+
+
+@dataclass(frozen=True)
+class View(Table):
+    """Buildings with the same model share one analysis. A view gives each of them that analysis' rows."""
+
+    owners: Table
+    """This has a row for each building, with the content_sha256 of its analysis."""
+    shared: Table
+
+    @classmethod
+    def of(cls, name: str, comment: str, owners: Table, shared: Table) -> "View":
+        return cls(name, comment, [owners.columns[0], *shared.columns[1:]], owners, shared)
+
+    def definition(self, kind: str) -> list[str]:
+        """Return the statements that make it as a VIEW, or as a TABLE with the same rows."""
+        columns = ", ".join(["building_id", *(f"s.{identifier(name)}" for name in self.column_names[1:])])
+        rows = (
+            f"SELECT {columns} FROM {identifier(self.owners.name)} o JOIN {identifier(self.shared.name)} s "
+            "USING (content_sha256) ORDER BY o.rowid, s.rowid"
+        )
+        return [f"CREATE OR REPLACE {kind} {identifier(self.name)} AS {rows}", *self.comments(kind)]
+
+
+def hash_table(name: str, made: str) -> Table:
+    return Table(
+        name,
+        f"What each building's {made} came from. The next run carries it forward if the hash is the same.",
+        [text("building_id", "The building."), text("inputs_sha256", "Hash of all that went into it.")],
+    )
 
 
 def identifier(name: str) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 
 from distributed import Client, KilledWorker
 
-from quakesift_pipelines.compute.cache import code_fingerprint
+from quakesift_pipelines.compute.fingerprint import code_fingerprint
 from quakesift_pipelines.compute.pool import Pool
 from quakesift_pipelines.compute.workers import DIED, LOOK_EVERY_S, Message, Workers, breakdown
 from quakesift_schemas.errors import InputError

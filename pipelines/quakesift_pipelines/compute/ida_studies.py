@@ -9,7 +9,7 @@ from itertools import islice, product
 from quakesift_engine.history.curves import Curve, Study, studies
 from quakesift_engine.history.wording import study_doubts
 from quakesift_engine.pushover.options import Direction
-from quakesift_pipelines.compute.dispatch import Answer, answers_to
+from quakesift_pipelines.compute.dispatch import Answer, Dispatcher
 from quakesift_pipelines.compute.jobs import Building, IdaJob, Row
 from quakesift_pipelines.storage.context import Count, RunContext
 
@@ -44,7 +44,8 @@ def study_buildings(run: RunContext, buildings: Sequence[Building]) -> Generator
         IdaJob(building=each, motion=motion, direction=way) for each in buildings for motion, way in parts
     )
     count = Count("IDA: curve", 0, len(buildings) * len(parts))
-    with closing(answers_to(jobs, run, count, run.settings.ida.time_limit_s, "history")) as answers:
+    dispatcher = Dispatcher(run, run.settings.ida.time_limit_s, "history")
+    with closing(dispatcher.answers(map(dispatcher.keyed, jobs), count)) as answers:
         for _ in buildings:
             yield _finding(list(islice(answers, len(parts))), run)
 

@@ -10,6 +10,8 @@ from quakesift_rules.risk.retrofit import Objective
 Row = dict[str, Any]
 Outcome = dict[str, Any]
 """A worker's answer holds rows for the stage's tables. If it failed, its `result` says why."""
+ANY_ID = "\ue000"
+"""An assumed model goes to a worker under this id, so that buildings with equal records share an analysis."""
 
 
 class Shaking(BaseModel):

@@ -24,12 +24,10 @@ from quakesift_rules.tbdy.storeys import ADVANCED, ZONES
 from quakesift_schemas.building_file import SITE_CLASSES, BuildingFile, Site, as_toml
 from quakesift_schemas.documents import parse_toml, validate_document
 from quakesift_schemas.errors import InputError
-from quakesift_schemas.language import speaking
 from quakesift_schemas.pushover_tables import HINGE_COUNTS, PUSHES, TBDY_STOREYS, VARIANTS
-from quakesift_schemas.vocabulary import Language
 
 
-def analyse(job: PushoverJob, rules: Rules, procedure: Procedure, language: Language = "en") -> Outcome:
+def analyse(job: PushoverJob, rules: Rules, procedure: Procedure) -> Outcome:
     file, standards = job.building.file, rules.standards
     try:
         building, assumed = building_of(job.building, standards)
@@ -39,12 +37,9 @@ def analyse(job: PushoverJob, rules: Rules, procedure: Procedure, language: Lang
     pushover, assumed = run_pushover(model, procedure), assumed + model.assumptions
     doubts = pushover.doubts + _doubts_of_the_file(building, file.surveyed_storeys if file else None)
     to_failure = pushed_to_failure(building, standards, procedure) if job.needs_fragility else None
-    tbdy, storeys, section = _by_tbdy(building, rules, language) if job.needs_tbdy else ({}, [], "")
+    tbdy, storeys, section = _by_tbdy(building, rules) if job.needs_tbdy else ({}, [], "")
     variants = [] if file else pushed_variants(job.building.record, pushover, procedure)
-    with speaking(language):
-        page = report_page(
-            pushover, assumed, doubts, is_equivalent=file is None, tbdy=section, variants=variants
-        )
+    page = report_page(pushover, assumed, doubts, is_equivalent=file is None, tbdy=section, variants=variants)
     return {
         "variants": [_variant_row(*each) for each in variants],
         "tbdy_storeys": storeys,
@@ -58,7 +53,7 @@ def analyse(job: PushoverJob, rules: Rules, procedure: Procedure, language: Lang
     }
 
 
-def _by_tbdy(building: BuildingFile, rules: Rules, language: Language) -> tuple[Row, list[Row], str]:
+def _by_tbdy(building: BuildingFile, rules: Rules) -> tuple[Row, list[Row], str]:
     """Return the result's TBDY columns, the rows of its storeys, and its section of the report."""
     try:
         result = assess_by_tbdy(building, rules.standards, rules.tbdy_assessment)
@@ -72,12 +67,10 @@ def _by_tbdy(building: BuildingFile, rules: Rules, language: Language) -> tuple[
         for push in result.pushes
         for storey in push.storeys
     ]
-    with speaking(language):
-        section = tbdy_section(result, rules.tbdy_assessment)
     return (
         {"tbdy_level": result.level, "tbdy_verdict": " ".join([*verdict(result), *result.notes])},
         [{name: row[name] for name in TBDY_STOREYS.column_names[1:]} for row in storeys],
-        section,
+        tbdy_section(result, rules.tbdy_assessment),
     )
 
 

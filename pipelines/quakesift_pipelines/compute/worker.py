@@ -54,7 +54,7 @@ def serve() -> None:
             return trace(job, rules)
         if isinstance(job, jobs.RetrofitJob):
             return size_retrofit(job, rules, procedure)
-        return analyse(job, rules, procedure, setup.get("language", "en"))
+        return analyse(job, rules, procedure)
 
     def send(message: Message) -> None:
         print(json.dumps(message, allow_nan=False), file=answers, flush=True)

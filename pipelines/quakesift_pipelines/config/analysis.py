@@ -13,6 +13,7 @@ class PushoverSettings(Procedure):
     enabled: bool = True
     tbdy2018: bool = False
     max_buildings: PositiveInt | None = None
+    max_minutes: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None
     workers: Annotated[int, Field(ge=1, le=1024)] | None = None
     time_limit_s: Annotated[float, Field(gt=0, le=86_400)] = 300
     dask_scheduler: Annotated[str, Field(pattern=r"^((tcp|tls)://)?[^/\s]+:\d+$")] | None = None

@@ -50,7 +50,7 @@ def layer_contracts(names: Sequence[str]) -> dict[str, Contract]:
     """A map's acceleration may be zero, which marks no data. Other names are for the points of a curve."""
     known = contracts(BuildingRecord)
     point = {"_g": replace(known["ss_g"], maximum=MAX_RARE_G), "_share": known["mezzanine_share"]}
-    known = known | {name: replace(known["address"], name=name) for name in ROAD_FIELDS}
+    known = {**known, **{name: replace(known["address"], name=name) for name in ROAD_FIELDS}}
     fields = (known.get(name) or replace(point[name[name.rindex("_") :]], name=name) for name in names)
     return {
         f.name: replace(f, required=False, minimum=0 if f.name.endswith("_g") else f.minimum) for f in fields

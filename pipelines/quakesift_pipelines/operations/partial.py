@@ -4,26 +4,20 @@ import hashlib
 from collections.abc import Collection, Sequence
 from contextlib import closing
 from dataclasses import replace
-from pathlib import Path
 
 from pydantic_core import to_json
 
 from quakesift_pipelines.config.settings import Settings, building_files_in
-from quakesift_pipelines.reports import sections
 from quakesift_pipelines.stages.order import MAKER, STAGES
 from quakesift_pipelines.stages.stage import Stage
 from quakesift_pipelines.storage.context import RunContext, software_version
-from quakesift_pipelines.storage.published import MANIFEST_FILE, Database, read_manifest
+from quakesift_pipelines.storage.published import Database, is_reusable, read_manifest
 from quakesift_pipelines.storage.stored_inputs import BUILDINGS_FOLDER, InputFile, sha256_of, stored_layers
+from quakesift_pipelines.storage.translations import without_english
 from quakesift_pipelines.storage.uploads import Uploads
-from quakesift_pipelines.storage.warehouse import DATABASE_FILE, stored_table
+from quakesift_pipelines.storage.warehouse import stored_table
 from quakesift_schemas import warehouse as tables
-
-MARKS = {
-    "risk": (sections.RISK_MARK,),
-    "ida": (sections.HISTORY_LEAD_MARK, sections.HISTORY_MARK),
-    "retrofit": (sections.RETROFIT_MARK,),
-}
+from quakesift_schemas.tables import View
 
 
 def settings_hash(stage: Stage, settings: Settings) -> str:
@@ -37,7 +31,7 @@ def settings_hash(stage: Stage, settings: Settings) -> str:
 
 def stages_to_keep(run: RunContext, selected: Collection[str]) -> list[Stage]:
     """A stage is stale if it is selected, if its settings have changed, or if one that it reads is stale."""
-    if run.previous is None or run.upload or STAGES[0].name in selected or not _is_reusable(run.previous):
+    if run.previous is None or run.upload or STAGES[0].name in selected or not is_reusable(run.previous):
         return []
     with closing(Database(run.previous)) as database:
         hashes = dict(database.query("SELECT stage, settings_sha256 FROM run_stages").iter_rows())
@@ -51,19 +45,16 @@ def stages_to_keep(run: RunContext, selected: Collection[str]) -> list[Stage]:
     return [stage for stage in STAGES if stage.name not in stale and not stage.is_per_run]
 
 
-def _is_reusable(folder: Path) -> bool:
-    """An earlier format lacks tables, and an analyst may have altered those of a file that is too new."""
-    database, manifest = ((folder / name).stat().st_mtime_ns for name in (DATABASE_FILE, MANIFEST_FILE))
-    return read_manifest(folder)["format_version"] == tables.FORMAT_VERSION and database <= manifest
-
-
 def keep_stages(run: RunContext, kept: Sequence[Stage]) -> tuple[RunContext, list[InputFile]]:
-    """Copy their tables and reports. Return the context as those stages had it, and the files they read."""
+    """Copy their tables. Return the context as those stages had it, and the files they read."""
     assert run.previous
     names, manifest = [stage.name for stage in kept], read_manifest(run.previous)
     with closing(Database(run.previous)) as database, database.cursor() as cursor:
         for table in (table for stage in kept for table in stage.tables):
-            run.warehouse.copy(cursor, stored_table(cursor, table.name))
+            if isinstance(table, View):
+                run.warehouse.define(table)
+            else:
+                run.warehouse.copy(cursor, without_english(stored_table(cursor, table.name)))
         for table in (tables.RUN_WARNINGS, tables.RUN_COUNTS, tables.RUN_STAGES):
             run.warehouse.write(table, [database.query(f"FROM {table.name} WHERE stage IN ?", names)])
     settings = run.settings
@@ -71,10 +62,6 @@ def keep_stages(run: RunContext, kept: Sequence[Stage]) -> tuple[RunContext, lis
         settings = replace(settings, layers=stored_layers(run.previous, manifest))
     if "pushover" in names:
         settings = replace(settings, building_files=building_files_in(run.previous / BUILDINGS_FOLDER))
-        blanked = {mark: "" for stage, marks in MARKS.items() if stage not in names for mark in marks}
-        for path in (run.previous / sections.REPORTS_FOLDER).glob("*"):
-            text = sections.filled(path.read_text(encoding="utf-8"), blanked)
-            sections.write_report(run, f"{sections.REPORTS_FOLDER}/{path.name}", text)
     read = {upload["id"] for upload in manifest["uploads"]}
     uploads = [upload for upload in Uploads(run.out).all() if upload.id in read]
     roles = {role for stage in kept for role in stage.inputs}

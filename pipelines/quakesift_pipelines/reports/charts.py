@@ -5,11 +5,9 @@ from markupsafe import Markup
 
 from quakesift_engine.pushover.procedure import Pushover
 from quakesift_engine.pushover.result import PushResult
-from quakesift_pipelines.reports.drawing import chart, ticks
+from quakesift_pipelines.reports.drawing import MM_PER_M, chart, ticks
 from quakesift_rules.target.problem import Demand
 from quakesift_schemas.constants import GRAVITY_M_S2
-
-MM_PER_M = 1000
 
 
 def _curve(push: PushResult) -> tuple[np.ndarray, np.ndarray]:

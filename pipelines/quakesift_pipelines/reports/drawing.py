@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from markupsafe import Markup, escape
 
 Span = tuple[float, float]
+MM_PER_M = 1000
 
 
 class Drawing:

@@ -2,13 +2,12 @@
 
 from typing import Any
 
-import numpy as np
+import polars as pl
 from markupsafe import Markup
 
 from quakesift_pipelines.config.programme import RetrofitSettings
 from quakesift_pipelines.reports import template
-from quakesift_pipelines.reports.charts import MM_PER_M
-from quakesift_pipelines.reports.drawing import chart, ticks
+from quakesift_pipelines.reports.drawing import MM_PER_M, chart, ticks
 from quakesift_pipelines.reports.retrofit_words import OUTCOMES, option_label
 from quakesift_pipelines.reports.sections import RETROFIT_MARK
 from quakesift_schemas.retrofit_tables import ANNUAL_CAVEAT, CAVEAT
@@ -18,16 +17,16 @@ Row = dict[str, Any]
 
 
 def retrofit_section(
-    assumptions: list[str], chosen: RetrofitSettings, before: Row | None, result: Row, options: list[Row]
+    assumptions: list[str],
+    chosen: RetrofitSettings,
+    result: Row,
+    options: list[Row],
+    curves: pl.DataFrame | None,
 ) -> dict[str, str]:
     section = template("retrofit.html.j2").render(
         result=result,
         options=options,
-        charts={
-            each["option"]: _before_and_after(before, each["after"])
-            for each in options
-            if before and each["is_enough"]
-        },
+        charts=_charts(curves),
         chosen=chosen,
         assumptions=assumptions,
         caveat=CAVEAT,
@@ -36,13 +35,16 @@ def retrofit_section(
 
 
 def remedies_section(
-    assumptions: list[str], chosen: RetrofitSettings, result: Row, options: list[Row], sizing: Row
+    assumptions: list[str],
+    chosen: RetrofitSettings,
+    result: Row,
+    options: list[Row],
+    curves: pl.DataFrame | None,
 ) -> dict[str, str]:
-    schemes = [scheme for scheme in sizing.get("options", ()) if "after" in scheme]
     section = template("retrofit_remedies.html.j2").render(
         result=result,
         options=options,
-        charts={scheme["option"]: _before_and_after(sizing["before"], scheme["after"]) for scheme in schemes},
+        charts=_charts(curves),
         chosen=chosen,
         assumptions=assumptions,
         caveat=ANNUAL_CAVEAT,
@@ -52,12 +54,27 @@ def remedies_section(
     return {RETROFIT_MARK: section}
 
 
-def _before_and_after(before: Row, after: Row) -> Markup:
+def _charts(curves: pl.DataFrame | None) -> dict[str, Markup]:
+    """Draw each option's curve beside the one before it, from a building's rows of sizing_curves."""
+    by_option = {
+        rows["option"][0]: rows for rows in ([] if curves is None else curves.partition_by("option"))
+    }
+    return {
+        name: _before_and_after(by_option["before"], rows)
+        for name, rows in by_option.items()
+        if name != "before"
+    }
+
+
+def _before_and_after(before: pl.DataFrame, after: pl.DataFrame) -> Markup:
     responses = {"other": before, "capacity": after}
     curves = {
-        style: np.array(list(each["curve"].values())) * [[MM_PER_M], [1]] for style, each in responses.items()
+        style: each["roof_displacement_m", "base_shear_kn"].to_numpy().T * [[MM_PER_M], [1]]
+        for style, each in responses.items()
     }
-    targets_mm = {style: MM_PER_M * (each["target_displacement_m"] or 0) for style, each in responses.items()}
+    targets_mm = {
+        style: MM_PER_M * (each["target_displacement_m"][0] or 0) for style, each in responses.items()
+    }
     longest_mm, target_mm = max(curve[0].max() for curve in curves.values()), max(targets_mm.values())
     x_ticks = ticks(1.05 * max(target_mm, min(longest_mm, TARGETS_SHOWN * target_mm or longest_mm)))
     y_ticks = ticks(1.05 * max(curve[1].max() for curve in curves.values()))

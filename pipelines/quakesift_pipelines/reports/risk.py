@@ -9,6 +9,12 @@ from quakesift_rules.catalogue import Rules
 from quakesift_rules.priority.risk_sentences import ENGLISH
 from quakesift_schemas.risk_tables import RISK_CAVEAT
 
+SHOWN = (
+    *("risk_basis", "p_severe", "p_collapse", "annual_collapse_rate", "individual_risk", "occupants_used"),
+    *("occupants_estimated", "annual_deaths", "annual_deaths_low", "annual_deaths_high"),
+)
+"""The section shows these columns of the risk table."""
+
 
 def risk_section(risk: Mapping[str, Any], rules: Rules) -> dict[str, str]:
     basis, rule = ENGLISH.bases[risk["risk_basis"]], rules.building_fragility.identity

@@ -7,7 +7,7 @@ from dataclasses import asdict
 import polars as pl
 
 from quakesift_engine.history.curves import governing
-from quakesift_pipelines.compute.building_files import buildings_to_model
+from quakesift_pipelines.compute.building_files import buildings_to_model, model_inputs
 from quakesift_pipelines.compute.ida_studies import Finding, fragility_row, study_buildings
 from quakesift_pipelines.compute.jobs import Row
 from quakesift_pipelines.reports.sections import fill_report
@@ -51,7 +51,8 @@ def study_chosen(run: RunContext) -> Output:
     if (left := wanted.height - settings.max_buildings) > 0:
         yield warning(f"Buildings past ida.max_buildings, and so left with their pushover: {left:,}.")
     chosen = wanted.head(settings.max_buildings)
-    with closing(study_buildings(run, list(buildings_to_model(run, chosen["building_id"])))) as findings:
+    buildings = list(buildings_to_model(run, model_inputs(run, chosen["building_id"])))
+    with closing(study_buildings(run, buildings)) as findings:
         for building, finding in zip(chosen.iter_rows(named=True), findings, strict=True):
             yield from _rows(building, finding)
             if not finding.failure:

@@ -105,6 +105,7 @@ OUTPUTS = Stage(
         "risk_totals",
         "rank_history",
         "programme",
+        "report_hashes",
         "rejected",
         "set_aside",
         "risk_removed",

@@ -18,6 +18,7 @@ from quakesift_pipelines.storage.context import RunContext, software_version
 from quakesift_pipelines.storage.published import MANIFEST_FILE, read_manifest
 from quakesift_pipelines.storage.run_folders import publish
 from quakesift_pipelines.storage.stored_inputs import InputFile, sha256_of, store_inputs
+from quakesift_pipelines.storage.translations import manifest_in_both
 from quakesift_pipelines.storage.uploads import Uploads
 from quakesift_rules.acceptance import LEVELS
 from quakesift_rules.catalogue import ALL_METHODS
@@ -66,6 +67,7 @@ def publish_run(run: RunContext, inputs: Sequence[InputFile]) -> Path:
         "warnings": run.warnings(),
         "caveat": tables.CAVEAT,
     }
+    manifest = manifest_in_both(manifest, run.warehouse)
     receipt = write_receipt(run, run.upload) if run.upload else {}
     run.warehouse.seal()
     # A DuckDB file that is newer than its manifest has been written to since it was published.

@@ -1,121 +1,140 @@
-"""This stage runs the pushover of the flagged buildings, most urgent first, and writes their reports."""
+"""This stage runs the pushover of the flagged buildings, most urgent first, unless the last run has it."""
 
+import math
 from collections import Counter
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Mapping
 from contextlib import closing
 from itertools import islice
 
 import polars as pl
+import tomli_w
+from markupsafe import escape
+from polars import col
 
-from quakesift_pipelines.compute.building_files import POSITIONED, buildings_to_model, files_by_id
-from quakesift_pipelines.compute.dispatch import Answer, answers_to
-from quakesift_pipelines.compute.jobs import Building, Outcome, PushoverJob, Row
+from quakesift_pipelines.compute.building_files import analysis_keys, buildings_to_model
+from quakesift_pipelines.compute.dispatch import Answer, Dispatcher
+from quakesift_pipelines.compute.jobs import ANY_ID, Outcome, PushoverJob
 from quakesift_pipelines.exports.names import file_stem
-from quakesift_pipelines.reports.sections import REPORTS_FOLDER, write_report
-from quakesift_pipelines.stages.stage import Check, Output, Rows, Stage, Verdict, counted, warning
+from quakesift_pipelines.reports.sections import REPORTS_FOLDER, report_files, write_report
+from quakesift_pipelines.stages.flagged import by_risk, chosen_inputs
+from quakesift_pipelines.stages.stage import Check, Output, Stage, Verdict, counted, warning
+from quakesift_pipelines.storage.carried import LastRun, in_order, input_hashes
 from quakesift_pipelines.storage.context import Count, RunContext
 from quakesift_rules.catalogue import ANALYSIS_DEFAULTS
-from quakesift_rules.corrections import uncorrected
-from quakesift_schemas.pushover_tables import (
-    ASSUMPTIONS,
-    CURVES,
-    PUSHES,
-    RESULTS,
-    TABLES,
-    TBDY_STOREYS,
-    VARIANTS,
-)
+from quakesift_schemas import pushover_tables as tables
+from quakesift_schemas.language.pages import translate_page
 from quakesift_schemas.risk_tables import PUSHOVER_DAMAGE
-from quakesift_schemas.warehouse import SCREENING_LIST
+from quakesift_schemas.tables import Table
 
 WRITE_BATCH = 100
 OWN_ROLES = ("capacity_fragility", "tbdy_assessment")
+KEY = tables.ANALYSIS.name
+BY_BUILDING = {
+    "results": tables.RESULTS,
+    "pushes": tables.PUSHES,
+    "variants": tables.VARIANTS,
+    "tbdy_storeys": tables.TBDY_STOREYS,
+    "damage": PUSHOVER_DAMAGE,
+}
+"""These are the parts of an outcome, and the tables that they go to."""
+BY_ANALYSIS = (tables.ANALYSIS_CURVES, tables.ANALYSIS_ASSUMPTIONS)
 
 
 def analyse_flagged(run: RunContext) -> Output:
     if (settings := run.settings.pushover) is None:
         return
-    ids = yield from _chosen_ids(run, settings.max_buildings)
-    weights = run.settings.rules.building_fragility.analysis_weights
-    jobs = (
-        PushoverJob(
-            building=each,
-            needs_fragility=weights[_model(each)] > 0,
-            needs_tbdy=settings.tbdy2018 and bool(each.file),
-        )
-        for each in buildings_to_model(run, ids)
+    inputs = yield from chosen_inputs(run, settings)
+    if inputs.is_empty():
+        return
+    weights, is_own = run.settings.rules.building_fragility.analysis_weights, col("own_model").is_not_null()
+    inputs = inputs.with_columns(
+        needs_fragility=pl.when(is_own)
+        .then(weights["building_file"] > 0)
+        .otherwise(weights["equivalent"] > 0),
+        needs_tbdy=is_own & settings.tbdy2018,
     )
-    counts = Counter[str]()
+    dispatcher = Dispatcher(run, settings.time_limit_s, *OWN_ROLES)
+    inputs = inputs.with_columns(analysis_keys(inputs, dispatcher.terms))
+    ids, hashes = inputs["building_id"], input_hashes(run, inputs.select("building_id", KEY))
+    with closing(LastRun(run)) as last:
+        carried = _usable(run, last.rows(tables.RESULTS, last.unchanged(tables.PUSHOVER_HASHES, hashes)))
+        parts = {part: [last.rows(table, carried["building_id"])] for part, table in BY_BUILDING.items()}
+        for table in BY_ANALYSIS:
+            yield from ((table, rows) for rows in last.batches(table, carried[KEY].unique()))
+    stored, counts = set(carried[KEY]), Counter(from_cache=carried.height)
+    for key in stored:
+        dispatcher.cache.touch(key)
 
-    def filed(building_id: str, answer: Answer[PushoverJob]) -> Outcome:
-        answer.outcome["result"] |= {
-            "building_id": building_id,
-            "model": _model(answer.job.building),
-            "report": _write_report(run, building_id, answer.outcome),
-            "content_sha256": answer.key,
-        }
-        counts.update([answer.outcome["result"]["status"], *["from_cache"] * answer.was_cached])
-        return answer.outcome
-
-    count = Count("Pushover: building", 0, len(ids))
-    with closing(answers_to(jobs, run, count, settings.time_limit_s, *OWN_ROLES)) as answers:
-        outcomes = map(filed, ids, answers)
-        while batch := list(islice(outcomes, WRITE_BATCH)):
-            yield from _rows(batch)
-    yield counted(counts)
-
-
-def _model(building: Building) -> str:
-    return "building_file" if building.file else "equivalent"
-
-
-def _chosen_ids(run: RunContext, limit: int | None) -> Generator[Rows, None, pl.Series]:
-    """A building with its own file or positions is analysed even if it is not flagged, or past the limit."""
-    unreadable: list[str] = []
-    files = files_by_id(run.settings.building_files, unreadable.append)
-    yield warning(*uncorrected(run.settings.rules), *unreadable)
-    ranked = run.warehouse.read(SCREENING_LIST, ["building_id", "rank", "priority_class"]).sort("rank")
-    has_file = pl.col("building_id").is_in(list(files))
-    if strays := sorted(files.keys() - set(ranked.filter(has_file)["building_id"])):
-        names = ", ".join(files[stray].name for stray in strays[:3])
+    fresh = inputs.join(carried, on="building_id", how="anti", maintain_order="left")
+    fresh = by_risk(run, fresh) if settings.max_minutes else fresh
+    owners = dict(fresh.group_by(KEY).agg("building_id").iter_rows())
+    with closing(_answers(run, dispatcher, fresh, settings.max_minutes)) as answers:
+        while batch := list(islice(answers, WRITE_BATCH)):
+            batch = [answer for answer in batch if "is_out_of_time" not in answer.outcome]
+            counts["from_cache"] += sum(len(owners[answer.key]) for answer in batch if answer.was_cached)
+            yield from _shared_rows({each.key: each.outcome for each in batch if each.key not in stored})
+            filed = {name: _filed(run, name, answer) for answer in batch for name in owners[answer.key]}
+            for part, table in BY_BUILDING.items():
+                parts[part].append(_rows(table, part, filed))
+    for part, table in BY_BUILDING.items():
+        yield table, in_order(ids, *parts[part])
+    statuses = pl.concat(parts["results"])["status"]
+    if left := len(ids) - len(statuses):
         yield warning(
-            f"Building files whose id is in no accepted survey row: {len(strays):,}, such as {names}."
+            f"Buildings for which pushover.max_minutes left no time, and so not analysed: {left:,}."
         )
-    has_file |= pl.col("building_id").is_in(run.warehouse.query(POSITIONED).to_series().implode())
-    is_flagged = pl.col("priority_class").is_in(run.settings.rules.policy.pushover.flagged_classes)
-    within = is_flagged.cum_sum() <= (limit or ranked.height)
-    if left := ranked.filter(is_flagged & ~within & ~has_file).height:
-        yield warning(f"Flagged buildings past pushover.max_buildings, and so not analysed: {left:,}.")
-    return ranked.filter(has_file | (is_flagged & within))["building_id"]
+    yield tables.PUSHOVER_HASHES, hashes
+    yield counted(counts + Counter(statuses))
 
 
-def _write_report(run: RunContext, building_id: str, outcome: Outcome) -> str | None:
-    if "report" not in outcome:
-        return None
-    stem = f"{REPORTS_FOLDER}/{file_stem(building_id)}"
-    for name, part in [(f"{stem}.html", "report"), (f"{stem}.toml", "building_file")]:
-        if text := outcome.pop(part):
-            write_report(run, name, text)
-    return f"{stem}.html"
+def _usable(run: RunContext, results: pl.DataFrame) -> pl.DataFrame:
+    """A failure may have been a crash or a time-out, and somebody may have removed a report."""
+    pages = pl.Series(list(report_files(run.previous)), dtype=pl.String)
+    return results.filter(col("status") != "failed", col("report").is_in(pages.implode()).fill_null(True))
 
 
-def _rows(outcomes: list[Outcome]) -> Output:
-    def rows(part: str) -> list[Row]:
-        return [
-            {"building_id": o["result"]["building_id"], **row} for o in outcomes for row in o.get(part, ())
-        ]
+def _answers(
+    run: RunContext, dispatcher: Dispatcher, inputs: pl.DataFrame, max_minutes: float | None
+) -> Generator[Answer[PushoverJob], None, None]:
+    distinct = inputs.unique(KEY, keep="first", maintain_order=True)
+    asked = distinct.select(KEY, "needs_fragility", "needs_tbdy").iter_rows()
+    jobs = (
+        (key, PushoverJob(building=building, needs_fragility=needs_fragility, needs_tbdy=needs_tbdy))
+        for (key, needs_fragility, needs_tbdy), building in zip(
+            asked, buildings_to_model(run, distinct), strict=True
+        )
+    )
+    count = Count("Pushover: building", 0, distinct.height)
+    return dispatcher.answers(jobs, count, 60 * (max_minutes or math.inf))
 
-    curves = {
-        name: [value for curve in rows("curves") for value in curve[name]] for name in CURVES.column_names[1:]
-    }
-    curves["building_id"] = [curve["building_id"] for curve in rows("curves") for _ in curve["step"]]
-    yield RESULTS, pl.DataFrame([outcome["result"] for outcome in outcomes], RESULTS.frame_schema)
-    yield PUSHES, pl.DataFrame(rows("pushes"), PUSHES.frame_schema)
-    yield ASSUMPTIONS, pl.DataFrame(rows("assumptions"), ASSUMPTIONS.frame_schema)
-    yield VARIANTS, pl.DataFrame(rows("variants"), VARIANTS.frame_schema)
-    yield TBDY_STOREYS, pl.DataFrame(rows("tbdy_storeys"), TBDY_STOREYS.frame_schema)
-    yield PUSHOVER_DAMAGE, pl.DataFrame(rows("damage"), PUSHOVER_DAMAGE.frame_schema)
-    yield CURVES, pl.DataFrame(curves, CURVES.frame_schema)
+
+def _filed(run: RunContext, building_id: str, answer: Answer[PushoverJob]) -> Outcome:
+    """Write the building's page and its model's file, and return the outcome with its row of the results."""
+    outcome, report = answer.outcome, None
+    if "report" in outcome:
+        stem = f"{REPORTS_FOLDER}/{file_stem(building_id)}"
+        page = translate_page(outcome["report"]).replace(ANY_ID, escape(building_id))
+        write_report(run, report := f"{stem}.html", page)
+        if text := outcome["building_file"]:
+            anonymous, named = (tomli_w.dumps({"id": name}) for name in (ANY_ID, building_id))
+            write_report(run, f"{stem}.toml", text.replace(anonymous, named))
+    model = "building_file" if answer.job.building.file else "equivalent"
+    return outcome | {"results": [outcome["result"] | {"model": model, "report": report, KEY: answer.key}]}
+
+
+def _rows(table: Table, part: str, outcomes: Mapping[str, Outcome]) -> pl.DataFrame:
+    owner = table.column_names[0]
+    rows = [{owner: name, **row} for name, outcome in outcomes.items() for row in outcome.get(part, ())]
+    return pl.DataFrame(rows, table.frame_schema)
+
+
+def _shared_rows(outcomes: Mapping[str, Outcome]) -> Output:
+    curves = [(key, curve) for key, outcome in outcomes.items() for curve in outcome.get("curves", ())]
+    names = tables.ANALYSIS_CURVES.column_names[1:]
+    columns = {name: [value for _, curve in curves for value in curve[name]] for name in names}
+    columns[KEY] = [key for key, curve in curves for _ in curve["step"]]
+    yield tables.ANALYSIS_CURVES, pl.DataFrame(columns, tables.ANALYSIS_CURVES.frame_schema)
+    yield tables.ANALYSIS_ASSUMPTIONS, _rows(tables.ANALYSIS_ASSUMPTIONS, "assumptions", outcomes)
 
 
 def gaps(run: RunContext) -> Iterator[str]:
@@ -137,7 +156,7 @@ PUSHOVER = Stage(
     group="pushover",
     make=analyse_flagged,
     reads=["screening_list", "members"],
-    tables=(*TABLES, PUSHOVER_DAMAGE),
+    tables=(*BY_BUILDING.values(), *BY_ANALYSIS, tables.CURVES, tables.ASSUMPTIONS, tables.PUSHOVER_HASHES),
     files={"pushover": f"{REPORTS_FOLDER}/, with a page for each analysed building."},
     review=gaps,
     checks=[Check("every_pushover_gave_a_level", "pushover_results", all_gave_levels)],

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import closing
+from copy import deepcopy
 from itertools import islice
 
 import polars as pl
@@ -11,16 +12,15 @@ from quakesift_pipelines.compute.dispatch import Answer
 from quakesift_pipelines.compute.ida_studies import fragility_row, study_buildings
 from quakesift_pipelines.compute.jobs import Building, BuildingText, RetrofitJob
 from quakesift_pipelines.programme.estimates import Estimator
-from quakesift_pipelines.programme.listed_risk import add_listed_risk, assumptions
-from quakesift_pipelines.reports.sections import fill_report
-from quakesift_pipelines.stages.sizing import WRITE_BATCH, curve_rows, sized
+from quakesift_pipelines.programme.listed_risk import add_listed_risk
+from quakesift_pipelines.stages.sizing import KEY, WRITE_BATCH, Sizing
 from quakesift_pipelines.stages.stage import Output, Stage, counted, warning
 from quakesift_pipelines.storage.context import RunContext
 from quakesift_rules.catalogue import ALL_METHODS
-from quakesift_schemas.retrofit_tables import CURVES, FRAGILITIES, OPTIONS, RESULTS, RETROFIT_TABLES
+from quakesift_schemas.retrofit_tables import FRAGILITIES, OPTIONS, RESULTS, RETROFIT_TABLES
 
 FLAGGED = """
-    SELECT building_id, occupants, pushover_report FROM priority_list
+    SELECT building_id, occupants FROM priority_list
     WHERE pushover_status = 'analysed' AND list_contains(?, priority_class)
     ORDER BY rank"""
 FITTED = """
@@ -32,39 +32,33 @@ def size_retrofits(run: RunContext) -> Output:
     settings, rules = run.settings.retrofit, run.settings.rules
     if settings is None:
         return
-    # These load the engine.
-    from quakesift_pipelines.reports.retrofit import retrofit_section
-    from quakesift_pipelines.stages.remedies import offer_remedies
-
     if remedies := rules.retrofit.remedies:
+        from quakesift_pipelines.stages.remedies import offer_remedies  # slow to import
+
         yield from offer_remedies(run, settings, remedies)
         return
     flagged = run.warehouse.query(FLAGGED, [list(rules.policy.pushover.flagged_classes)])
     chosen, estimator = flagged[: settings.max_buildings], Estimator(rules, settings.prices)
     if left := flagged.height - chosen.height:
         yield warning(f"Analysed buildings past retrofit.max_buildings, and so not sized: {left:,}.")
-    side = Side.unpublished(run)
-    with closing(sized(run, chosen["building_id"], settings.objective)) as answers:
+    side, sizing = Side.unpublished(run), Sizing(run, chosen["building_id"], settings.objective)
+    with closing(sizing.answers(chosen["building_id"])) as answers:
         for part in chosen.iter_slices(WRITE_BATCH):
-            by_id = dict(zip(part["building_id"], islice(answers, part.height), strict=True))
+            # Buildings may share an answer, and an IDA adds to it.
+            by_id = dict(zip(part["building_id"], map(deepcopy, islice(answers, part.height)), strict=True))
             if run.settings.ida:
                 yield from _add_collapse(run, by_id)
             results, options = [], []
-            for building_id, occupants, page in part.iter_rows():
-                key, outcome = {"building_id": building_id}, by_id[building_id].outcome
-                result, offered = estimator.rows(outcome, occupants)
-                results.append((page, outcome.get("before"), key | result, [key | each for each in offered]))
-                options += results[-1][-1]
+            for building_id, occupants in part.iter_rows():
+                result, offered = estimator.rows(by_id[building_id].outcome, occupants)
+                results.append({"building_id": building_id, KEY: by_id[building_id].key} | result)
+                options += [{"building_id": building_id} | option for option in offered]
             enough = [option for option in options if option["is_enough"]]
-            add_listed_risk(side, settings.prices.replacement_m2, [each[2] for each in results], enough)
-            yield CURVES, curve_rows({name: answer.outcome for name, answer in by_id.items()})
-            for table, rows in [(RESULTS, [each[2] for each in results]), (OPTIONS, options)]:
+            add_listed_risk(side, settings.prices.replacement_m2, results, enough)
+            yield from sizing.curves(list(by_id.values()))
+            for table, rows in [(RESULTS, results), (OPTIONS, options)]:
                 cells = [{name: row.get(name) for name in table.column_names} for row in rows]
                 yield table, pl.DataFrame(cells, table.frame_schema)
-            for page, before, result, offered in results:
-                fill_report(
-                    run, page, retrofit_section(assumptions(rules), settings, before, result, offered)
-                )
 
 
 def _add_collapse(run: RunContext, answers: dict[str, Answer[RetrofitJob]]) -> Output:
@@ -116,7 +110,7 @@ RETROFIT = Stage(
     group="retrofit",
     make=size_retrofits,
     # It waits for class_changes, so that a run which is to be refused spends no hours here.
-    reads=("priority_list", "risk", "ida_results", "ida_fragilities", "class_changes"),
+    reads=("buildings", "priority_list", "risk", "ida_results", "ida_fragilities", "class_changes"),
     tables=RETROFIT_TABLES,
     review=shortfalls,
     rules=(*ALL_METHODS, "retrofit", "fragility", "consequences"),

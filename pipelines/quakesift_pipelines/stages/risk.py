@@ -1,12 +1,10 @@
-"""This stage gives every building its annual risk, and adds it to the building's report."""
+"""This stage gives every building its annual risk."""
 
 from collections.abc import Iterator
 
 import polars as pl
 
 from quakesift_pipelines.comparison.side import Side
-from quakesift_pipelines.reports.risk import risk_section
-from quakesift_pipelines.reports.sections import fill_report
 from quakesift_pipelines.stages.layers import hazard_layers, with_layers
 from quakesift_pipelines.stages.stage import Check, Output, Stage, Verdict
 from quakesift_pipelines.storage.context import RunContext
@@ -14,7 +12,6 @@ from quakesift_rules.annual_risk.assessment import RISK_INPUTS, assess_risk
 from quakesift_rules.annual_risk.hazard_curves import SITE_COLUMNS
 from quakesift_rules.catalogue import RISK_DEFAULTS
 from quakesift_schemas import warehouse as tables
-from quakesift_schemas.records import ADDRESS_FIELDS
 from quakesift_schemas.risk_tables import RISK
 
 READS = ("buildings", "sites", "hazard_values", "footprint_values")
@@ -34,14 +31,8 @@ def risk_batches(run: RunContext, analysed: pl.DataFrame | None = None) -> Itera
 
 
 def assess_buildings(run: RunContext) -> Output:
-    pages = run.warehouse.query(
-        f"""SELECT building_id, report, model, status_note, {", ".join(ADDRESS_FIELDS)}
-            FROM pushover_results JOIN buildings USING (building_id) WHERE report NOTNULL"""
-    )
     for risk in risk_batches(run, Side.unpublished(run).analysed()):
         yield RISK, risk
-        for row in risk.join(pages, on="building_id").to_dicts():
-            fill_report(run, row["report"], risk_section(row, run.settings.rules))
 
 
 def risk_is_whole(run: RunContext) -> Verdict:

@@ -9,7 +9,7 @@ import polars as pl
 from quakesift_pipelines.storage.context import RunContext
 from quakesift_pipelines.storage.translations import in_both, translate_tables, with_english
 from quakesift_schemas.language import current
-from quakesift_schemas.tables import Table
+from quakesift_schemas.tables import Table, View
 from quakesift_schemas.warehouse import RUN_COUNTS, RUN_WARNINGS
 
 LAST_GROUP = "outputs"
@@ -89,8 +89,11 @@ def run_stage(run: RunContext, stage: Stage) -> None:
         for table, rows in output:
             write(table, rows)
     for table in stage.tables:
-        if table.name not in made:
+        if table.name not in made and not isinstance(table, View):
             warehouse.create(table)
     warehouse.finish(*made.values())
+    for table in stage.tables:
+        if isinstance(table, View):
+            warehouse.define(table)
     write(*warning(*stage.review(run)))
     warehouse.finish(RUN_WARNINGS)

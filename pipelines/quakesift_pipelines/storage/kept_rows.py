@@ -21,7 +21,7 @@ class KeptRows:
         self._wanted: Collection[str] | None = None
 
     def start(self, table: Table) -> None:
-        self._drop(table.name)
+        self.drop(table.name)
         if all(column.sql_type in FRAME_TYPES for column in table.columns):
             self._batches[table.name], self._bytes[table.name] = [pl.DataFrame(schema=table.frame_schema)], 0
 
@@ -31,7 +31,7 @@ class KeptRows:
         schema = batches[0].schema
         is_exact = all(_casts_exactly(given, schema[column]) for column, given in rows.schema.items())
         if not is_exact or (self._wanted is not None and name not in self._wanted):
-            self._drop(name)
+            self.drop(name)
             return
         rows = rows if rows.schema == schema else rows.cast(schema)
         constants = constant_columns(rows)
@@ -40,14 +40,14 @@ class KeptRows:
         views = STRING_VIEW_BYTES * varying.height * varying.dtypes.count(pl.String())
         self._bytes[name] += int(varying.estimated_size()) + views
         while sum(self._bytes.values()) > MAX_KEPT_BYTES:
-            self._drop(max(self._bytes, key=self._bytes.__getitem__))
+            self.drop(max(self._bytes, key=self._bytes.__getitem__))
 
     def keep_only(self, names: Collection[str]) -> None:
         self._wanted = names
         for name in [name for name, size in self._bytes.items() if size and name not in names]:
-            self._drop(name)
+            self.drop(name)
 
-    def _drop(self, name: str) -> None:
+    def drop(self, name: str) -> None:
         self._batches.pop(name, None)
         self._bytes.pop(name, None)
 

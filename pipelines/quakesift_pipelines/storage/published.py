@@ -13,6 +13,7 @@ import polars as pl
 
 from quakesift_pipelines.storage.migration import pad_tables
 from quakesift_pipelines.storage.run_folders import LATEST, RUNS, latest_run, stamp
+from quakesift_pipelines.storage.translations import manifest_in_english, show_in_english
 from quakesift_pipelines.storage.warehouse import DATABASE_FILE, OFFLINE, VIEWS, quiet
 from quakesift_rules.catalogue import Rules, parse_rule
 from quakesift_schemas.errors import InputError
@@ -37,7 +38,7 @@ def read_manifest(folder: Path) -> Manifest:
         raise InputError(
             f"{folder}: a newer Quakesift wrote it (format {manifest['format_version']}). Upgrade."
         )
-    return manifest
+    return manifest_in_english(manifest)
 
 
 def published_runs(out: Path) -> dict[Path, Manifest]:
@@ -47,6 +48,15 @@ def published_runs(out: Path) -> dict[Path, Manifest]:
         with suppress(InputError):
             runs[folder] = read_manifest(folder)
     return dict(sorted(runs.items(), key=lambda run: run[1]["started_at"], reverse=True))
+
+
+def is_reusable(folder: Path) -> bool:
+    """An earlier format lacks tables, and an analyst may have altered those of a file that is too new."""
+    try:
+        database, manifest = ((folder / name).stat().st_mtime_ns for name in (DATABASE_FILE, MANIFEST_FILE))
+    except OSError:
+        return False
+    return bool(read_manifest(folder)["format_version"] == FORMAT_VERSION and database <= manifest)
 
 
 def require_latest(out: Path) -> Path:
@@ -81,6 +91,8 @@ class Database:
                     self._connection = _attached(Path(shutil.copy(self._path, scratch)))
             if self.manifest["format_version"] < FORMAT_VERSION:
                 pad_tables(self._connection)
+            if self.manifest.get("language", "en") != "en":
+                show_in_english(self._connection)
         except (duckdb.Error, OSError) as error:
             raise InputError(f"{self._path}: it cannot be read: {error}") from error
 

@@ -6,7 +6,7 @@ run is read in English again, through views, so that nothing computed from it de
 
 from collections.abc import Collection
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import duckdb
 import polars as pl
@@ -17,18 +17,23 @@ from quakesift_schemas.language.columns import sentence_columns, translate_rows
 from quakesift_schemas.tables import Table, identifier, text
 
 ENGLISH_SUFFIX = "_en"
+AnyTable = TypeVar("AnyTable", bound=Table)
 COLUMNS = """
     SELECT table_name, list(column_name ORDER BY column_index) FROM duckdb_columns()
-    WHERE table_oid IN (SELECT table_oid FROM duckdb_tables())
-      AND database_name = coalesce(?, current_database()) GROUP BY 1 ORDER BY 1"""
+    WHERE NOT internal AND database_name = coalesce(?, current_database()) GROUP BY 1 ORDER BY 1"""
 
 
-def with_english(table: Table) -> Table:
+def with_english(table: AnyTable) -> AnyTable:
     copies = (
         text(name + ENGLISH_SUFFIX, f"The column {name}, in English.")
         for name in sentence_columns(table.column_names, table.name)
     )
     return replace(table, columns=[*table.columns, *copies])
+
+
+def without_english(table: Table) -> Table:
+    copies = {name + ENGLISH_SUFFIX for name in _translated(table.column_names)}
+    return replace(table, columns=[column for column in table.columns if column.name not in copies])
 
 
 def in_both(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
@@ -65,15 +70,18 @@ def _translated(names: Collection[str]) -> list[str]:
 
 def translate_tables(warehouse: Warehouse) -> None:
     """Put every finished table's sentences into the current language."""
-    for name, columns in warehouse.query(COLUMNS, [None]).iter_rows():
-        if sentence_columns(columns, name) and not _translated(columns):
+    with warehouse.cursor() as cursor:
+        listed = cursor.execute(COLUMNS, [None]).fetchall()
+    for name, columns in listed:
+        if sentence_columns(columns, name) and not _translated(columns) and name not in warehouse.views:
             with warehouse.cursor() as cursor:
                 table = stored_table(cursor, name)
-                warehouse.finish(table)
-                new = replace(with_english(table), name=f"{name} translated")
-                warehouse.write(new, (in_both(table, rows) for rows in warehouse.batches(table)))
-                cursor.execute(f"DROP TABLE {identifier(name)}")
-                cursor.execute(f"ALTER TABLE {identifier(new.name)} RENAME TO {identifier(name)}")
+            warehouse.finish(table)
+            warehouse.replace(
+                with_english(table), (in_both(table, rows) for rows in warehouse.batches(table))
+            )
+    for view in list(warehouse.views.values()):
+        warehouse.define(with_english(view))
 
 
 def show_in_english(connection: duckdb.DuckDBPyConnection) -> None:

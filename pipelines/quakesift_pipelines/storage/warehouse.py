@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,11 +13,13 @@ import polars as pl
 from quakesift_pipelines.storage.kept_rows import KeptRows
 from quakesift_pipelines.storage.write_queue import WriteQueue
 from quakesift_rules.shortcuts import constant_columns, with_constants
-from quakesift_schemas.tables import Column, Table, identifier
+from quakesift_schemas.tables import Column, Table, View, identifier
 
 DATABASE_FILE = "screening.duckdb"
 BATCH_ROWS = 122_880  # one DuckDB row group, which it writes straight to disk
 ALL_ROWS = 2**62
+MAX_SPELT_OUT = 1_000
+"""Up to this many analysed buildings, a `View` is stored as a plain table, as in format 1."""
 OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 WRITING: dict[str, Any] = {
     # Analysts' clients and GIS plug-ins lag behind the newest file format.
@@ -43,9 +46,9 @@ def open_for_writing(path: Path) -> duckdb.DuckDBPyConnection:
 
 def stored_table(cursor: duckdb.DuckDBPyConnection, name: str) -> Table:
     """Return a table as its own file declares it, since a rule set decides some tables' columns."""
-    where = "WHERE table_name = ?"
-    listed = """SELECT table_name, comment FROM duckdb_tables()
-                UNION ALL SELECT view_name, comment FROM duckdb_views()"""
+    where = "WHERE table_name = ? AND database_name <> 'memory'"
+    listed = """SELECT database_name, table_name, comment FROM duckdb_tables()
+                UNION ALL SELECT database_name, view_name, comment FROM duckdb_views()"""
     [(comment,)] = cursor.execute(f"SELECT comment FROM ({listed}) {where}", [name]).fetchall()
     columns = f"SELECT column_name, data_type, comment FROM duckdb_columns() {where} ORDER BY column_index"
     return Table(name, comment, [Column(*row) for row in cursor.execute(columns, [name]).fetchall()])
@@ -64,7 +67,7 @@ class Warehouse:
         self._queue, self._kept = WriteQueue(), KeptRows()
         self._held: dict[str, pl.DataFrame] = {}
         self._counts: dict[str, int] = {}
-        self._views: set[str] = set()
+        self.views: dict[str, View] = {}
 
     def close(self) -> None:
         self._queue.close()
@@ -93,16 +96,32 @@ class Warehouse:
         if table.name in self._counts:
             self._queue.wait_for_all()  # Or the old table's comments could land on the new one.
         creation, *comments = table.ddl()
-        if " VIEW " in creation.partition('"')[0]:
-            self._queue.wait_for_all()
-            self._execute(creation, *comments)
-            self._views.add(table.name)
-            return
         self._counts[table.name] = 0
         self._kept.start(table)
         self._queue.write(table.name, partial(self._execute, creation))
         # DuckDB takes a statement for each column's comment, which is much of a small run's time.
         self._queue.annotate(table.name, partial(self._execute, "BEGIN", *comments, "COMMIT"))
+
+    def define(self, view: View) -> None:
+        """Make a view of two finished tables."""
+        if not self.count(view.shared):
+            self.create(view)
+            return
+        owners = self.read(view.owners, ["content_sha256"]).drop_nulls().height
+        self._queue.wait_for([view.owners.name, view.shared.name])
+        self._execute(*view.definition("TABLE" if owners <= MAX_SPELT_OUT else "VIEW"))
+        if owners > MAX_SPELT_OUT:
+            self.views[view.name] = view
+
+    def replace(self, table: Table, batches: Iterable[pl.DataFrame]) -> None:
+        """Put new rows and columns in the place of a table, from which `batches` may still be reading."""
+        self.write(new := replace(table, name=f"{table.name} replaced"), batches)
+        self._queue.wait_for_all()
+        old_name, new_name = identifier(table.name), identifier(new.name)
+        self._execute(f"DROP TABLE {old_name}", f"ALTER TABLE {new_name} RENAME TO {old_name}")
+        self._counts[table.name] = self._counts.pop(new.name)
+        self._kept.drop(table.name)
+        self._kept.drop(new.name)
 
     def append(self, table: Table, rows: pl.DataFrame) -> None:
         rows = rows[table.column_names]
@@ -142,11 +161,13 @@ class Warehouse:
     def copy(self, source: duckdb.DuckDBPyConnection, table: Table) -> None:
         self.write(table, map(pl.DataFrame, source.table(table.name).to_arrow_reader(BATCH_ROWS)))
 
-    def query(self, sql: str, parameters: Sequence[Any] = ()) -> pl.DataFrame:
-        """Return the answer, once the tables that `sql` names are stored."""
+    def query(self, sql: str, parameters: Sequence[Any] = (), **frames: pl.DataFrame) -> pl.DataFrame:
+        """Return the answer, once the tables that `sql` names are stored. It may name `frames` too."""
         names = re.findall(r"\w+", sql.lower())
-        self._queue.wait_for(names if self._views.isdisjoint(names) else list(self._counts))
+        self._queue.wait_for(names if self.views.keys().isdisjoint(names) else list(self._counts))
         with self._cursor() as cursor:
+            for name, frame in frames.items():
+                cursor.register(name, frame.to_arrow())
             return pl.DataFrame(cursor.sql(sql, params=parameters).to_arrow_table())
 
     def count(self, table: Table) -> int:

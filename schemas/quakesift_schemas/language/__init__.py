@@ -41,7 +41,7 @@ def catalogue(language: Language) -> dict[str, str]:
         return {}
     from babel.messages.pofile import read_po
 
-    entries = {}
+    entries: dict[str, str] = {}
     for path in sorted((Path(__file__).parent / language).glob("*.po")):
         with path.open("rb") as stream:
             entries |= {str(each.id): str(each.string) for each in read_po(stream) if each.id and each.string}

@@ -12,7 +12,7 @@ SENTENCE_COLUMNS = frozenset(
     | {"problem", "remedy", "other_problems", "message", "doubts", "tbdy_verdict"}
     | {"description", "referral", "why_not"}
 )
-ONLY_IN = {"pushover_assumptions": ("name", "value", "basis")}
+ONLY_IN = dict.fromkeys(("pushover_assumptions", "analysis_assumptions"), ("name", "value", "basis"))
 """In other tables, these names hold codes or users' text."""
 SENTENCE_KEYS = SENTENCE_COLUMNS | {"caveat", "equation", "title"}
 SENTENCE_LISTS, SENTENCE_MAPS = ("warnings", "notes", "assumptions", "doubts"), ("findings", "rule_sets")

@@ -26,11 +26,12 @@ if TYPE_CHECKING:
     from geopandas import GeoDataFrame, GeoSeries
 
 
-def _damage() -> tuple[type[Exception], ...]:
+def _damage(*others: type[Exception]) -> tuple[type[Exception], ...]:
     """Return the errors of a damaged file. An `except` clause calls this only once there is an error."""
     from pyogrio.errors import DataLayerError, DataSourceError  # slow to import
 
     return (
+        *others,
         DataLayerError,
         DataSourceError,
         pa.ArrowException,
@@ -74,7 +75,7 @@ class Features:
             )
         try:
             shapes = self.read_shapes(geopandas).geometry
-        except (*_damage(), AttributeError, KeyError, TypeError, RecursionError) as error:
+        except _damage(AttributeError, KeyError, TypeError, RecursionError) as error:
             raise _damaged(self.label, error) from error
         return shapes.set_crs(system(crs), allow_override=True)
 
