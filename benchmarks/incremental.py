@@ -80,14 +80,10 @@ def main() -> None:
         latest.unlink()
         latest.symlink_to(first)
         filing_s, screening_s = seconds(folder, "out"), seconds(folder, "screened", "--no-pushover")
-    print(
-        f"{counts['analysed']:,} analysed, {counts['from_cache']:,} of them unchanged; {options.models} models."
-    )
+    print(f"{counts['analysed']:,} analysed, {counts['from_cache']:,} unchanged; {options.models} models.")
     print(f"The first run: {first_s:.0f} s, {first_mb:,.0f} MB. Screening alone: {screening_s:.1f} s.")
     print(f"The next: {night_s:.1f} s, and {filing_s:.1f} s without the new analyses.")
-    print(
-        f"That is {filing_s / screening_s:.2f} times the screening, and {night_mb / first_mb:.1%} of the disk."
-    )
+    print(f"It is {filing_s / screening_s:.2f} times that, and {night_mb / first_mb:.1%} of the disk.")
 
 
 if __name__ == "__main__":

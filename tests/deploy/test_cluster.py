@@ -13,8 +13,8 @@ import quakesift
 from deployment import Deployment
 from quakesift import InputError
 from quakesift_pipelines.compute import cluster
+from quakesift_pipelines.stages.pushover import PUSHOVER
 from quakesift_schemas.ida_tables import IDA_TABLES
-from quakesift_schemas.pushover_tables import TABLES
 from servers import eventually, free_port
 from support import SAMPLES, query, quick_ida
 
@@ -67,7 +67,7 @@ def test_results_equal_the_local_ones_though_a_worker_is_killed(tmp_path, monkey
     counts = json.loads((remote / "manifest.json").read_bytes())["pushover"]
     assert (counts["analysed"] > 9, counts["from_cache"]) == (True, 0)
     assert query(remote, "FROM ida_curves").height >= 6
-    for table in (*TABLES, *IDA_TABLES):
+    for table in (*PUSHOVER.tables, *IDA_TABLES):
         assert query(remote, f"FROM {table.name}").equals(query(local, f"FROM {table.name}"))
     for path in [local / "priority_list.csv", *(local / "reports").iterdir()]:
         assert (remote / path.relative_to(local)).read_bytes() == path.read_bytes()

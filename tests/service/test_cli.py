@@ -115,7 +115,7 @@ def test_explain_survives_a_narrow_locale(demo, monkeypatch):
 
 def test_explain_gives_the_range_and_the_blank_that_matters(demo):
     text = quakesift.explain("SYN-0100", demo.parents[1])
-    assert "at best, band high_risk to low_risk, so it could change" in text
+    assert "at best, band high_risk to low_risk, so it could change" in " ".join(text.split())
     assert "The blank that matters most:" in text
 
 

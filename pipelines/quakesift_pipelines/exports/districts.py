@@ -1,12 +1,10 @@
 """These functions write each district's own list, and the boundaries with their totals."""
 
-import json
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import polars as pl
-import shapely
 
 from quakesift_pipelines.exports.lists import write_csv
 from quakesift_pipelines.exports.names import file_stem
@@ -17,8 +15,6 @@ if TYPE_CHECKING:
 
 LISTS_FOLDER, BOUNDARIES_FILE = "districts", "districts.gpkg"
 MAX_LISTS = 2_000
-DETAIL = 1 / 4000
-"""The page's outlines are simplified to this share of the whole map's width."""
 
 
 def write_district_lists(batches: Iterable[pl.DataFrame], folder: Path) -> None:
@@ -41,14 +37,3 @@ def with_totals(boundaries: "GeoDataFrame", totals: pl.DataFrame) -> "GeoDataFra
 def write_boundaries(districts: "GeoDataFrame", folder: Path) -> None:
     options = {"geometry_type": "MultiPolygon", "VERSION": "1.2"}
     districts.to_file(folder / BOUNDARIES_FILE, layer="districts", promote_to_multi=True, **options)
-
-
-def choropleth(districts: "GeoDataFrame") -> dict[str, Any]:
-    """Return the districts as GeoJSON for the map page."""
-    west, south, east, north = districts.total_bounds.tolist()
-    outlines = districts.simplify(DETAIL * max(east - west, north - south))
-    outlines = outlines.transform(lambda coordinates: coordinates.round(5))
-    labels = shapely.get_coordinates(districts.representative_point()).round(5).tolist()
-    features = json.loads(districts.set_geometry(outlines).to_json())["features"]
-    features = [each | {"id": n, "label_point": labels[n]} for n, each in enumerate(features)]
-    return {"type": "FeatureCollection", "bbox": [west, south, east, north], "features": features}

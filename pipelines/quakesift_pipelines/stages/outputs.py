@@ -1,19 +1,23 @@
 """This stage writes the lists, the workbook, the GIS files and the map."""
 
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from functools import partial
+from typing import Any
 
 import pyogrio
 from pyarrow import parquet
 
 from quakesift_pipelines.exports import districts, gis, lists, map_page, workbook
 from quakesift_pipelines.geodata.districts import read_districts
-from quakesift_pipelines.stages.map_file import write_map_file
+from quakesift_pipelines.stages.map_file import base_map_extract, write_map_file
 from quakesift_pipelines.stages.rank_history import HISTORY_FILE
 from quakesift_pipelines.stages.stage import Check, Output, Stage, Verdict, warning
 from quakesift_pipelines.storage.context import RunContext
 from quakesift_rules.street import ryteie
 from quakesift_schemas import warehouse as tables
+from quakesift_schemas.errors import InputError
 from quakesift_schemas.records import ADDRESS_FIELDS
 from quakesift_schemas.register_tables import SET_ASIDE
 from quakesift_schemas.risk_tables import RISK_CAVEAT, RISK_TOTALS
@@ -24,6 +28,12 @@ def write_files(run: RunContext) -> Output:
     has_lists = warehouse.count(tables.DISTRICT_TOTALS) <= districts.MAX_LISTS
     if not has_lists:
         yield warning(f"There are over {districts.MAX_LISTS:,} districts, so they get no lists of their own.")
+    base_map = {}
+    try:
+        base_map = base_map_extract(run)
+    except InputError as error:  # A backdrop must not hold back the list.
+        yield warning(str(error))
+    warehouse.finish(tables.RUN_WARNINGS)
     writers = [
         partial(_write_workbook, run),
         partial(gis.write_geoparquet, listed(), run.folder / gis.GEOPARQUET_FILE),
@@ -32,14 +42,15 @@ def write_files(run: RunContext) -> Output:
             for name, table in lists.CSV_FILES.items()
         ),
         partial(districts.write_district_lists, listed() if has_lists else (), run.folder),
-        partial(_write_maps, run),
+        partial(_write_maps, run, base_map),
         # This is last, because it holds the interpreter lock and would stall a writer beside it.
         partial(gis.write_geopackage, listed(), run.folder / gis.GEOPACKAGE_FILE),
     ]
     warehouse.export_parquet(tables.RANK_HISTORY, run.folder / HISTORY_FILE)
     # Each writer uses one core. More than two at once would only add to the peak memory.
     with ThreadPoolExecutor(max_workers=2) as pool:
-        list(pool.map(lambda write: write(), writers))
+        for written in [pool.submit(copy_context().run, write) for write in writers]:
+            written.result()
 
 
 def _write_workbook(run: RunContext) -> None:
@@ -78,11 +89,13 @@ def _write_workbook(run: RunContext) -> None:
     workbook.write_workbook(run.folder / workbook.WORKBOOK_FILE, sheets, notes)
 
 
-def _write_maps(run: RunContext) -> None:
+def _write_maps(run: RunContext, base_map: Mapping[str, Any]) -> None:
+    outlines = {}
     if layer := read_districts(run.settings.layers):
         totals = run.warehouse.read(tables.DISTRICT_TOTALS)
         districts.write_boundaries(districts.with_totals(layer.boundaries, totals), run.folder)
-    write_map_file(run)
+        outlines = dict(zip(layer.boundaries["district"], layer.boundaries.geometry, strict=True))
+    write_map_file(run, outlines, base_map)
 
 
 def gis_files_are_whole(run: RunContext) -> Verdict:

@@ -14,10 +14,12 @@ from quakesift.server.auth.guard import Guard
 from quakesift.server.auth.tokens import Tokens
 from quakesift.server.context import RUN_HEADER, Server
 from quakesift.server.errors import Problem, handle_errors
+from quakesift.server.language import InReadersLanguage
 from quakesift.server.query.snapshots import Snapshots
 from quakesift.server.requests import AsRouted
 from quakesift.server.routes import (
     buildings,
+    dashboard,
     events,
     exports,
     features,
@@ -32,6 +34,7 @@ from quakesift.server.routes import uploads as uploading
 from quakesift.server.runner import Runner
 from quakesift_pipelines.config import Config
 from quakesift_pipelines.config.last_good import standing_config
+from quakesift_pipelines.geodata.base_map import BaseMap
 from quakesift_pipelines.storage.context import software_version
 from quakesift_schemas.errors import InputError
 from quakesift_schemas.warehouse import CAVEAT
@@ -48,7 +51,9 @@ def create_app(
             f"{config}: service.allowed_origins opens the data to other sites, so it needs --tokens."
         )
     runner = Runner(config, out) if config and runs_uploads else None
-    server = Server(Snapshots(out), config, settings, runner, accepted is not None)
+    pmtiles = document.map.under(config.parent).pmtiles if config else None
+    base_map = BaseMap(pmtiles) if pmtiles else None
+    server = Server(Snapshots(out), config, settings, runner, accepted is not None, base_map)
     app = FastAPIOffline(
         title="Quakesift",
         version=software_version(),
@@ -62,6 +67,7 @@ def create_app(
     app.state.server, app.state.registry = server, metrics.new_registry(server.snapshots, config)
     for module in (
         home,
+        dashboard,
         status,
         features,
         maps,
@@ -80,6 +86,7 @@ def create_app(
     app.openapi()["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
     app.openapi()["security"] = [{"token": []}]
     app.add_middleware(Guard, tokens=accepted, settings=settings, out=out)
+    app.add_middleware(InReadersLanguage, snapshots=server.snapshots, default=document.language)
     if settings.allowed_origins:
         app.add_middleware(
             CORSMiddleware,

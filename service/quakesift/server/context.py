@@ -11,6 +11,7 @@ from quakesift.server.auth.tokens import Caller
 from quakesift.server.query.snapshots import Snapshot, Snapshots
 from quakesift.server.runner import Runner
 from quakesift_pipelines.config.service import Service
+from quakesift_pipelines.geodata.base_map import BaseMap
 
 JSON, GEOJSON = "application/json", "application/geo+json"
 RUN_HEADER = "X-Run-Id"
@@ -23,6 +24,7 @@ class Server:
     settings: Service
     runner: Runner | None
     has_tokens: bool
+    base_map: BaseMap | None = None
     caller: Caller | None = None
 
     def snapshot(self, run_id: str | None = None) -> Snapshot:

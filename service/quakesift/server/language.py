@@ -18,6 +18,7 @@ from quakesift_schemas.vocabulary import Language
 LANGUAGES: tuple[Language, ...] = get_args(Language)
 MAX_HEADER_LETTERS = 1_000
 CHOICE = re.compile(r"\s*([a-z]+)(?:-[\w-]+)?\s*(?:;\s*q\s*=\s*([01](?:\.\d*)?)\s*)?", re.ASCII)
+LANG = re.compile(rb"(?:^|&)lang=([a-zA-Z-]*)(?=&|$)")
 WORDED_TYPES = ("json", "text/", "spreadsheetml", "geopackage")
 CONDITIONS = (b"if-none-match", b"if-range")
 
@@ -44,6 +45,10 @@ class InReadersLanguage:
         latest = self._snapshots.current
         own = latest.manifest.get("language", "en") if latest else self._default
         language = preferred(", ".join(Headers(scope=scope).getlist("accept-language")), own)
+        # A link cannot set a header, so `lang` does the same. The routes do not know that parameter.
+        if named := LANG.search(scope["query_string"]):
+            language = preferred(named[1].decode(), language)
+            scope["query_string"] = LANG.sub(b"", scope["query_string"]).lstrip(b"&")
         if language != "en":
             scope["headers"] = [
                 (name, _own_tags(value, language) if name in CONDITIONS else value)
@@ -91,9 +96,10 @@ class _Answer:
         headers.add_vary_header("Accept-Language")
         if self._language != "en" and (tag := headers.get("etag")):
             headers["etag"] = f'{tag[:-1]}-{self._language}"'
-        if is_stored_file or not any(word in media_type for word in WORDED_TYPES):
+        is_worded = any(word in media_type for word in WORDED_TYPES)
+        if is_stored_file or not is_worded or "content-language" in headers:
             return False
-        headers.setdefault("content-language", self._language)
+        headers["content-language"] = self._language
         return self._language != "en" and "json" in media_type and "content-encoding" not in headers
 
 

@@ -25,7 +25,7 @@ OPEN = re.compile(r"/(|health|docs|openapi\.json|static/.*|docs-static/.*)")
 """These hold no data. Any other route, now or later, needs a token."""
 BY_DISTRICT = re.compile(
     r"/(session|conformance|api|summary|screen|events|tiles\.json"
-    r"|(collections|tiles|export|buildings|runs|rule-sets)(/.*)?)",
+    r"|(collections|dashboard|tiles|export|buildings|runs|rule-sets)(/.*)?)",
     re.DOTALL,
 )
 """These heed a token's districts. Any other route, now or later, is closed to a token that has some."""

@@ -4,17 +4,27 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from copy import copy
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from quakesift.server.query.filters import SEARCHED, Box, Filters, Selection, condition, searched_text
-from quakesift.server.query.tiles import Places, TileIndex
+from quakesift.server.query.filters import (
+    SEARCHED,
+    Box,
+    Filters,
+    Selection,
+    condition,
+    searchable,
+    searched_text,
+)
+from quakesift.server.query.tiles import Marks, Places, TileIndex
 from quakesift_pipelines.exports.gis import GEOPARQUET_FILE
+from quakesift_pipelines.exports.worklist import REMEDIES, with_work
+from quakesift_pipelines.storage.published import Database
 from quakesift_rules.priority.findings import CLASSES
+from quakesift_schemas.language.columns import sentence_columns
 from quakesift_schemas.warehouse import PRIORITY_LIST
 
 Mask = NDArray[np.bool_]
@@ -22,19 +32,31 @@ Key = tuple[tuple[str, Any], ...]
 STRETCH = 65_536
 """This many rows are tested at a time: few enough to stay in the processor's cache."""
 SELECTIONS_KEPT = 8
+SORTED_BY = ("rank", "address", "use", "occupants_used", "annual_deaths", "risk_basis", "status", "remedy")
 
 
 class Listing:
     """A building's row is its rank less one."""
 
-    def __init__(self, folder: Path) -> None:
-        rows = pl.read_parquet(folder / GEOPARQUET_FILE, glob=False).drop("geometry")
+    def __init__(self, database: Database) -> None:
+        rows = pl.read_parquet(database.folder / GEOPARQUET_FILE, glob=False).drop("geometry")
+        if database.manifest.get("language", "en") != "en":
+            names = ", ".join(sentence_columns(rows.columns))
+            rows = rows.with_columns(database.query(f"SELECT {names} FROM priority_list ORDER BY rank"))
         # A run of an earlier format lacks some columns.
         self.rows = rows.match_to_schema(PRIORITY_LIST.frame_schema, missing_columns="insert").rechunk()
+        footprints = database.query("FROM footprints")
+        self.work = with_work(self.rows, database.query(REMEDIES)).join(
+            footprints, on="building_id", how="left", maintain_order="left"
+        )
+        """These are the rows, with what the dashboard adds to them."""
+        self.has_footprint: Mask = self.work["geometry"].is_not_null().to_numpy()
+        self._orders: dict[str, NDArray[np.uint32]] = {}
         self._x, self._y = (self.rows[name].to_numpy() for name in ("longitude", "latitude"))
         self._classes = self.rows["priority_class"].cast(pl.Enum(CLASSES)).to_physical().to_numpy()
         self._by_id = self.rows["building_id"].arg_sort().to_numpy()
         self._places = Places(self._x, self._y)
+        self._marks = Marks.of(self.work, self._classes)
         self._masks: dict[Key, Mask] = {}
         self._indexes: dict[Key, TileIndex] = {}
         self._visible: Mask = np.ones(self.rows.height, dtype=bool)
@@ -89,6 +111,24 @@ class Listing:
                 break
         return self.rows[np.array(found, dtype=np.uint32)]
 
+    def in_order(self, mask: Mask, order: str) -> NDArray[Any]:
+        """Return the selected rows, sorted by a column, or with a minus in reverse. Blanks come last."""
+        if order == "rank":
+            return np.flatnonzero(mask)
+        if (rows := self._orders.get(order)) is None:
+            values = self.work[order.removeprefix("-")]
+            values = values.fill_null("standing") if values.name == "status" else values
+            keys = (
+                (searchable(values) if values.dtype == pl.String else values).to_frame("key").with_row_index()
+            )
+            ordered = keys.sort("key", descending=order.startswith("-"), nulls_last=True, maintain_order=True)
+            rows = self._orders[order] = ordered["index"].to_numpy()
+        return rows[mask[rows]]
+
+    def seen(self, columns: Sequence[str]) -> pl.DataFrame:
+        """Return these columns of `work`, for every building that this listing may show."""
+        return self.work.select(columns).filter(self._visible)
+
     def class_counts(self, mask: Mask) -> dict[str, int]:
         counts = np.bincount(self._classes[mask], minlength=len(CLASSES))
         return dict(zip(CLASSES, counts.tolist(), strict=True))
@@ -103,7 +143,7 @@ class Listing:
 
     def tiles(self, filters: Filters) -> TileIndex:
         if (index := self._indexes.get(key := filters.key())) is None:
-            index = TileIndex(self._places, self._filtered(key), self._classes, self.rows["building_id"])
+            index = TileIndex(self._places, self._filtered(key), self._marks)
             self._indexes = _with_newest(self._indexes, key, index)
         return index
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import polars as pl
+import shapely
 
 from quakesift.server.auth.tokens import Caller
 from quakesift.server.errors import Refusal
@@ -17,6 +18,7 @@ from quakesift.server.query.districts import District, read_districts
 from quakesift.server.query.listing import Listing
 from quakesift.server.query.scorer import Scorer
 from quakesift.usecases.plan import planner_of
+from quakesift_pipelines.exports import map_shapes, overview
 from quakesift_pipelines.programme.result import Programme
 from quakesift_pipelines.storage.published import Database, read_manifest
 from quakesift_pipelines.storage.run_folders import LATEST, RUNS
@@ -28,6 +30,7 @@ EARLIER_RUNS_KEPT = 2
 BY_RISK = """
     SELECT building_id, ranking_deaths, ranking_individual_risk
     FROM risk JOIN priority_list USING (building_id) ORDER BY risk_rank"""
+PARTS = ("database", "listing", "districts", "overview", "areas", "roads", "scorer", "orders", "planner")
 Part = TypeVar("Part")
 log = logging.getLogger(__name__)
 
@@ -43,10 +46,7 @@ class Snapshot:
         self._parts: dict[str, Any] = {}
         self._whole: Snapshot | None = None
         self._views: dict[frozenset[str] | None, Snapshot] = {}
-        self._locks = {
-            name: threading.Lock()
-            for name in ("database", "listing", "districts", "scorer", "orders", "planner")
-        }
+        self._locks = {name: threading.Lock() for name in PARTS}
         if earlier and "scorer" in earlier._parts and earlier.scorer.serves(self.manifest):
             self._parts["scorer"] = earlier.scorer
 
@@ -58,6 +58,7 @@ class Snapshot:
                 "listing": self.listing.within(caller.sees),
                 "districts": [each for each in self.districts if caller.sees(each.feature["id"])],
             }
+            view._parts |= {"overview": view._overview(), "areas": view._areas()}
             self._views[caller.districts] = view
         return view
 
@@ -79,12 +80,48 @@ class Snapshot:
 
     @property
     def listing(self) -> Listing:
-        return self._part("listing", lambda: Listing(self.folder))
+        return self._part("listing", lambda: Listing(self.database))
 
     @property
     def districts(self) -> list[District]:
         totals = partial(self.database.query, "FROM district_totals")
         return self._part("districts", lambda: read_districts(self.folder, totals(), self.listing.rows))
+
+    @property
+    def overview(self) -> dict[str, Any]:
+        return self._part("overview", self._overview)
+
+    def _overview(self) -> dict[str, Any]:
+        removed = self.database.query(overview.REMOVED)
+        removed = removed.filter(pl.Series(map(self.sees, removed["district"]), dtype=pl.Boolean))
+        # The run has a range for the whole stock and for each district, but for no other set of them.
+        totals = (
+            [each.feature["properties"] for each in self.districts]
+            if self.caller
+            else [self.manifest.get("risk", {})]
+        )
+        return overview.overview(
+            self.listing.seen(overview.READ_COLUMNS), removed, totals[0] if len(totals) == 1 else {}
+        )
+
+    @property
+    def areas(self) -> list[map_shapes.Feature]:
+        return self._part("areas", self._areas)
+
+    def _areas(self) -> list[map_shapes.Feature]:
+        outlines = {each.feature["id"]: each.reach for each in self.districts if each.feature["geometry"]}
+        listed = self.listing.seen([*map_shapes.AREA_COLUMNS, "programme_year"])
+        return map_shapes.areas(listed, outlines, self.database.query("FROM neighbourhood_outlines"))
+
+    @property
+    def roads(self) -> tuple[pl.DataFrame, Any]:
+        """Return the roads, and the west, south, east and north of each."""
+
+        def load() -> tuple[pl.DataFrame, Any]:
+            rows = self.database.query("FROM roads")
+            return rows, shapely.bounds(map_shapes.shapes_in(rows)).T
+
+        return self._part("roads", load)
 
     @property
     def scorer(self) -> Scorer:
@@ -166,7 +203,7 @@ class Snapshots:
     def _load(self, folder: Path) -> None:
         try:
             snapshot = Snapshot(folder, self.current)
-            snapshot.districts  # noqa: B018 - it needs the list and the database, so this loads all three
+            snapshot.areas, snapshot.overview  # noqa: B018 - these load all that a first view needs
             with self._lock:
                 if self.current:
                     self._remember(self.current)

@@ -62,6 +62,7 @@ def details(building_id: str, query: Annotated[OfRun, Query()], server: CurrentS
         "pushover": pushover,
         "retrofit": ((sized := rows("retrofit_results")) and sized[0] | {"options": rows("retrofit_options")})
         or None,
+        "planned": next(iter(rows("programme", "year, option, cost")), None),
         "history": rows(
             "rank_history", "run_id, started_at, rank, priority_class", "ORDER BY started_at DESC"
         ),

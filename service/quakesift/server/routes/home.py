@@ -1,28 +1,35 @@
 """These routes give the dashboard and its session, or to a GIS client the OGC landing page."""
 
-from pathlib import Path
 from typing import Any, Literal
 from urllib.parse import urlsplit
 
 from fastapi import APIRouter, FastAPI, Request, Response
-from fastapi.responses import FileResponse, JSONResponse
+from fastapi.responses import HTMLResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
 
 from quakesift.server import openapi30
 from quakesift.server.auth.guard import COOKIE, presented_token
 from quakesift.server.context import CurrentServer, link
-from quakesift_pipelines.exports.map_page import ASSETS, maplibre_folder
-from quakesift_pipelines.exports.palette import CLASS_COLOURS
+from quakesift_pipelines.exports.map_page import FRONT_END, LOOK, maplibre_folder, page_in, words
 from quakesift_pipelines.storage.uploads import ONE_FILE_SUFFIXES
-from quakesift_schemas.vocabulary import HEADERS
+from quakesift_schemas.contracts import contracts
+from quakesift_schemas.language import current
+from quakesift_schemas.records import BuildingRecord
+from quakesift_schemas.vocabulary import Language
 from quakesift_schemas.warehouse import CAVEAT
 
-DASHBOARD = Path(__file__).parents[1] / "dashboard"
+TABS = ("overview", "list", "districts", "changes")
+WHOLE_STOCK_TABS = ("programme", "upload")
+CORRECTABLE = {
+    name: {"kind": contract.kind, "choices": contract.choices}
+    for name, contract in contracts(BuildingRecord).items()
+    if name not in ("building_id", "survey_date")
+}
 router = APIRouter(tags=["Dashboard"])
 
 
 def mount_files(app: FastAPI) -> None:
-    for path, folder in [("/maplibre", maplibre_folder()), ("/map", ASSETS), ("", DASHBOARD)]:
+    for path, folder in [("/maplibre", maplibre_folder()), ("", FRONT_END)]:
         app.mount(f"/static{path}", StaticFiles(directory=folder))
 
 
@@ -49,19 +56,25 @@ def home(request: Request, server: CurrentServer, f: Literal["html", "json"] | N
         f"default-src 'self'; img-src 'self' data: blob:{basemap}; connect-src 'self'{basemap}; "
         "worker-src blob:; base-uri 'none'; form-action 'self'"
     )
-    return FileResponse(DASHBOARD / "index.html", headers={"Content-Security-Policy": policy})
+    return HTMLResponse(page_in(current()), headers={"Content-Security-Policy": policy})
+
+
+@router.get("/static/words/{language}.json", include_in_schema=False)
+def front_end_words(language: Language) -> Response:
+    return JSONResponse(words(language), headers={"Content-Language": language})
 
 
 @router.get("/session", include_in_schema=False)
 async def session(request: Request, server: CurrentServer) -> dict[str, Any]:
-    settings = server.settings
-    return {
-        "name": request.state.caller.name if server.has_tokens else None,
-        "access": request.state.caller.access,
+    settings, caller = server.settings, request.state.caller
+    return LOOK | {
+        "name": caller.name if server.has_tokens else None,
+        "access": caller.access,
         "uploads": server.config and {"most_mb": settings.max_upload_mb, "suffixes": ONE_FILE_SUFFIXES},
         "basemap": settings.basemap and {"tiles": settings.basemap, "credit": settings.basemap_credit},
-        "colours": CLASS_COLOURS,
-        "fields": {name: dict(zip(("en", "tr"), labels, strict=False)) for name, labels in HEADERS.items()},
+        "local_basemap": server.base_map and server.base_map.description,
+        "tabs": TABS + (WHOLE_STOCK_TABS if caller.districts is None else ()),
+        "correctable": CORRECTABLE if server.config and caller.access == "write" else None,
     }
 
 

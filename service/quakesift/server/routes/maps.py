@@ -9,6 +9,7 @@ from quakesift.server.errors import Refusal
 from quakesift.server.query import mvt
 from quakesift.server.query.filters import Filters, Selection
 from quakesift.server.query.tiles import MAX_ZOOM
+from quakesift_pipelines.exports.worklist import STEPS
 from quakesift_rules.priority.findings import CLASSES
 
 router = APIRouter(tags=["Maps"])
@@ -38,9 +39,10 @@ def tile_set(filters: Annotated[Filters, Query()], request: Request, server: Cur
     query, listing = request.url.include_query_params(run=snapshot.run_id).query, snapshot.listing
     points_from = listing.tiles(filters).points_from_zoom
     points = {"building_id": "String", "priority_class": "String", "rank": "Number"}
+    points |= dict.fromkeys([*STEPS, "programme_year", "has_footprint"], "Number")
     layers = [{"id": "buildings", "fields": points, "minzoom": points_from, "maxzoom": MAX_ZOOM}]
     if points_from:
-        counts = dict.fromkeys(["buildings", *CLASSES], "Number")
+        counts = dict.fromkeys(["buildings", *CLASSES, "planned", *STEPS], "Number")
         layers.append({"id": "cells", "fields": counts, "minzoom": 0, "maxzoom": points_from - 1})
     document = {
         "tilejson": "3.0.0",

@@ -1,6 +1,7 @@
 // A building's capacity curves, and a programme's benefit against its budget.
 
-import { language, word } from "./words.js";
+import { language } from "./state.js";
+import { word } from "./words.js";
 
 const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [340, 220, 58, 326, 20, 182];
 const [MM_PER_M, MILLION] = [1e3, 1e6];

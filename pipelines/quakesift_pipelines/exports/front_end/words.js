@@ -1,10 +1,9 @@
-// English and Turkish.
+// The page's words, numbers and dates in the reader's language.
 
 import { request } from "./api.js";
-import { state } from "./state.js";
+import { language } from "./state.js";
 
 let words = {};
-export const language = () => document.documentElement.lang;
 
 export async function speak(code) {
   words = await request(`static/words/${code}.json`);
@@ -17,24 +16,23 @@ export async function speak(code) {
 
 export const number = (value, decimals = 0) =>
   value.toLocaleString(language(), { minimumFractionDigits: decimals, maximumFractionDigits: Math.max(decimals, 1) });
-export const date = (text) => new Date(text).toLocaleString(language() === "en" ? "en-GB" : "tr", { dateStyle: "medium", timeStyle: "short" });
+export const percent = (share) => share.toLocaleString(language(), { style: "percent", maximumFractionDigits: share < 0.095 ? 1 : 0 });
+export const date = (text) => new Date(text).toLocaleString(language() === "en" ? "en-GB" : language(), { dateStyle: "medium", timeStyle: "short" });
 
 export function word(key, values = {}) {
   const shown = (name) => (typeof values[name] === "number" ? number(values[name]) : values[name]);
   return (words[key] ?? key).replace(/\{(\w+)\}/g, (_, name) => shown(name));
 }
 
-export const fieldName = (name) => state.session.fields[name]?.[language()] ?? words[`field.${name}`] ?? name;
+export const fieldName = (name) => words[`field.${name}`] ?? name;
+export const choiceName = (name) => words[`choice.${name}`] ?? name;
 
 // An option joins its kinds of work by +. One that a quote has named has no words of ours.
 export const optionName = (name) => name.replace(/_partial$/, "").split("+").map((kind) => words[`option.${kind}`] ?? kind).join(" + ");
 
-// The run's own sentences are in English whatever the page's language.
-export function inEnglish(tag, className, text) {
-  return Object.assign(element(tag, className, text), { lang: "en" });
-}
-
-export const estimate = (value) => (value === null ? word("risk_unknown") : significant(value, language()));
+// A risk is not known to more than two significant figures.
+export const estimate = (value) => (value === null ? word("risk_unknown") : value.toLocaleString(language(), { maximumSignificantDigits: 2 }));
+export const odds = (chance) => (chance ? word("one_in", { number: estimate(1 / chance) }) : estimate(chance));
 
 export const ranged = (row, name, decimals) => {
   const shown = (value) => (decimals === undefined ? estimate(value) : number(Number(value.toFixed(decimals)), decimals));

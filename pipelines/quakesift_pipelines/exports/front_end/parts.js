@@ -1,32 +1,12 @@
 // Pieces that several panels use.
 
+import { button, element, swatch } from "./elements.js";
 import { state } from "./state.js";
 import { word } from "./words.js";
 
-export const find = (selector) => document.querySelector(selector);
-export const hint = (text) => element("p", "hint", text);
-
-export function button(text, action, className = "") {
-  return Object.assign(element("button", className, text), { type: "button", onclick: action });
-}
-
-export function anchor(text, href, target = "") {
-  return Object.assign(element("a", "", text), { href, target });
-}
-
-export function badge(name) {
-  const dot = element("span", "dot");
-  dot.style.background = state.session.colours[name];
-  return element("span", "badge", dot, word(`class.${name}`));
-}
-
-// Each column is its heading and its class.
-export function table(columns, rows) {
-  const line = (tag, cells) => element("tr", "", ...cells.map((cell, index) => element(tag, columns[index][1], cell ?? "")));
-  return element("table", "",
-    element("thead", "", line("th", columns.map(([heading]) => heading))),
-    element("tbody", "", ...rows.map((cells) => line("td", cells))));
-}
+export const routeOf = (id, part) => `buildings/${encodeURIComponent(id)}/${part}`;
+export const placeOf = (row) => [row.neighbourhood, row.district].filter(Boolean).join(", ");
+export const badge = (name) => element("span", "badge", swatch(state.session.colours[name]), word(`class.${name}`));
 
 export function facts(rows) {
   return element("table", "", ...rows.map(([label, value]) =>

@@ -1,9 +1,10 @@
 // What changed from one run to the next.
 
 import { newestOnly } from "./api.js";
-import { anchor, badge, button, find, hint, pager } from "./parts.js";
+import { anchor, button, element, find, hint } from "./elements.js";
+import { badge, pager } from "./parts.js";
 import { announce, on, state } from "./state.js";
-import { date, inEnglish, word } from "./words.js";
+import { date, word } from "./words.js";
 
 const picker = find("#changes-run");
 const pages = pager(find("#changes .pager"), 50, () => draw());
@@ -17,7 +18,7 @@ function card(row) {
   return element("div", "card",
     element("p", "spread", element("b", "", name), element("span", "hint", row.district ?? "")),
     element("p", "", side(row.class_before), " → ", side(row.class_after)),
-    element("p", "hint", word("because_of", { causes }), " ", inEnglish("span", "", row.details ? `(${row.details})` : "")));
+    element("p", "hint", word("because_of", { causes }), " ", row.details ? `(${row.details})` : ""));
 }
 
 const draw = newestOnly(async (get) => {

@@ -1,10 +1,11 @@
 // What a budget buys.
 
-import { address, newestOnly } from "./api.js";
+import { linkTo, newestOnly } from "./api.js";
 import { benefitCurve } from "./curve.js";
-import { anchor, button, facts, find, hint, pager, table } from "./parts.js";
-import { announce, on, setView, state } from "./state.js";
-import { estimate, inEnglish, number, optionName, ranged, word } from "./words.js";
+import { anchor, button, element, find, hint, table } from "./elements.js";
+import { facts, pager } from "./parts.js";
+import { announce, file, on, setView, state } from "./state.js";
+import { estimate, number, optionName, ranged, word } from "./words.js";
 
 const form = find("#budget");
 const pages = pager(find("#programme .pager"), 50, () => drawBuildings());
@@ -57,7 +58,7 @@ function annualParts() {
     notices: [
       plan.high_unfunded ? element("p", "notice alarm", word("high_unfunded", { count: plan.high_unfunded, total: plan.high_buildings })) : "",
       plan.referred ? element("p", "notice", word("referred", { count: plan.referred })) : "",
-      ...plan.warnings.map((warning) => inEnglish("p", "notice", warning)),
+      ...plan.warnings.map((warning) => element("p", "notice", warning)),
       notFunded(),
     ],
     help: [word("annual_benefit_help"), word("firmness_help")],
@@ -104,8 +105,9 @@ function drawBuildings() {
 
 function drawPlan() {
   const { caveat, figures, notices, help, formats } = isAnnual() ? annualParts() : designParts();
-  const exports = Object.entries(formats).flatMap(([f, name]) =>
-    [" ", anchor(name, address("programme", { ...wanted(), f }), f === "html" ? "_blank" : "")]);
+  const target = (f) => (file ? `programme.${f}` : linkTo("programme", { ...wanted(), f }));
+  const exports = Object.entries(formats).filter(([f]) => !file || f !== "geojson").flatMap(([f, name]) =>
+    [" ", anchor(name, target(f), f === "html" ? "_blank" : "")]);
   find("#plan").replaceChildren(
     element("p", "notice", caveat),
     facts([
@@ -114,15 +116,15 @@ function drawPlan() {
       ...figures,
       ...plan.years.map((year) => [word("in_year", { year: year.year, count: year.buildings }), money(year.cost)]),
     ]),
-    ...notices, benefitCurve(plan), ...help.map(hint),
-    element("p", "", word("export"), ...exports));
+    element("p", "", word("export"), ...exports),
+    ...notices, benefitCurve(plan), ...help.map((text) => hint(text)));
   drawBuildings();
 }
 
 const draw = newestOnly(async (get) => {
   const { retrofit, programme } = state.run ?? {};
   const budget = state.view.budget ?? programme?.budget;
-  [form.hidden, find("#programme .pager").hidden] = [!retrofit, true];
+  [form.hidden, find("#programme .pager").hidden] = [!retrofit || Boolean(file), true];
   find("#planned").replaceChildren();
   announce("planned", []);
   if (!retrofit || budget == null) return find("#plan").replaceChildren(retrofit ? "" : hint(word("no_retrofit")));
@@ -146,4 +148,4 @@ form.onsubmit = (event) => {
   draw();
 };
 on("tab:programme", draw);
-on("tab:list tab:districts tab:changes tab:upload", () => announce("planned", []));
+on("tab:overview tab:list tab:districts tab:changes tab:upload", () => announce("planned", []));

@@ -1,6 +1,7 @@
-// Requests to the server.
+// Requests to the server, or in map.html to the file itself.
 
-import { announce } from "./state.js";
+import { answer } from "./embedded.js";
+import { announce, file, language } from "./state.js";
 
 export class Refusal extends Error {
   constructor(status, message) {
@@ -14,10 +15,14 @@ export function address(path, parameters = {}) {
   return query ? `${path}?${query}` : path;
 }
 
+// A link carries no header, so it names the page's language itself.
+export const linkTo = (path, parameters) => address(path, { ...parameters, lang: language() });
+
 export async function request(path, parameters, options) {
+  if (file) return answer(path, parameters) ?? Promise.reject(new Refusal(404, ""));
   let response;
   try {
-    response = await fetch(address(path, parameters), { ...options, headers: { "X-Requested-With": "dashboard", ...options?.headers } });
+    response = await fetch(address(path, parameters), { ...options, headers: { "X-Requested-With": "dashboard", "Accept-Language": language(), ...options?.headers } });
   } catch (error) {
     throw error.name === "AbortError" ? error : new Refusal(0, "");
   }

@@ -1,9 +1,9 @@
 // Sending a survey, and how each upload went.
 
-import { newestOnly, request } from "./api.js";
-import { anchor, button, find, hint, table } from "./parts.js";
+import { linkTo, newestOnly, request } from "./api.js";
+import { anchor, button, element, find, hint, table } from "./elements.js";
 import { announce, on, state } from "./state.js";
-import { date, inEnglish, word } from "./words.js";
+import { date, word } from "./words.js";
 
 const LOOK_AGAIN_MS = 1_500;
 const [UPLOADS_SHOWN, ROWS_SHOWN] = [200, 20];
@@ -22,10 +22,10 @@ function rejectedRows({ id, rows }) {
   const load = newestOnly(async (get) => {
     const { rejected_rows: rejected } = await get(`uploads/${id}`, { limit: ROWS_SHOWN });
     const lines = rejected.map((row) =>
-      [String(row.row), `${row.column}: ${row.value}`, inEnglish("span", "", `${row.problem}. ${row.remedy}`)]);
+      [String(row.row), `${row.column}: ${row.value}`, `${row.problem}. ${row.remedy}`]);
     box.append(
       table([[word("row"), "number badge"], [word("cell")], [word("problem")]], lines),
-      element("p", "", anchor(word("all_rejected", { count: rows.rejected }), `uploads/${id}/rejected.csv`)));
+      element("p", "", anchor(word("all_rejected", { count: rows.rejected }), linkTo(`uploads/${id}/rejected.csv`))));
   });
   box.addEventListener("toggle", () => load(), { once: true });
   return box;
@@ -38,7 +38,7 @@ function card(upload) {
     element("p", "spread", element("b", "", isAdded ? upload.name : word("withdrawal", upload)), word(`upload.${status}`)),
     hint(`${date(upload.received_at)} · ${upload.sender}`),
   ];
-  if (upload.message) parts.push(inEnglish("p", "notice alarm", upload.message));
+  if (upload.message) parts.push(element("p", "notice alarm", upload.message));
   if (upload.rows && isAdded) parts.push(element("p", "", word("upload_rows", upload.rows)));
   if (upload.rows?.set_aside && isAdded) parts.push(element("p", "notice", word("rows_set_aside", { count: upload.rows.set_aside })));
   if (upload.buildings_removed) parts.push(element("p", "notice alarm", word("upload_removed", { count: upload.buildings_removed })));

@@ -1,11 +1,13 @@
 // The search box, the filters, and the count of each class.
 
 import { newestOnly } from "./api.js";
-import { badge, find } from "./parts.js";
-import { CLASSES, FILTERS, announce, on, selection, setView, state } from "./state.js";
-import { language, number, word } from "./words.js";
+import { element, find } from "./elements.js";
+import { badge } from "./parts.js";
+import { BASES, CLASSES, FILTERS, announce, isFiltered, language, on, selection, setView, state } from "./state.js";
+import { choiceName, number, word } from "./words.js";
 
 const TYPING_MS = 250;
+const STATUSES = ["standing", "retrofitted", "vacated"];
 const form = find("#filters");
 const fields = FILTERS.filter((name) => name !== "priority_class");
 const boxes = () => [...find("#classes").querySelectorAll("input")];
@@ -16,6 +18,13 @@ function drawClasses() {
     const box = Object.assign(element("input"), { type: "checkbox", value: name });
     return Object.assign(element("label", "", box, badge(name), element("b")), { title: word(`meaning.${name}`) });
   }));
+}
+
+function drawChoices() {
+  const choices = { use: [state.session.uses, choiceName], status: [STATUSES, choiceName], risk_basis: [BASES, (name) => word(`short_basis.${name}`)] };
+  for (const [name, [values, label]] of Object.entries(choices)) {
+    form[name].replaceChildren(new Option(word("any"), ""), ...values.map((value) => new Option(label(value), value)));
+  }
 }
 
 function drawDistricts(features) {
@@ -38,10 +47,16 @@ function fillForm() {
 const count = newestOnly(async (get) => {
   const more = fields.filter((name) => state.view[name] && find("#more-filters").contains(form[name])).length;
   find("#more").textContent = word("more_filters") + (more ? ` (${more})` : "");
-  find("#clear").hidden = !FILTERS.some((name) => state.view[name]);
+  find("#clear").hidden = !isFiltered();
   const { classes } = await get("summary", { ...selection(), priority_class: null });
   for (const box of boxes()) box.parentNode.querySelector("b").textContent = number(classes[box.value]);
 });
+
+// The overview is of the whole stock, so a filter's result is shown in the list.
+function announceFilters() {
+  if (!state.view.tab) announce("open-tab", "list");
+  announce("filters");
+}
 
 function applyForm() {
   const ticked = boxes().filter((box) => box.checked).map((box) => box.value);
@@ -50,18 +65,18 @@ function applyForm() {
   setView({ priority_class: ticked.length < CLASSES.length ? ticked.join(",") : null });
   // With no class ticked there would be nothing to see, so that means all of them.
   if (!ticked.length) fillForm();
-  announce("filters");
+  announceFilters();
 }
 
 export function filterBy(changes) {
   setView(changes);
   fillForm();
-  announce("filters");
+  announceFilters();
 }
 
 form.oninput = ({ target }) => {
   clearTimeout(typing);
-  typing = setTimeout(applyForm, ["search", "number"].includes(target.type) ? TYPING_MS : 0);
+  typing = setTimeout(applyForm, ["search", "text", "number"].includes(target.type) ? TYPING_MS : 0);
 };
 form.onsubmit = (event) => event.preventDefault();
 find("#clear").onclick = () => {
@@ -74,6 +89,7 @@ find("#more").onclick = ({ target }) => {
 };
 on("run language", () => {
   drawClasses();
+  drawChoices();
   fillForm();
 });
 on("run language filters bbox", count);

@@ -1,10 +1,11 @@
 // Signing in, the language, the tabs, and which run is shown.
 
 import { newestOnly, request } from "./api.js";
-import { find } from "./parts.js";
-import { announce, on, setView, state } from "./state.js";
-import { date, language, speak, word } from "./words.js";
+import { find } from "./elements.js";
+import { announce, file, language, on, setView, state } from "./state.js";
+import { date, speak, word } from "./words.js";
 import "./filters.js";
+import "./overview.js";
 import "./list.js";
 import "./districts.js";
 import "./programme.js";
@@ -15,7 +16,8 @@ import "./map.js";
 
 const LOOK_FOR_A_NEW_RUN_MS = 10_000;
 const OTHER_LANGUAGE = { en: ["tr", "Türkçe"], tr: ["en", "English"] };
-const tabs = [...document.querySelectorAll("[role=tab]")];
+const everyTab = [...document.querySelectorAll("[role=tab]")];
+const shownTabs = () => everyTab.filter((tab) => !tab.hidden);
 const panelOf = (tab) => tab.getAttribute("aria-controls");
 
 function showProblem(text) {
@@ -23,12 +25,13 @@ function showProblem(text) {
 }
 
 function showTab(name) {
-  const chosen = tabs.find((tab) => panelOf(tab) === name) ?? tabs[0];
-  for (const tab of tabs) {
+  const chosen = shownTabs().find((tab) => panelOf(tab) === name) ?? everyTab[0];
+  for (const tab of everyTab) {
     Object.assign(tab, { ariaSelected: tab === chosen, tabIndex: tab === chosen ? 0 : -1 });
     find(`#${panelOf(tab)}`).hidden = tab !== chosen;
   }
-  setView({ tab: chosen === tabs[0] ? null : name });
+  setView({ tab: chosen === everyTab[0] ? null : name });
+  find("main").dataset.tab = panelOf(chosen);
   announce(`tab:${panelOf(chosen)}`);
 }
 
@@ -60,6 +63,7 @@ const showLatest = newestOnly(async (get) => {
 const start = newestOnly(async (get) => {
   state.session = await get("session");
   [find("#sign-in").hidden, find("#page").hidden, find("#sign-out").hidden] = [true, false, !state.session.name];
+  for (const tab of everyTab) tab.hidden = !state.session.tabs.includes(panelOf(tab));
   await showLatest();
 });
 
@@ -73,6 +77,7 @@ const lookForANewRun = newestOnly(async (get) => {
 });
 
 on("refusal", ({ status, message }) => {
+  if (file) return showProblem(word("not_in_file"));
   if (status !== 401) return showProblem(status ? `${word("refused")} ${message}` : word("unreachable"));
   // Reloading clears what a token that has since been revoked was shown.
   if (state.session) return location.reload();
@@ -98,12 +103,16 @@ find("#newer button").onclick = () => showLatest();
 find("#language").onclick = async () => {
   setView({ lang: OTHER_LANGUAGE[language()][0] });
   await useLanguage(state.view.lang);
-  if (state.run) announce("language");
+  if (state.run) {
+    state.run = await request(file ? "runs/latest" : `runs/${state.run.run_id}`);
+    announce("language");
+  }
   if (state.session) showTab(state.view.tab);
 };
-tabs.forEach((tab, index) => {
+everyTab.forEach((tab) => {
   tab.onclick = () => showTab(panelOf(tab));
   tab.onkeydown = ({ key }) => {
+    const [tabs, index] = [shownTabs(), shownTabs().indexOf(tab)];
     const next = tabs.at({ ArrowRight: (index + 1) % tabs.length, ArrowLeft: index - 1, Home: 0, End: -1 }[key] ?? index);
     if (next === tab) return;
     next.focus();
@@ -112,6 +121,6 @@ tabs.forEach((tab, index) => {
 });
 addEventListener("hashchange", () => location.reload());
 
-await useLanguage((state.view.lang ?? navigator.language).startsWith("tr") ? "tr" : "en");
+await useLanguage((state.view.lang ?? document.documentElement.lang).startsWith("tr") ? "tr" : "en");
 start();
-setInterval(lookForANewRun, LOOK_FOR_A_NEW_RUN_MS);
+if (!file) setInterval(lookForANewRun, LOOK_FOR_A_NEW_RUN_MS);
