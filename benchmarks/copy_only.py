@@ -6,11 +6,10 @@ from pathlib import Path
 
 import duckdb
 import polars as pl
-import xlsxwriter
 
 from quakesift_pipelines.config import Outputs
 from quakesift_pipelines.exports.gis import write_geopackage, write_geoparquet
-from quakesift_pipelines.exports.workbook import write_sheet
+from quakesift_pipelines.exports.sheets import new_book
 from quakesift_pipelines.storage.warehouse import OFFLINE, VIEWS, WRITING
 
 
@@ -22,8 +21,8 @@ def copy_only(survey: Path, folder: Path) -> None:
         database.from_arrow(rows.to_arrow()).create("survey")
     write_geopackage([rows], folder / "copy.gpkg")
     write_geoparquet([rows], folder / "copy.parquet")
-    with xlsxwriter.Workbook(folder / "copy.xlsx", {"constant_memory": True}) as book:
-        write_sheet(book, "Survey", top)
+    with new_book(folder / "copy.xlsx") as book:
+        book.add_sheet("Survey", top)
     (folder / "copy.html").write_text(f"<script type='application/json'>{top.write_json()}</script>")
 
 

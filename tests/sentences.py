@@ -4,6 +4,8 @@ python tests/sentences.py tr
 """
 
 import ast
+import html
+import json
 import re
 import sys
 import tomllib
@@ -14,8 +16,11 @@ from pathlib import Path
 import jinja2
 from jinja2 import nodes
 
+from quakesift_pipelines.exports.aliases import ALIASES, ENDINGS
 from quakesift_schemas.language import catalogue
 from quakesift_schemas.language.recognition import KINDS, SENTENCE_BREAK, parts_of
+from quakesift_schemas.retrofit_tables import LEFT_OUT, PROGRAMME
+from quakesift_schemas.warehouse import PRIORITY_LIST
 
 ROOT = Path(__file__).parents[1]
 PACKAGES = ("schemas", "rules", "engine", "pipelines", "service")
@@ -33,6 +38,21 @@ FOR_DEVELOPERS = {
     "compile",
     "getLogger",
 }
+COMMENTING = {
+    "Table",
+    "Column",
+    "Field",
+    "Term",
+    "Check",
+    "text",
+    "number",
+    "integer",
+    "boolean",
+    "View.of",
+    "hash_table",
+}
+"""The comments of tables and columns are for analysts, and stay in English unless a workbook shows them."""
+IN_WORKBOOKS = (PRIORITY_LIST, PROGRAMME, LEFT_OUT)
 MAX_VARIANTS = 8
 
 
@@ -41,7 +61,7 @@ class Sentence:
     place: str
     template: str
     is_marked: bool = False
-    """It is given to `gettext`, so its entry must be the very same. Any other is recognised by its words."""
+    """The front end fills it, so its entry must be the very same. Any other is recognised by its words."""
 
 
 def skeleton(template):
@@ -127,9 +147,9 @@ class _Module(ast.NodeVisitor):
         rest = [*node.args[1:], *(keyword.value for keyword in node.keywords)]
         if FOR_DEVELOPERS & set(re.findall(r"\w+", name)) or name.startswith(("log.", "re.", "typer.")):
             return
-        if name == "gettext" and isinstance(first, ast.Constant):
-            self.found.append((first.value, True))
-        elif name == "pl.format" and isinstance(first, ast.Constant):
+        if name in COMMENTING or name == "Stage" or name.startswith("router."):
+            return
+        if name == "pl.format" and isinstance(first, ast.Constant):
             self.found.append((_with_kinds(first.value, node.args[1:]), False))
         else:
             return self.generic_visit(node)
@@ -143,10 +163,60 @@ def _in_python(path):
     return module.found
 
 
+class _Page:
+    """This follows a template's branches, and collects each run of text that can stand between two tags."""
+
+    def __init__(self):
+        self.found = set()
+
+    def body(self, children, open_texts):
+        for node in children:
+            open_texts = self.step(node, open_texts)
+        return open_texts
+
+    def step(self, node, open_texts):
+        match node:
+            case nodes.Output() | nodes.Concat():
+                return self.body(node.nodes, open_texts)
+            case nodes.TemplateData(data=text) | nodes.Const(value=str() as text):
+                return {
+                    self.closed(before + text.replace("{", "{{").replace("}", "}}")) for before in open_texts
+                }
+            case nodes.If():
+                branches = [node.body, *(each.body for each in node.elif_), node.else_]
+                return set().union(*(self.body(branch, open_texts) for branch in branches))
+            case nodes.CondExpr():
+                return self.step(node.expr1, open_texts) | self.body(filter(None, [node.expr2]), open_texts)
+            case nodes.For():
+                return self.body(node.body, open_texts) | self.body(node.else_, open_texts)
+            case nodes.Macro():
+                self.found |= self.body(node.body, {""})
+                return open_texts
+        self.found |= {each.value for each in node.find_all(nodes.Const) if " " in str(each.value)}
+        if not isinstance(node, nodes.Expr):
+            return open_texts
+        kind = "number" if getattr(node, "name", "") in ("figure", "significant", "length") else "phrase"
+        return {self.closed(f"{before}{{value:{kind}}}") for before in open_texts}
+
+    def closed(self, text):
+        """Collect what a tag or a full stop has ended, and return the rest."""
+        *ended, rest = re.split(r"(?s)<[^>]*>", re.sub(r"\s+", " ", text))
+        *sentences, rest = SENTENCE_BREAK.split(rest) if "<" not in rest else [rest]
+        self.found |= {*ended, *sentences}
+        return rest
+
+
 def _in_page(path):
-    for call in jinja2.Environment().parse(path.read_text(encoding="utf-8")).find_all(nodes.Call):
-        if getattr(call.node, "name", "") == "_":
-            yield call.args[0].value, True
+    page = _Page()
+    page.found |= page.body(jinja2.Environment().parse(path.read_text(encoding="utf-8")).body, {""})
+    for text in sorted(page.found):
+        for piece in SENTENCE_BREAK.split(html.unescape(text).strip()):
+            if re.search("[A-Za-z]{2}", skeleton(piece)):
+                yield piece, True
+
+
+def _in_front_end(path):
+    return [(text, None) for text in json.loads(path.read_bytes()).values()]
 
 
 def _in_rule_set(path):
@@ -173,19 +243,29 @@ def exemptions():
 
 def sentences():
     paths, exempt = exemptions()
-    readers = {"*.py": _in_python, "*.html.j2": _in_page, "*@*.toml": _in_rule_set}
-    for package, (pattern, read) in product(PACKAGES, readers.items()):
-        for path in sorted((ROOT / package).rglob(pattern)):
-            place = path.relative_to(ROOT / package).as_posix()
-            for template, is_marked in read(path):
-                if is_marked:
-                    yield Sentence(place, template, True)
-                elif not place.startswith(paths) and not CODE.search(template) and "\n" not in template:
-                    for piece in SENTENCE_BREAK.split(template):
-                        words = skeleton(piece)
-                        is_turkish = TURKISH.search(words) and len(words.split()) < 5
-                        if PROSE.search(words) and not is_turkish and words not in exempt:
-                            yield Sentence(place, _distinct_names(piece.strip()))
+    readers = {
+        "*.py": _in_python,
+        "*.html.j2": _in_page,
+        "*@*.toml": _in_rule_set,
+        "words.json": _in_front_end,
+    }
+    found = [
+        (path.relative_to(ROOT / package).as_posix(), *each)
+        for package, (pattern, read) in product(PACKAGES, readers.items())
+        for path in sorted((ROOT / package).rglob(pattern))
+        for each in read(path)
+    ]
+    found += [("workbooks", column.comment, False) for table in IN_WORKBOOKS for column in table.columns]
+    found += [("aliases", words, True) for words in (*ALIASES.values(), *ENDINGS.values())]
+    for place, template, is_shown in found:
+        if is_shown is None:
+            yield Sentence(place, template, True)
+        elif not place.startswith(paths) and not CODE.search(template) and "\n" not in template:
+            for piece in SENTENCE_BREAK.split(template):
+                words = skeleton(piece)
+                is_turkish = TURKISH.search(words) and len(words.split()) < 5
+                if (is_shown or PROSE.search(words)) and not is_turkish and words not in exempt:
+                    yield Sentence(place, _distinct_names(piece.strip()))
 
 
 def missing(language):

@@ -50,9 +50,11 @@ def check(
 ) -> dict[str, Any]:
     """Return what a run would reject or warn of. With `workbook`, also write one with those cells marked."""
     from quakesift.usecases.check import check_surveys
+    from quakesift.usecases.language import in_language_of
 
     options = given_paths(config=config, mapping=mapping, members=members)
-    return check_surveys(_paths(surveys), options, Path(workbook) if workbook else None, values)
+    with in_language_of(config=config):
+        return check_surveys(_paths(surveys), options, Path(workbook) if workbook else None, values)
 
 
 def given_paths(**paths: PathLike | None) -> dict[str, Any]:
@@ -67,9 +69,10 @@ def explain(building_id: str, out: PathLike) -> str:
     """Return one building's whole calculation in the latest run, as text for a person to read."""
     from quakesift.text.explain import explanation_text
     from quakesift.usecases.explain import dossier_of
+    from quakesift.usecases.language import in_language_of
     from quakesift_pipelines.storage.published import open_latest
 
-    with open_latest(Path(out)) as database:
+    with open_latest(Path(out)) as database, in_language_of(out=out):
         return explanation_text(dossier_of(database, building_id))
 
 

@@ -26,6 +26,7 @@ class Inputs(RegisterSettings):
 
 class Outputs(Strict):
     top_rows: Annotated[int, Field(ge=1, le=200_000)] = 20_000
+    excel_csv: Language | None = None
 
 
 class Config(Strict):

@@ -41,6 +41,7 @@ class Settings:
     mapping: SurveyMapping = field(default_factory=SurveyMapping)
     register: RegisterSettings = field(default_factory=RegisterSettings)
     top_rows: int = Outputs().top_rows
+    excel_csv: Language | None = None
     language: Language = "en"
     map: MapSettings = field(default_factory=MapSettings)
     ida: IdaSettings | None = None
@@ -145,6 +146,7 @@ def resolve_settings(
         rules=rules,
         exceedance_pct=document.inputs.hazard_exceedance_pct or rules.spectrum.exceedance_pct,
         top_rows=document.outputs.top_rows,
+        excel_csv=document.outputs.excel_csv,
         language=document.language,
         map=document.map.under(folder),
         pushover=document.pushover if pushover else None,

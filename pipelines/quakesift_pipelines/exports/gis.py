@@ -1,20 +1,26 @@
 """These functions write a list as a GeoPackage and as GeoParquet."""
 
 import json
+import sqlite3
 from collections.abc import Iterable, Iterator
+from contextlib import closing
 from itertools import chain
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 import pyarrow as pa
-import pyogrio
 from pyarrow import parquet
 
+from quakesift_pipelines.exports.gis_styles import building_styles, programme_style, store_style
 from quakesift_schemas import warehouse as tables
+from quakesift_schemas.language import translate
 
 GEOPACKAGE_FILE = "buildings.gpkg"
 GEOPARQUET_FILE = "buildings.parquet"
+FOOTPRINTS_LAYER = "footprints"
+DISTINCT = ("building_id", "address", "address_code", "pushover_report", "other_columns")
+POLYGON, ONE_OF_MANY = bytes.fromhex("01 03000000"), bytes.fromhex("01 06000000 01000000")
 # With no "crs" key, GeoParquet means WGS 84 longitude and latitude.
 GEOPARQUET_METADATA = {
     "version": "1.1.0",
@@ -26,25 +32,45 @@ GEOPARQUET_METADATA = {
 def write_geopackage(
     batches: Iterable[pl.DataFrame], path: Path, layer: str = "buildings", description: str = tables.CAVEAT
 ) -> None:
+    _write_layer(_features(batches), path, layer, "Point", description)
+    store_style(path, layer, building_styles() if layer == "buildings" else programme_style())
+
+
+def add_footprints(batches: Iterable[pl.DataFrame], path: Path) -> None:
+    """Add a layer to the buildings' GeoPackage. Each row has its outline in `geometry`."""
+    _write_layer(_features(batches), path, FOOTPRINTS_LAYER, "MultiPolygon", tables.CAVEAT)
+    store_style(path, FOOTPRINTS_LAYER, building_styles())
+
+
+def _write_layer(features: pa.RecordBatchReader, path: Path, layer: str, kind: str, description: str) -> None:
+    import pyogrio  # slow to import
+
     pyogrio.write_arrow(
-        _features(batches),
+        features,
         path,
         layer=layer,
         driver="GPKG",
         geometry_name="geometry",
-        geometry_type="Point",
+        geometry_type=kind,
         crs="EPSG:4326",
-        layer_metadata={"DESCRIPTION": description},
+        layer_metadata={"DESCRIPTION": translate(description)},
         dataset_options={"VERSION": "1.2"},  # older QGIS and ArcGIS warn of later versions
     )
+
+
+def count_features(path: Path) -> int:
+    with closing(sqlite3.connect(path)) as database:
+        return int(database.execute("SELECT count(*) FROM buildings").fetchone()[0])
 
 
 def write_geoparquet(batches: Iterable[pl.DataFrame], path: Path) -> None:
     features = _features(batches)
     schema = features.schema.with_metadata(
-        {"geo": json.dumps(GEOPARQUET_METADATA), "description": tables.CAVEAT}
+        {"geo": json.dumps(GEOPARQUET_METADATA), "description": translate(tables.CAVEAT)}
     )
-    with parquet.ParquetWriter(path, schema) as writer:
+    # A dictionary of values that hardly repeat takes longer to give up on than the rest takes to write.
+    repeating = [each.name for each in schema if each.type == pa.large_string() and each.name not in DISTINCT]
+    with parquet.ParquetWriter(path, schema, use_dictionary=repeating) as writer:
         for batch in features:
             writer.write_batch(batch)
 
@@ -52,8 +78,10 @@ def write_geoparquet(batches: Iterable[pl.DataFrame], path: Path) -> None:
 def _features(batches: Iterable[pl.DataFrame]) -> pa.RecordBatchReader:
     def record_batches() -> Iterator[pa.RecordBatch]:
         for rows in batches:
-            table = rows.to_arrow(compat_level=pl.CompatLevel.oldest())
-            table = table.append_column("geometry", _points(rows))
+            table = (
+                rows.drop("geometry", strict=False).rechunk().to_arrow(compat_level=pl.CompatLevel.oldest())
+            )
+            table = table.append_column("geometry", _outlines(rows) if "geometry" in rows else _points(rows))
             yield from table.to_batches() or [pa.RecordBatch.from_pylist([], table.schema)]
 
     remaining = record_batches()
@@ -65,7 +93,14 @@ def _points(rows: pl.DataFrame) -> pa.Array:
     """Pack well-known binary directly, because a Shapely object for each point is far slower."""
     packed = np.ones(rows.height, dtype=[("little_endian", "u1"), ("is_point", "<u4"), ("xy", "<f8", 2)])
     packed["xy"] = rows.select("longitude", "latitude").to_numpy()
-    is_unplaced = rows["longitude"].is_null().to_numpy()
-    return pa.array(packed.view(f"S{packed.itemsize}"), pa.binary(packed.itemsize), mask=is_unplaced).cast(
-        pa.binary()
-    )
+    offsets = np.arange(rows.height + 1, dtype=np.int32) * packed.itemsize
+    is_placed = np.packbits(rows["longitude"].is_not_null().to_numpy(), bitorder="little")
+    buffers = [pa.py_buffer(each) for each in (is_placed, offsets, packed.view(np.uint8))]
+    return pa.Array.from_buffers(pa.binary(), rows.height, buffers)
+
+
+def _outlines(rows: pl.DataFrame) -> pa.Array:
+    """Wrap each polygon's well-known binary as a multipolygon's, since a layer has one kind of shape."""
+    shape = pl.col("geometry")
+    wrapped = pl.when(shape.bin.starts_with(POLYGON)).then(pl.lit(ONE_OF_MANY) + shape).otherwise(shape)
+    return rows.select(wrapped).to_series().to_arrow(compat_level=pl.CompatLevel.oldest()).cast(pa.binary())

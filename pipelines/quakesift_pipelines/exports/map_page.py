@@ -32,7 +32,7 @@ LOOK = {
         "years": palette.YEARS,
         "unknown": palette.UNKNOWN,
         "unplanned": palette.UNPLANNED,
-        "shade": palette.SHADE,
+        "shade": (palette.PURPLES[0], palette.PURPLES[-1]),
     },
     "uses": get_args(Use),
 }

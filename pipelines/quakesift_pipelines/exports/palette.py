@@ -9,4 +9,5 @@ RAMP = ("#fdf0b8", "#f9c565", "#ea8438", "#bd3a24", "#640c26")
 LIMITS = {"annual_deaths": (3e-4, 1e-3, 3e-3, 1e-2), "individual_risk": (1e-5, 1 / 30_000, 1e-4, 1 / 3_000)}
 """These values part the steps."""
 YEARS = ("#0b2a5b", "#1d5fa8", "#4a97cf", "#93c8e4")
-UNKNOWN, UNPLANNED, SHADE = "#7f8fa6", "#ecebe7", ("#f2f0f7", "#54278f")
+UNKNOWN, UNPLANNED = "#7f8fa6", "#ecebe7"
+PURPLES = ("#f2f0f7", "#cbc9e2", "#9e9ac8", "#756bb1", "#54278f")

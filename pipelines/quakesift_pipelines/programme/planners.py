@@ -18,9 +18,10 @@ from quakesift_pipelines.reports.programme import PAGE_FILE, programme_page
 from quakesift_pipelines.reports.programme_brief import brief_page
 from quakesift_pipelines.reports.programme_workbook import WORKBOOK_FILE, write_brief_workbook
 from quakesift_rules.catalogue import Rules
-from quakesift_schemas.language import translate
 from quakesift_schemas.language.columns import translate_rows
+from quakesift_schemas.language.pages import translate_page
 from quakesift_schemas.retrofit_tables import LEFT_OUT, PROGRAMME, PROGRAMME_CURVE, TABLE_CAVEAT
+from quakesift_schemas.vocabulary import Language
 
 AnyPlanner = Planner | AnnualPlanner
 
@@ -40,25 +41,27 @@ def planner_for(
 
 def page_of(plan: Programme, run_id: str, layers: Layers) -> str:
     if plan.left_out is None or plan.unfunded is None:
-        return programme_page(plan.summary, plan.buildings, plan.curve, run_id)
+        return translate_page(programme_page(plan.summary, plan.buildings, plan.curve, run_id))
     outlines: list[tuple[str, Any]] = []
     if districts := read_districts(layers):
         outlines = list(zip(districts.boundaries["district"], districts.boundaries.geometry, strict=True))
-    return brief_page(
-        plan.summary, plan.buildings, plan.curve, plan.left_out, plan.unfunded, outlines, run_id
+    return translate_page(
+        brief_page(plan.summary, plan.buildings, plan.curve, plan.left_out, plan.unfunded, outlines, run_id)
     )
 
 
-def write_programme(plan: Programme, folder: Path, run_id: str, layers: Layers) -> None:
+def write_programme(
+    plan: Programme, folder: Path, run_id: str, layers: Layers, excel: Language | None
+) -> None:
     for table, rows in [
         (PROGRAMME, plan.buildings),
         (PROGRAMME_CURVE, plan.curve),
         (LEFT_OUT, plan.left_out),
     ]:
         if rows is not None:
-            write_csv([translate_rows(rows)], folder / f"{table.name}.csv", table)
+            write_csv([translate_rows(rows)], folder / f"{table.name}.csv", table, excel)
     write_geopackage(
-        [translate_rows(plan.buildings)], folder / "programme.gpkg", PROGRAMME.name, translate(TABLE_CAVEAT)
+        [translate_rows(plan.buildings)], folder / "programme.gpkg", PROGRAMME.name, TABLE_CAVEAT
     )
     (folder / PAGE_FILE).write_text(page_of(plan, run_id, layers), encoding="utf-8")
     if plan.left_out is not None:

@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import Any
 
 import polars as pl
-import xlsxwriter
-from xlsxwriter.exceptions import FileCreateError
 
-from quakesift_pipelines.exports.workbook import write_sheet
+from quakesift_pipelines.exports.sheets import new_book
 from quakesift_pipelines.readers.table import ROW, TYPED
 from quakesift_pipelines.register.survey_set import SurveySet
 from quakesift_pipelines.surveys.record_reader import RecordReader
 from quakesift_schemas.errors import InputError
+from quakesift_schemas.language import translate
+from quakesift_schemas.language.columns import translate_rows
 
 MAX_ROWS, MAX_SHEETS = 50_000, 100
 """Of a longer table, only the rows with a finding are shown."""
@@ -48,21 +48,19 @@ def write_marked_workbook(surveys: SurveySet, path: Path, scratch: Path) -> None
     with suppress(OSError):  # writing then fails, and says why
         path.parent.mkdir(parents=True, exist_ok=True)
     try:
-        with xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": scratch}) as book:
+        with new_book(path, scratch) as book:
             notes = pl.DataFrame({"problem": surveys.notes}, {"problem": pl.String})
             notes = notes.with_columns(outcome=pl.lit("note"))
-            findings = pl.concat([notes, findings_of(surveys).head(MAX_ROWS)], how="diagonal").select(
-                FINDING_COLUMNS
-            )
-            sheet = write_sheet(book, "Findings", findings)
-            sheet.set_column(0, 0, 24)
-            sheet.set_column(4, 5, 24)
-            sheet.set_column(6, 7, 70, book.add_format({"text_wrap": True, "valign": "top"}))
+            findings = pl.concat([notes, findings_of(surveys).head(MAX_ROWS)], how="diagonal")
+            wrapped = 70, book.layout.add_format({"text_wrap": True, "valign": "top"})
+            formats = dict.fromkeys(("problem", "remedy"), wrapped)
+            book.add_sheet("Findings", translate_rows(findings.select(FINDING_COLUMNS)), formats)
             for number, reader in enumerate(surveys.readers[:MAX_SHEETS], start=1):
                 title = re.sub(r"[^\w .-]", " ", reader.table.label)[-26:].strip()
-                sheet = book.add_worksheet(f"{number} {title}")
-                _write_table(book, sheet, reader, surveys.faults.filter(file=reader.table.label))
-    except FileCreateError as error:
+                sheet = book.layout.add_worksheet(f"{number} {title}")
+                faults = translate_rows(surveys.faults.filter(file=reader.table.label))
+                _write_table(book.layout, sheet, reader, faults)
+    except OSError as error:
         raise InputError(f"{path}: it cannot be written. Is it open in another program? ({error})") from error
 
 
@@ -77,7 +75,7 @@ def _write_table(book: Any, sheet: Any, reader: RecordReader, faults: pl.DataFra
             text = f"{earlier}{fault['problem']}. {fault['remedy']}\n"
             marks[fault["row"]][position] = fault["rejects"], text
     bold = book.add_format({"bold": True, "bottom": 1})
-    for column, header in enumerate(["Row in the file", *table.headers]):
+    for column, header in enumerate([translate("Row in the file"), *table.headers]):
         sheet.write_string(0, column, header, bold)
         sheet.set_column(column, column, min(max(len(header), 10) + 2, 30))
     sheet.freeze_panes(1, 1)

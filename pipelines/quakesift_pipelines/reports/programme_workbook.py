@@ -5,9 +5,11 @@ from pathlib import Path
 from typing import Any
 
 import polars as pl
-import xlsxwriter
 
-from quakesift_pipelines.exports.workbook import write_sheet
+from quakesift_pipelines.exports.sheets import new_book
+from quakesift_pipelines.exports.workbook import add_notes
+from quakesift_schemas.language import translate
+from quakesift_schemas.language.columns import translate_rows
 from quakesift_schemas.retrofit_tables import ANNUAL_CAVEAT, LEFT_OUT, PROGRAMME
 
 WORKBOOK_FILE, MAX_ROWS = "programme.xlsx", 200_000
@@ -78,23 +80,18 @@ def write_brief_workbook(
         *(("Warning", text) for text in [*summary["warnings"], *[cut] * (buildings.height > MAX_ROWS)]),
         *(("Assumption", text) for text in summary["assumptions"]),
         ("Run", run_id),
-        *{column.name: column.comment for column in (*LEFT_OUT.columns, *PROGRAMME.columns)}.items(),
     ]
-    with xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": path.parent}) as book:
-        money, wrapped = (
-            book.add_format({"num_format": "#,##0"}),
-            book.add_format({"text_wrap": True, "valign": "top"}),
-        )
-        _write_summary(book, summary, money, wrapped)
+    meanings = {column.name: column.comment for column in (*LEFT_OUT.columns, *PROGRAMME.columns)}
+    with new_book(path) as book:
+        money = book.layout.add_format({"num_format": "#,##0"})
+        _write_summary(book.layout, summary, money)
         for title, rows in sheets.items():
             if rows.width:
                 rows = _in_lives(rows, summary["horizon_years"], keeps_design_deaths=title == "Buildings")
                 formats = {name: (16, money) for name in rows.columns if name.startswith(MONEY)}
-                write_sheet(
-                    book, title, rows, formats | {name: (width, None) for name, width in WIDTHS.items()}
-                )
-        about = pl.DataFrame(notes, schema=["item", "meaning"], orient="row")
-        write_sheet(book, "Assumptions", about, {"item": (30, None), "meaning": (120, wrapped)})
+                widths = {name: (width, None) for name, width in WIDTHS.items()}
+                book.add_sheet(title, translate_rows(rows), formats | widths)
+        add_notes(book, "Assumptions", notes, list(meanings.items()))
 
 
 def _in_lives(rows: pl.DataFrame, years: int, *, keeps_design_deaths: bool) -> pl.DataFrame:
@@ -106,15 +103,18 @@ def _in_lives(rows: pl.DataFrame, years: int, *, keeps_design_deaths: bool) -> p
     )
 
 
-def _write_summary(book: Any, summary: Mapping[str, Any], money: Any, wrapped: Any) -> None:
-    sheet, small = book.add_worksheet("Summary"), book.add_format({"num_format": "0.0###"})
+def _write_summary(book: Any, summary: Mapping[str, Any], money: Any) -> None:
+    sheet, small = book.add_worksheet(translate("Summary")), book.add_format({"num_format": "0.0###"})
     sheet.set_column(0, 0, 70)
     sheet.set_column(1, 1, 18)
     sheet.write_string(
-        0, 0, f"Earthquake safety programme, in {summary['currency']}", book.add_format({"bold": True})
+        0,
+        0,
+        translate(f"Earthquake safety programme, in {summary['currency']}"),
+        book.add_format({"bold": True}),
     )
-    sheet.write_string(1, 0, ANNUAL_CAVEAT, wrapped)
+    sheet.write_string(1, 0, translate(ANNUAL_CAVEAT), book.add_format({"text_wrap": True, "valign": "top"}))
     for row, (name, words) in enumerate(HEADLINES.items(), start=3):
-        sheet.write_string(row, 0, words)
+        sheet.write_string(row, 0, translate(words))
         if (value := summary[name]) is not None:
             sheet.write_number(row, 1, value, money if value >= 100 or value == int(value) else small)

@@ -6,7 +6,6 @@ from contextvars import copy_context
 from functools import partial
 from typing import Any
 
-import pyogrio
 from pyarrow import parquet
 
 from quakesift_pipelines.exports import districts, gis, lists, map_page, workbook
@@ -18,6 +17,7 @@ from quakesift_pipelines.storage.context import RunContext
 from quakesift_rules.street import ryteie
 from quakesift_schemas import warehouse as tables
 from quakesift_schemas.errors import InputError
+from quakesift_schemas.map_tables import FOOTPRINTS
 from quakesift_schemas.records import ADDRESS_FIELDS
 from quakesift_schemas.register_tables import SET_ASIDE
 from quakesift_schemas.risk_tables import RISK_CAVEAT, RISK_TOTALS
@@ -38,19 +38,32 @@ def write_files(run: RunContext) -> Output:
         partial(_write_workbook, run),
         partial(gis.write_geoparquet, listed(), run.folder / gis.GEOPARQUET_FILE),
         *(
-            partial(lists.write_csv, warehouse.batches(table), run.folder / name, table)
+            partial(
+                lists.write_csv, warehouse.batches(table), run.folder / name, table, run.settings.excel_csv
+            )
             for name, table in lists.CSV_FILES.items()
         ),
-        partial(districts.write_district_lists, listed() if has_lists else (), run.folder),
+        partial(
+            districts.write_district_lists, listed() if has_lists else (), run.folder, run.settings.excel_csv
+        ),
         partial(_write_maps, run, base_map),
         # This is last, because it holds the interpreter lock and would stall a writer beside it.
-        partial(gis.write_geopackage, listed(), run.folder / gis.GEOPACKAGE_FILE),
+        partial(_write_geopackage, run),
     ]
     warehouse.export_parquet(tables.RANK_HISTORY, run.folder / HISTORY_FILE)
     # Each writer uses one core. More than two at once would only add to the peak memory.
     with ThreadPoolExecutor(max_workers=2) as pool:
         for written in [pool.submit(copy_context().run, write) for write in writers]:
             written.result()
+
+
+def _write_geopackage(run: RunContext) -> None:
+    listed, path = partial(run.warehouse.batches, tables.PRIORITY_LIST), run.folder / gis.GEOPACKAGE_FILE
+    gis.write_geopackage(listed(), path)
+    if (outlines := run.warehouse.read(FOOTPRINTS)).height:
+        gis.add_footprints(
+            (rows.join(outlines, on="building_id", maintain_order="left") for rows in listed()), path
+        )
 
 
 def _write_workbook(run: RunContext) -> None:
@@ -86,6 +99,11 @@ def _write_workbook(run: RunContext) -> None:
     if warehouse.count(SET_ASIDE):
         columns = ["building_id", "set_aside_as", "reason", "district", *ADDRESS_FIELDS, "use", "occupants"]
         sheets["Set aside"] = warehouse.read(SET_ASIDE, columns, rows=limit)
+    for name, table in {"Rejected": tables.REJECTED, "Survey warnings": tables.SURVEY_WARNINGS}.items():
+        if count := warehouse.count(table):
+            sheets[name] = warehouse.read(table, rows=limit)
+        if count > limit:
+            notes.append((name, f"Only the first {limit:,} of {count:,} rows. The CSV file has them all."))
     workbook.write_workbook(run.folder / workbook.WORKBOOK_FILE, sheets, notes)
 
 
@@ -100,7 +118,7 @@ def _write_maps(run: RunContext, base_map: Mapping[str, Any]) -> None:
 
 def gis_files_are_whole(run: RunContext) -> Verdict:
     counts = {
-        gis.GEOPACKAGE_FILE: int(pyogrio.read_info(run.folder / gis.GEOPACKAGE_FILE)["features"]),
+        gis.GEOPACKAGE_FILE: gis.count_features(run.folder / gis.GEOPACKAGE_FILE),
         gis.GEOPARQUET_FILE: parquet.read_metadata(run.folder / gis.GEOPARQUET_FILE).num_rows,
     }
     return Verdict(set(counts.values()) == {run.warehouse.count(tables.PRIORITY_LIST)}, counts)
@@ -120,6 +138,7 @@ OUTPUTS = Stage(
         "programme",
         "report_hashes",
         "rejected",
+        "footprints",
         "set_aside",
         "risk_removed",
     ),

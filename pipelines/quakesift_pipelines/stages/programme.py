@@ -7,13 +7,15 @@ from quakesift_pipelines.stages.stage import Output, Stage, warning
 from quakesift_pipelines.storage.context import RunContext
 from quakesift_schemas import retrofit_tables as tables
 from quakesift_schemas.errors import InputError
+from quakesift_schemas.language.columns import translate_rows
 
 
 def choose_programme(run: RunContext) -> Output:
     if (retrofit := run.settings.retrofit) is None:
         return
     for table in (tables.RESULTS, tables.OPTIONS):
-        write_csv(run.warehouse.batches(table), run.folder / f"{table.name}.csv", table)
+        batches = map(translate_rows, run.warehouse.batches(table))
+        write_csv(batches, run.folder / f"{table.name}.csv", table, run.settings.excel_csv)
     if (settings := run.settings.programme).budget is None:
         return
     from quakesift_pipelines.programme.planners import planner_for, write_programme  # slow to import
@@ -29,7 +31,7 @@ def choose_programme(run: RunContext) -> Output:
     yield tables.PROGRAMME_CURVE, plan.curve
     if plan.left_out is not None:
         yield tables.LEFT_OUT, plan.left_out
-    write_programme(plan, run.folder, run.run_id, run.settings.layers)
+    write_programme(plan, run.folder, run.run_id, run.settings.layers, run.settings.excel_csv)
     (run.folder / "programme.json").write_bytes(orjson.dumps(plan.summary))
 
 

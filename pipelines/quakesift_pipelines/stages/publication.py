@@ -64,6 +64,7 @@ def publish_run(run: RunContext, inputs: Sequence[InputFile]) -> Path:
         "programme": _as_released(run.settings.programme),
         "priority_list_sha256": sha256_of(run.folder / LIST_FILE),
         "top_rows": run.settings.top_rows,
+        "excel_csv": run.settings.excel_csv,
         "warnings": run.warnings(),
         "caveat": tables.CAVEAT,
     }

@@ -7,6 +7,7 @@ import polars as pl
 from quakesift_pipelines.exports.lists import REJECTED_FILE, write_csv
 from quakesift_pipelines.stages.changes import removed
 from quakesift_pipelines.storage.context import RunContext
+from quakesift_pipelines.storage.translations import in_english
 from quakesift_pipelines.storage.uploads import Upload, Uploads
 from quakesift_schemas import warehouse as tables
 from quakesift_schemas.register_tables import SET_ASIDE
@@ -24,9 +25,9 @@ def write_receipt(run: RunContext, upload: Upload) -> dict[str, Any]:
         return run.warehouse.query(f"SELECT {columns} FROM {table.name} WHERE {where}", [upload.name])
 
     rejected, folder = of_upload(tables.REJECTED, "*", "file"), Uploads(run.out).folder(upload)
-    write_csv([rejected], folder / REJECTED_FILE, tables.REJECTED)
+    write_csv([rejected], folder / REJECTED_FILE, tables.REJECTED, run.settings.excel_csv)
     with (folder / REJECTED_ROWS_FILE).open("wb") as stream:
-        rejected.write_parquet(stream)
+        in_english(rejected).write_parquet(stream)
     rows = {
         "ranked": of_upload(tables.BUILDINGS, "count(*)").item(),
         "superseded": of_upload(tables.SUPERSEDED, "count(*)").item(),

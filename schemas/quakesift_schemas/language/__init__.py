@@ -1,20 +1,17 @@
 """Sentences are written in English, and the gettext catalogue gives them in the reader's language.
 
-Code that lays out a page calls `gettext`. Code that computes writes English, and `translate` recognises
-its finished sentences later, so that no result depends on the language.
+All code writes English, and `translate` recognises its finished sentences when they are shown or filed. No
+result and no cached analysis therefore depends on the language.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from datetime import date
 from functools import cache
-from numbers import Real
 from pathlib import Path
-from typing import Any
 
 from quakesift_schemas.language.conventions import Conventions
-from quakesift_schemas.language.recognition import KINDS, Recogniser, parts_of
+from quakesift_schemas.language.recognition import Recogniser
 from quakesift_schemas.vocabulary import Language
 
 _CURRENT: ContextVar[Language] = ContextVar("language", default="en")
@@ -53,38 +50,6 @@ def _recogniser(language: Language) -> Recogniser:
     return Recogniser(catalogue(language), Conventions(language, catalogue(language)))
 
 
-def gettext(template: str, /, **values: object) -> str:
-    """Return a sentence of the catalogue in the current language, with its `{fields}` filled.
-
-    A field takes a format, as in `{count:,}`, or one of `KINDS`, as in `{deaths:number}`. Numbers and dates
-    are written as the language writes them, and other values are kept unless their kind says otherwise.
-    """
-    return filled(template, values, str)
-
-
-def filled(template: str, values: dict[str, Any], escape: Callable[[Any], str]) -> str:
-    """Do the work of `gettext`, and pass each value through `escape`."""
-    wording = catalogue(current()).get(template)
-    if wording is None and not values and "{" not in template:
-        return translate(template)
-    specs = {name: spec for _, name, spec in parts_of(template)}
-    return "".join(
-        literal + (escape(_shown(values[name], specs[name])) if name else "")
-        for literal, name, _ in parts_of(wording or template)
-    )
-
-
-def _shown(value: Any, spec: str) -> Any:
-    text = format(value, spec) if spec and spec not in KINDS else value
-    if current() == "en":
-        return text
-    kind = "number" if isinstance(value, Real) else "date" if isinstance(value, date) else spec
-    if kind == "text" or kind not in KINDS:
-        return text
-    found = _recogniser(current()).field(kind, str(text))
-    return found[1] if found else text
-
-
 def translate(text: str) -> str:
     """Return finished text, such as a stored reason, in the current language. Unknown text is kept."""
     return text if current() == "en" else _recogniser(current()).translate(text)
@@ -92,8 +57,4 @@ def translate(text: str) -> str:
 
 def figure(text: str) -> str:
     """Return a number that is written in English, such as "1,234.5" or "12%", in the current language."""
-    return str(_shown(text, "number"))
-
-
-def capitalised(text: str) -> str:
-    return _recogniser(current()).conventions.upper_first(text)
+    return text if current() == "en" else _recogniser(current()).conventions.number(text) or text

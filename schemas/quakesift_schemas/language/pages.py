@@ -3,7 +3,8 @@
 import html
 import re
 
-from quakesift_schemas.language import current, translate
+from quakesift_schemas.language import current, figure, translate
+from quakesift_schemas.language.conventions import NUMBER
 
 PARTS = re.compile(
     r"""(?sx)
@@ -24,8 +25,13 @@ def translate_page(page: str) -> str:
 def _translated(part: re.Match[str]) -> str:
     if part["label"]:
         return part["label"] + _words(part["words"]) + part["rest"]
-    return _words(part["text"]) if part["text"] and not part["text"].isspace() else part[0]
+    if not part["text"] or part["text"].isspace():
+        return part[0]
+    is_title = part.string.endswith("<h1>", 0, part.start())  # It may be an id that looks like a number.
+    return part[0] if is_title and figure(part[0]) != part[0] else _words(part[0])
 
 
 def _words(escaped: str) -> str:
-    return html.escape(translate(re.sub(r"[ \n]+", " ", html.unescape(escaped))))
+    text = re.sub(r"[ \n]+", " ", html.unescape(escaped))
+    words = text.strip()
+    return html.escape(text.replace(words, figure(words) if NUMBER.fullmatch(words) else translate(words), 1))

@@ -50,7 +50,7 @@ class Template:
 
     @classmethod
     def of(cls, english: str, translation: str) -> "Template | None":
-        """Return None for a template that only `gettext` can fill. A last full stop is left out."""
+        """Return None for a template that only the front end can fill. A last full stop is left out."""
         if english.endswith("."):
             english, translation = english[:-1], translation.removesuffix(".")
         literals, names, kinds = [""], list[str](), list[str]()

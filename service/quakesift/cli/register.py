@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 import typer
 
+from quakesift.cli.language import spoken
 from quakesift.cli.options import BuildingId, Out
 from quakesift.text import show
 from quakesift_schemas.errors import InputError
@@ -53,5 +54,5 @@ def _enter(out: Path, building_id: str, values: dict[str, str | None], who: str 
         who = who or getpass.getuser()
     except (KeyError, OSError) as error:
         raise InputError("This account has no login name. Give --who NAME.") from error
-    with open_latest(out) as latest:
+    with spoken(out=out), open_latest(out) as latest:
         show(entered_text(enter_event(out, latest, building_id, values, who=who, why=why, sender="command")))

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 import typer
 
 from quakesift import api
+from quakesift.cli.language import spoken
 from quakesift.cli.options import AsJson, BuildingId, Out
 from quakesift.text import show, show_results
 
@@ -39,7 +40,8 @@ def diff(
 
     with progress_display() as watch:
         report = compare_runs(out, runs or [], rule or [], csv, watch)
-    show_results(report, diff_text, as_json)
+    with spoken(out=out):
+        show_results(report, diff_text, as_json)
 
 
 def backtest(out: Out, as_json: AsJson = False) -> None:
@@ -72,10 +74,11 @@ def plan(
     """Choose the work that averts the most expected deaths within a budget."""
     from quakesift.text.plan import plan_text
 
-    programme = api.plan(
-        out, budget, years=years, config=config, yearly_budgets=year_budget or (), quotes=quotes
-    )
-    show_results(programme, plan_text, as_json)
+    with spoken(out=out):
+        programme = api.plan(
+            out, budget, years=years, config=config, yearly_budgets=year_budget or (), quotes=quotes
+        )
+        show_results(programme, plan_text, as_json)
 
 
 def export(

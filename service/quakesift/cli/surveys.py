@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 import typer
 
 from quakesift import api
+from quakesift.cli.language import spoken
 from quakesift.cli.options import AsJson, ConfigFile, Mapping, Members, Out, Surveys
 from quakesift.text import show, show_results
 
@@ -36,9 +37,10 @@ def screen(
         config=config, mapping=mapping, hazard=hazard, members=members, buildings=buildings
     )
     request = {"surveys": list(map(str, surveys or ())), "out": str(out), "pushover": not no_pushover}
-    with progress_display() as watch:
-        folder = run_screening(request | paths, watch)
-    show(summary(folder, out / "latest"))
+    with spoken(config=config):
+        with progress_display() as watch:
+            folder = run_screening(request | paths, watch)
+        show(summary(folder, out / "latest"))
 
 
 def check(
@@ -57,10 +59,11 @@ def check(
     from quakesift.text.check import check_text
 
     workbook = workbook or Path(f"{surveys[0].resolve().stem}-checked.xlsx")
-    report = api.check(
-        surveys, config=config, mapping=mapping, members=members, workbook=workbook, values=values
-    )
-    show_results(report, lambda found: f"{check_text(found)}\nMarked cells: {workbook}", as_json)
+    with spoken(config=config):
+        report = api.check(
+            surveys, config=config, mapping=mapping, members=members, workbook=workbook, values=values
+        )
+        show_results(report, lambda found: check_text(found, workbook), as_json)
 
 
 def init(

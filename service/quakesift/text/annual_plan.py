@@ -44,7 +44,7 @@ def annual_plan_page(plan: dict[str, Any]) -> Page:
         ]
         for row in plan["left_out"]
     ]
-    page.first_rows(MAX_PRINTED, ["rank", "not funded", "why", "funded at"], unfunded)
+    page.first_rows(MAX_PRINTED, ["rank", "not funded", "why not", "funded at"], unfunded)
     page.line()
     counts = {
         "high_unfunded": "Buildings classed high that are not funded",

@@ -6,6 +6,7 @@ from typing import Any
 
 from quakesift.text.page import Page, printable, shown
 from quakesift_pipelines.storage.events import Event
+from quakesift_schemas.language import translate
 
 MAX_PRINTED = 30
 
@@ -17,9 +18,8 @@ def _in_words(values: Mapping[str, Any]) -> str:
 
 
 def entered_text(event: Event) -> str:
-    return printable(
-        f"Recorded for {event.building_id}: {_in_words(event.values)}. The next run will apply it."
-    )
+    text = f"Recorded for {event.building_id}: {_in_words(event.values)}. The next run will apply it."
+    return printable(translate(text))
 
 
 def events_table(page: Page, events: Sequence[Mapping[str, Any]]) -> None:

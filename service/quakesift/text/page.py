@@ -9,7 +9,12 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from quakesift_schemas.language import figure, translate
+
 WIDTH = 118
+WORDED = ("reason", "why not", "problem", "outcome", "meaning", "basis", "what differs", "its start is")
+USERS_OWN = ("building", "not funded", "value", "header", "who", "why")
+"""These headers stand over sentences, and over users' text, in which 1.5 need not be a number."""
 
 
 def printable(text: str) -> str:
@@ -25,6 +30,12 @@ def shown(value: Any) -> str:
     return f"{value:.6g}" if isinstance(value, float) else printable(str(value))
 
 
+def _cell(header: str, value: Any) -> str:
+    if header in WORDED or isinstance(value, bool):
+        return translate(shown(value))
+    return shown(value) if header in USERS_OWN and isinstance(value, str) else figure(shown(value))
+
+
 class Page:
     """A page collects paragraphs and tables. Nothing in them is read as markup."""
 
@@ -35,19 +46,19 @@ class Page:
         )
 
     def line(self, text: str = "") -> None:
-        self._console.print(printable(text))
+        self._console.print(printable(translate(text)))
 
     def heading(self, text: str) -> None:
         self.line()
         self.line(text)
-        self.line("=" * min(len(text), WIDTH))
+        self.line("=" * min(len(translate(text)), WIDTH))
 
     def table(self, headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
         for header in headers:
-            table.add_column(printable(header), overflow="fold")
+            table.add_column(printable(translate(header)), overflow="fold")
         for row in rows:
-            table.add_row(*map(shown, row))
+            table.add_row(*map(_cell, headers, row))
         self._console.print(table)
 
     def first_rows(self, most: int, headers: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:

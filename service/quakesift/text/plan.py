@@ -7,13 +7,15 @@ from quakesift.text.annual_plan import MAX_PRINTED, annual_plan_page
 from quakesift.text.page import Page
 from quakesift_pipelines.reports.programme import PAGE_FILE
 from quakesift_schemas.errors import some
+from quakesift_schemas.language import translate
 
 
 def plan_text(plan: dict[str, Any]) -> str:
     page = annual_plan_page(plan) if plan["chosen_by"] == "annual_deaths" else _design_plan_page(plan)
     for assumption in plan["assumptions"]:
         page.line(assumption)
-    return f"{page}\n\nOpen {Path(plan['folder'], PAGE_FILE)}. The list and the map layer are beside it."
+    closing = f"Open {Path(plan['folder'], PAGE_FILE)}. The list and the map layer are beside it."
+    return f"{page}\n\n{translate(closing)}"
 
 
 def _design_plan_page(plan: dict[str, Any]) -> Page:

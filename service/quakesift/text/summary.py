@@ -10,6 +10,7 @@ from quakesift_pipelines.exports.gis import GEOPARQUET_FILE
 from quakesift_pipelines.storage.published import read_manifest
 from quakesift_schemas.errors import some
 from quakesift_schemas.figures import significant
+from quakesift_schemas.language import translate
 from quakesift_schemas.risk_tables import RISK_CAVEAT
 
 STATUSES = ("scored", "outside_scope", "insufficient_data", "failed")
@@ -77,7 +78,8 @@ def summary(folder: Path, latest: Path) -> str:
     # Not through the page, which would break a long path across lines.
     names = ("map.html", "programme.html", "priority_list.xlsx")
     pages = [latest / name for name in names if (folder / name).exists()]
-    return f"{page}\n\nPublished: {latest}\nOpen {' or '.join(map(str, pages))}"
+    closing = f"Published: {latest}", "Open " + f" {translate('or')} ".join(map(str, pages))
+    return "\n".join([f"{page}\n", *map(translate, closing)])
 
 
 def set_aside_line(page: Page, counts: dict[str, int], ending: str = "") -> None:

@@ -20,6 +20,7 @@ from quakesift_pipelines.storage.published import Database, Manifest, read_manif
 from quakesift_pipelines.storage.stored_inputs import stored_layers
 from quakesift_schemas.documents import validate_document
 from quakesift_schemas.errors import InputError
+from quakesift_schemas.language import speaking
 
 PLANS_FOLDER = "plans"
 
@@ -78,7 +79,8 @@ def plan_run(
     folder.parent.mkdir(exist_ok=True)
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
-    write_programme(programme, folder, run.name, layers_of(run, manifest))
+    with speaking(manifest.get("language", "en")):
+        write_programme(programme, folder, run.name, layers_of(run, manifest), manifest.get("excel_csv"))
     return {"run_id": manifest["run_id"], "folder": str(folder), **programme.as_dict()}
 
 

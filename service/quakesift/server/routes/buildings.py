@@ -3,7 +3,7 @@
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Response
-from fastapi.responses import FileResponse, PlainTextResponse
+from fastapi.responses import FileResponse, HTMLResponse, PlainTextResponse
 
 from quakesift.server.context import CurrentServer, answer, run_header
 from quakesift.server.errors import Refusal
@@ -12,6 +12,8 @@ from quakesift.server.query.snapshots import Snapshot
 from quakesift.text.explain import explanation_text
 from quakesift.usecases.explain import dossier_of
 from quakesift.usecases.sources import sources_of
+from quakesift_schemas.language import current
+from quakesift_schemas.language.pages import translate_page
 
 REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; sandbox"
 router = APIRouter(prefix="/buildings/{building_id:path}", tags=["One building"])
@@ -87,4 +89,6 @@ def report(building_id: str, query: Annotated[OfRun, Query()], server: CurrentSe
     if (page := listed_row(snapshot, building_id)["pushover_report"]) is None:
         raise Refusal.of("building_id", f"'{building_id}' has no pushover report in this run", 404)
     headers = run_header(snapshot) | {"Content-Security-Policy": REPORT_POLICY}
+    if snapshot.manifest.get("language", "en") == "en" != current():
+        return HTMLResponse(translate_page((snapshot.folder / page).read_text("utf-8")), headers=headers)
     return FileResponse(snapshot.folder / page, headers=headers)

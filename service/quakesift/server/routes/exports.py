@@ -15,6 +15,7 @@ from quakesift.server.query.filters import Selection
 from quakesift_pipelines.exports.gis import write_geopackage
 from quakesift_pipelines.exports.lists import csv_bytes
 from quakesift_pipelines.exports.workbook import write_workbook
+from quakesift_schemas.language.columns import translate_rows
 from quakesift_schemas.warehouse import PRIORITY_LIST
 
 MAX_ROWS_IN_A_FILE, CSV_BATCH = 20_000, 20_000
@@ -39,7 +40,9 @@ def export(
     if form == "csv":
         batches = (listed[rows[start : start + CSV_BATCH]] for start in range(0, len(rows), CSV_BATCH))
         return StreamingResponse(
-            csv_bytes(batches, PRIORITY_LIST), headers=headers, media_type=MEDIA_TYPES[form]
+            csv_bytes(map(translate_rows, batches), PRIORITY_LIST, snapshot.manifest.get("excel_csv")),
+            headers=headers,
+            media_type=MEDIA_TYPES[form],
         )
     if not 0 < len(rows) <= MAX_ROWS_IN_A_FILE:
         raise Refusal.of(
@@ -49,11 +52,13 @@ def export(
     with _one_at_a_time, TemporaryDirectory() as scratch:
         path = Path(scratch, name)
         if form == "gpkg":
-            write_geopackage([listed[rows]], path)
+            write_geopackage([translate_rows(listed[rows])], path)
         else:
             given = selection.model_dump(exclude_none=True, exclude={"run"})
             filters = ", ".join(f"{key} = {value}" for key, value in given.items()) or "none"
             write_workbook(
-                path, {"Selection": listed[rows]}, [("Run", snapshot.run_id), ("Filters", filters)]
+                path,
+                {"Selection": translate_rows(listed[rows])},
+                [("Run", snapshot.run_id), ("Filters", filters)],
             )
         return Response(path.read_bytes(), headers=headers, media_type=MEDIA_TYPES[form])

@@ -21,6 +21,7 @@ from quakesift_pipelines.programme.planners import page_of
 from quakesift_pipelines.programme.result import Programme
 from quakesift_pipelines.reports.programme_workbook import WORKBOOK_FILE, write_brief_workbook
 from quakesift_schemas.errors import InputError
+from quakesift_schemas.language.columns import translate_rows
 from quakesift_schemas.retrofit_tables import PROGRAMME
 
 router = APIRouter(tags=["Programme"])
@@ -48,7 +49,9 @@ def programme(query: Annotated[Wanted, Query()], server: CurrentServer) -> Respo
     if query.f == "csv":
         headers = run_header(snapshot) | {"Content-Disposition": 'attachment; filename="programme.csv"'}
         return StreamingResponse(
-            csv_bytes([plan.buildings], PROGRAMME), headers=headers, media_type="text/csv"
+            csv_bytes([translate_rows(plan.buildings)], PROGRAMME, snapshot.manifest.get("excel_csv")),
+            headers=headers,
+            media_type="text/csv",
         )
     if query.f == "html":
         page = page_of(plan, snapshot.folder.name, layers_of(snapshot.folder, snapshot.manifest))
