@@ -1,6 +1,7 @@
 import gc
 import os
 import shutil
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -34,15 +35,26 @@ def reference_data():
     return Path(folder)
 
 
-@pytest.fixture(scope="session")
-def demo(tmp_path_factory):
-    """The published folder of the samples' run, made once for all the processes. Tests only read it."""
+def published_once(tmp_path_factory, name, **options):
+    """The folder of a run of the samples, made once for all the processes. Tests only read it."""
     folder = tmp_path_factory.getbasetemp()
-    folder = (folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder) / "demo"
+    folder = (folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder) / name
     with FileLock(f"{folder}.lock"):
         if not (folder / "out/latest").exists():
-            quakesift.screen([], folder / "out", config=demo_config(folder / "samples"))
+            quakesift.screen([], folder / "out", config=demo_config(folder / "samples", **options))
     return (folder / "out/latest").resolve()
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The measured buildings, in edition 1."""
+    return published_once(tmp_path_factory, "demo")
+
+
+@pytest.fixture(scope="session")
+def town(tmp_path_factory):
+    """The whole town with its shapes, in edition 2."""
+    return published_once(tmp_path_factory, "town", edition=2, whole_town=True)
 
 
 @pytest.fixture(scope="module")
@@ -54,6 +66,15 @@ def browser():
         pytest.skip("Chromium is not on PATH; QUAKESIFT_CHROMIUM can name it")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=[*FLAGS, "--enable-unsafe-swiftshader"])
+
+
+@pytest.fixture
+def visit(browser):
+    from pages import Visits
+
+    with closing(Visits(browser)) as visits:
+        yield visits
+    assert visits.faults == []
 
 
 @pytest.fixture(scope="session")

@@ -19,7 +19,7 @@ from jinja2 import nodes
 from quakesift_pipelines.exports.aliases import ALIASES, ENDINGS
 from quakesift_schemas.language import catalogue
 from quakesift_schemas.language.recognition import KINDS, SENTENCE_BREAK, parts_of
-from quakesift_schemas.retrofit_tables import LEFT_OUT, PROGRAMME
+from quakesift_schemas.retrofit_tables import ANNUAL_CAVEAT, CAVEAT, LEFT_OUT, PROGRAMME, TABLE_CAVEAT
 from quakesift_schemas.warehouse import PRIORITY_LIST
 
 ROOT = Path(__file__).parents[1]
@@ -256,6 +256,7 @@ def sentences():
         for each in read(path)
     ]
     found += [("workbooks", column.comment, False) for table in IN_WORKBOOKS for column in table.columns]
+    found += [("caveats", words, False) for words in (CAVEAT, ANNUAL_CAVEAT, TABLE_CAVEAT)]
     found += [("aliases", words, True) for words in (*ALIASES.values(), *ENDINGS.values())]
     for place, template, is_shown in found:
         if is_shown is None:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 NUMBER_SAMPLE, PERCENT_FORM, DATE_FORM = "1,234.5", "{number}%", "{year}-{month}-{day}"
 NUMBER = re.compile(r"[-+]?\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?%?|–|nan|-?inf")
 DATE = re.compile(r"(?P<year>\d{4})-(?P<month>\d\d)-(?P<day>\d\d)(?:[T ](?P<time>\d\d:\d\d[\d:.]*Z?))?")
+CODE = re.compile(r"[a-z]+[._][a-z]")
 DOTTED_I = ("tr", "az")
 
 
@@ -33,6 +34,9 @@ class Conventions:
         return self._date.format(**found.groupdict()) + (f" {found['time']}" if found["time"] else "")
 
     def upper_first(self, text: str) -> str:
+        """Leave a key or a column's name as it is."""
+        if CODE.match(text):
+            return text
         return self._upper.get(text[:1], text[:1].upper()) + text[1:]
 
     def lower_first(self, text: str) -> str:

@@ -6,6 +6,7 @@ import re
 from quakesift_schemas.language import current, figure, translate
 from quakesift_schemas.language.conventions import NUMBER
 
+JOINTS = " \xa0\u2002:;,"
 PARTS = re.compile(
     r"""(?sx)
     (?P<kept> <style>.*?</style> | <!--.*?--> | <(?P<tag>\w+)[^>]*\ translate="no"[^>]*>.*?</(?P=tag)> )
@@ -33,5 +34,11 @@ def _translated(part: re.Match[str]) -> str:
 
 def _words(escaped: str) -> str:
     text = re.sub(r"[ \n]+", " ", html.unescape(escaped))
-    words = text.strip()
-    return html.escape(text.replace(words, figure(words) if NUMBER.fullmatch(words) else translate(words), 1))
+    # A run of text between two tags may begin or end with the marks that join it to its neighbours.
+    if (words := text.strip()) == (translated := _said(words)):
+        translated = _said(words := text.strip(JOINTS))
+    return html.escape(text.replace(words, translated, 1))
+
+
+def _said(words: str) -> str:
+    return figure(words) if NUMBER.fullmatch(words) else translate(words)

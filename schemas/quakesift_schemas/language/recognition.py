@@ -15,6 +15,7 @@ from quakesift_schemas.language.conventions import NUMBER, Conventions
 
 KINDS = {
     "text": "It is kept as it is: an id, a file's name, a cell or a code.",
+    "word": "It is text with no space in it.",
     "names": "It is kept as it is, but for the count that `errors.some` adds.",
     "number": "It is a number, perhaps with a percent sign.",
     "value": "It is a number, or else it is kept as it is.",
@@ -128,6 +129,8 @@ class Recogniser:
         best = self._by_templates(core)
         if best[0] and "; " in core:
             best = min(best, self._in_pieces(core.split("; "), "; "), key=_cost)
+        if best[0] >= UNKNOWN and ", " in core and not (listed := self._as_list(core))[0]:
+            best = listed
         place, colon, problem = core.partition(": ")
         if best[0] and colon:
             cost, words = self._sentence(problem)
@@ -181,8 +184,8 @@ class Recogniser:
         """Return None if the text is not of that kind."""
         if kind == "names" and (found := MORE.fullmatch(text)):
             return len(found[1]), f"{found[1]} {self.translate(found[2])}"
-        if kind in ("text", "names"):
-            return len(text), text
+        if kind in ("text", "names", "word"):
+            return None if kind == "word" and " " in text else (len(text), text)
         words = self.conventions.date(text) if kind == "date" else self.conventions.number(text)
         if words is not None:
             return 0, words
@@ -193,13 +196,16 @@ class Recogniser:
         whole = self._passage(text)
         if kind == "phrase" or not whole[0]:
             return whole
+        return min(whole, self._as_list(text), key=_cost)
+
+    def _as_list(self, text: str) -> Reading:
         cost, words = 0, ""
         for place, part in enumerate(LIST_BREAK.split(text)):
             if place % 2:
                 words += f" {self._entries.get(word, word)} " if (word := part.strip(",; ")) else part
             elif item := self.field("phrase", part):
                 cost, words = cost + item[0], words + item[1]
-        return min(whole, (cost, words), key=_cost)
+        return cost, words
 
 
 def _cost(reading: Reading) -> int:

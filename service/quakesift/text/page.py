@@ -12,7 +12,17 @@ from rich.table import Table
 from quakesift_schemas.language import figure, translate
 
 WIDTH = 118
-WORDED = ("reason", "why not", "problem", "outcome", "meaning", "basis", "what differs", "its start is")
+WORDED = (
+    "reason",
+    "why not",
+    "problem",
+    "outcome",
+    "meaning",
+    "basis",
+    "what differs",
+    "its start is",
+    "class",
+)
 USERS_OWN = ("building", "not funded", "value", "header", "who", "why")
 """These headers stand over sentences, and over users' text, in which 1.5 need not be a number."""
 
