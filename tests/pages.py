@@ -38,8 +38,10 @@ class Visits:
             context.close()
 
 
-def drawn(page, layer, value="building_id"):
-    values = f"{MAP}.queryRenderedFeatures({{layers: ['{layer}']}}).map(f => f.properties.{value})"
+def drawn(page, layer, name="building_id", *more):
+    """One property of each feature in view, or several. It is empty while the map is busy."""
+    picked = f"{[name, *more]}.map(name => f.properties[name])" if more else f"f.properties.{name}"
+    values = f"{MAP}.queryRenderedFeatures({{layers: ['{layer}']}}).map(f => {picked})"
     return page.evaluate(f"{MAP}?.loaded() && {values}") or []
 
 
@@ -65,7 +67,7 @@ def tab_to(page, selector, key="Tab"):
 
 
 def assert_usable(page):
-    """Nothing is wider than the screen, no key stands in the place of its word, and axe-core finds nothing serious."""
+    """Nothing is too wide, no key stands in the place of its word, and axe-core finds nothing serious."""
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert not page.evaluate(
         r"document.body.innerText.match(/\b(?!priority_list|\w+\.(csv|max_))[a-z_]{4,}\.[a-z_]{4,}|undefined|null|NaN/)"

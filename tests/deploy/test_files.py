@@ -1,5 +1,7 @@
 """What the files in deploy/ expose, and that they agree with each other."""
 
+import json
+import os
 import re
 import shlex
 import shutil
@@ -27,6 +29,23 @@ def test_only_the_api_has_a_port_and_the_cluster_has_no_way_out():
     assert (
         load_config(DEPLOY / "quakesift.toml").pushover.dask_scheduler in services["dask-worker"]["command"]
     )
+
+
+@pytest.mark.skipif(not shutil.which("docker-compose"), reason="docker-compose is not on PATH")
+def test_compose_accepts_its_files_and_refuses_to_start_with_no_password():
+    command = ["docker-compose", "-f", "compose.yaml", "-f", "compose.ui.yaml", "config", "--format", "json"]
+    environment = {"PATH": os.environ["PATH"]}
+    assert (
+        "POSTGRES_PASSWORD"
+        in subprocess.run(command, cwd=DEPLOY, env=environment, capture_output=True, text=True).stderr
+    )
+    read = json.loads(
+        subprocess.check_output(command, cwd=DEPLOY, env=environment | {"POSTGRES_PASSWORD": "x"})
+    )
+    assert read["services"].keys() == COMPOSE["services"].keys()
+    assert {port["host_ip"] for own in read["services"].values() for port in own.get("ports", ())} == {
+        "127.0.0.1"
+    }
 
 
 def test_nothing_runs_as_root():

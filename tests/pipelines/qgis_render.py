@@ -1,4 +1,4 @@
-"""Debian's own Python runs this, since only it has QGIS. It draws each layer as QGIS opens it, with no set-up.
+"""Debian's own Python runs this, since only it has QGIS. It draws each layer with no set-up.
 
 python3 qgis_render.py FOLDER 'FILE|layername=LAYER'...
 """

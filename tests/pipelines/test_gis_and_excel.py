@@ -82,7 +82,7 @@ def test_a_csv_file_takes_excels_form_only_when_asked(tmp_path, form, separator,
 
 def test_the_workbook_has_the_rejections_and_the_warnings(tmp_path):
     survey = write_survey(
-        tmp_path / "survey.csv", PLAIN, PLAIN | {"storeys": "many"}, PLAIN | {"concrete_mpa": 90}
+        tmp_path / "survey.csv", PLAIN, PLAIN | {"building_id": ""}, PLAIN | {"storeys": "many"}
     )
     book = openpyxl.load_workbook((run := screen(survey, tmp_path)) / "priority_list.xlsx")
     for sheet, name in [("Rejected", "rejected"), ("Survey warnings", "survey_warnings")]:

@@ -50,6 +50,20 @@ def test_a_file_is_taken_once_it_has_stopped_changing_and_only_once(look, tmp_pa
     assert path.read_text() == "corrected"
 
 
+def test_a_copy_that_outlasts_one_look_goes_on_at_the_next_and_starts_again_if_the_file_changes(
+    look, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("quakesift_pipelines.operations.inbox.COPYING_S", -1)
+    monkeypatch.setattr("quakesift_pipelines.operations.inbox.BLOCK_BYTES", 4)
+    (path := tmp_path / "inbox/a.csv").write_text("the first version")
+    assert look(0) == look(30) == look(31) == {}
+    path.write_text("a later one")
+    (tmp_path / "inbox/b.csv").write_text("b")
+    taken = [look(second) for second in (40, *range(70, 77))]
+    assert taken == [{}, {}, {}, {}, {"a.csv": "a later one"}, {"b.csv": "b"}, {}, {}]
+    assert list(Uploads(tmp_path / "out").staging.iterdir()) == []
+
+
 def test_a_file_that_is_still_open_is_left_however_long_its_writer_pauses(look, tmp_path):
     with (tmp_path / "inbox/a.csv").open("w") as stream:
         print("a whole row", file=stream, flush=True)

@@ -159,6 +159,11 @@ def test_a_token_for_one_district_learns_of_no_building_in_another(demo, tmp_pat
             if "get" in methods
         ]
         paths += [f"/runs/latest/files/{name}" for name in (listed, "priority_list.csv", "screening.duckdb")]
+        paths += [f"/dashboard/{name}" for name in ("list?limit=1000", "footprints", "areas", "overview")]
+        assert client.get("/dashboard/overview").json()["buildings"] == len(ours)
+        assert [each["properties"]["name"] for each in client.get("/dashboard/areas").json()["features"]] == [
+            own
+        ]
         for path in paths:
             answer = client.get(path)
             if stranger in path:

@@ -210,7 +210,8 @@ def test_from_afar_cells_count_every_building_once():
     random, count = np.random.default_rng(3), 30_000
     x, y, classes = random.normal(29, 0.3, count), random.normal(41, 0.1, count), random.integers(0, 4, count)
     ids = pl.Series([f"Ş{n}" * (1 + n % 40) for n in range(count)])
-    index = tiles.TileIndex(tiles.Places(x, y), np.ones(count, bool), classes.astype(np.uint8), ids)
+    marks = tiles.Marks(ids, classes.astype(np.uint8), {"programme_year": np.zeros(count, np.uint8)}, {})
+    index = tiles.TileIndex(tiles.Places(x, y), np.ones(count, bool), marks)
 
     def places(zoom):
         return pl.DataFrame(

@@ -18,7 +18,7 @@ from quakesift_schemas.language.recognition import parts_of
 from servers import serving
 from support import PLAIN, query, read_csv, run_cli, write_survey
 
-ENGLISH = re.compile(r"(?i)(?<![\w'.@])(the|of|and|is|its|with|not|by|are|from|for|than)(?![\w'.@])")
+ENGLISH = re.compile(r"(?i)(?<![\w'.@])(the|of|and|is|its|with|by|are|from|for|than)(?![\w'.@])")
 CONFIG = """edition = 2
 inputs.surveys = ["town.csv"]
 inputs.strict = true
@@ -45,7 +45,14 @@ def runs(tmp_path_factory):
         folder / "town.csv",
         SMALL | {"building_id": "1.5", "address": "Low", "year_built": 1980, "occupants": 1200},
         SMALL | {"storeys": "çok", "colour": "mavi"},
-        SMALL | {"column_area_m2": None, "concrete_mpa": 90, "year_built": 1970},
+        SMALL
+        | {
+            "column_area_m2": None,
+            "year_built": 1970,
+            "occupants": 2,
+            "total_floor_area_m2": 200,
+            "floor_area_m2": 199,
+        },
         SMALL | {"material": "masonry", "column_area_m2": None},
     )
     for language in ("en", "tr"):

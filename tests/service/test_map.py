@@ -1,4 +1,4 @@
-"""The one front end in Chromium, as the dashboard and as map.html. The DuckDB file gives the expected rows."""
+"""The front end in Chromium, as the dashboard and as map.html. The DuckDB file gives the expected rows."""
 
 import gzip
 import re
@@ -37,7 +37,8 @@ def test_the_overview_comes_first_and_adds_up(visit, source, town):
     page = visit(source)
     high, people, share, surveyed = query(
         town,
-        """SELECT count(*) FILTER (priority_class = 'high'), sum(occupants_used) FILTER (priority_class = 'high'),
+        """SELECT count(*) FILTER (priority_class = 'high'),
+                  sum(occupants_used) FILTER (priority_class = 'high'),
                   sum(annual_deaths) FILTER (rank <= ceil(875 / 10)) / sum(annual_deaths),
                   avg((risk_basis <> 'inventory')::INT) FROM priority_list""",
     ).row(0)
@@ -85,7 +86,7 @@ def test_the_map_is_a_town_from_near_and_shaded_areas_from_afar(visit, source, t
     years = dict(query(town, "SELECT building_id, year FROM programme").rows())
     page.get_by_label("Colour by").select_option("programme_year")
     expect(page.locator("#keys li")).to_have_text(["Year 1", "Year 2", "Year 3", "Not in the programme"])
-    shown = dict(zip(drawn(page, "footprints"), drawn(page, "footprints", "programme_year"), strict=True))
+    shown = dict(eventually(lambda: drawn(page, "footprints", "building_id", "programme_year")))
     assert {name: year for name, year in shown.items() if year} == {
         name: years[name] for name in years.keys() & outlined
     }
@@ -94,7 +95,7 @@ def test_the_map_is_a_town_from_near_and_shaded_areas_from_afar(visit, source, t
     move_to(page, zoom=12)
     totals = dict(query(town, "SELECT district, annual_deaths FROM district_totals").rows())
     eventually(lambda: set(drawn(page, "areas", "name")) == totals.keys())
-    shades = dict(zip(drawn(page, "areas", "name"), drawn(page, "areas", "shade"), strict=True))
+    shades = dict(eventually(lambda: drawn(page, "areas", "name", "shade")))
     assert shades == pytest.approx({name: deaths / max(totals.values()) for name, deaths in totals.items()})
 
 

@@ -1,7 +1,10 @@
 """This Dagster resource gives each asset its run."""
 
+import os
+import signal
+import threading
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, Self
 
 import dagster as dg
@@ -9,6 +12,9 @@ from pydantic import Field, PrivateAttr
 
 from quakesift_pipelines.operations.execution import EVERY_STAGE, Execution, open_execution
 from quakesift_pipelines.operations.progress import logged
+
+LOOK_FOR_TERMINATE_S = 3
+TERMINATED = (dg.DagsterRunStatus.CANCELING, dg.DagsterRunStatus.CANCELED)
 
 
 class Screening(dg.ConfigurableResource):  # type: ignore[type-arg]
@@ -31,7 +37,7 @@ class Screening(dg.ConfigurableResource):  # type: ignore[type-arg]
 
     @contextmanager
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Self]:
-        with ExitStack() as self._stack:
+        with _heeding_terminate(context), ExitStack() as self._stack:
             yield self
 
     def execution(self, context: dg.AssetExecutionContext) -> Execution:
@@ -51,6 +57,27 @@ class Screening(dg.ConfigurableResource):  # type: ignore[type-arg]
         """Note that the step is done, and say whether it leaves none of a run that is to be published."""
         self._steps_done.add(step)
         return self._steps_done >= set(_steps_of(context)) and not _only_checks(context)
+
+
+@contextmanager
+def _heeding_terminate(context: dg.InitResourceContext) -> Iterator[None]:
+    """The UI's Terminate cannot signal a run in another container, so the run watches its own status."""
+    instance, run, has_ended = context.instance, context.run, threading.Event()
+
+    def watch() -> None:
+        assert instance and run
+        while not has_ended.wait(LOOK_FOR_TERMINATE_S):
+            with suppress(Exception):  # Dagster's database may be away for a while.
+                if (now := instance.get_run_by_id(run.run_id)) and now.status in TERMINATED:
+                    os.kill(os.getpid(), signal.SIGINT)
+                    return
+
+    if instance and run and not instance.is_ephemeral:
+        threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        has_ended.set()
 
 
 def _steps_of(context: dg.AssetExecutionContext) -> list[str]:

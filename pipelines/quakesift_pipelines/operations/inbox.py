@@ -3,11 +3,10 @@
 import fcntl
 import hashlib
 import signal
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from shutil import copyfileobj
-from tempfile import TemporaryFile
 
 from quakesift_pipelines.readers.limits import MAX_FILE_BYTES, require_at_most
 from quakesift_pipelines.storage.run_folders import stamp
@@ -16,6 +15,7 @@ from quakesift_schemas.errors import InputError
 
 SENDER = "inbox"
 UNFINISHED_SUFFIXES = (".part", ".partial", ".filepart", ".tmp", ".crdownload", ".download")
+COPYING_S, BLOCK_BYTES = 15, 1 << 20
 CLUTTER = ("thumbs.db", "desktop.ini")
 Sightings = dict[str, tuple[int, int, float | None]]
 """Each file has its size, its time of change, and when they were first seen, or None once it is taken."""
@@ -30,9 +30,13 @@ class Inbox:
     """This gives the surveys that the config names."""
 
     def collect(self, earlier: Sightings, now: float) -> tuple[Sightings, list[Upload]]:
-        """Return what to pass next time, and the files that were queued or refused."""
+        """Return what to pass next time, and the files that were queued or refused.
+
+        Dagster kills a sensor after a minute. So copying stops after `COPYING_S`, and goes on at the next call.
+        """
         sightings: Sightings = {}
-        taken = []
+        taken, deadline = [], time.monotonic() + COPYING_S
+        unfinished: Path | None = None
         for path in sorted(self.folder.iterdir()):
             name = path.name.lower()
             if name.startswith((".", "~")) or name.endswith(UNFINISHED_SUFFIXES) or name in CLUTTER:
@@ -41,29 +45,44 @@ class Inbox:
                 *before, since = earlier.get(path.name, (-1, -1, now))
                 if (current := stamp(path)) != tuple(before):
                     since = now
-                if since is not None and now - since >= self.settle_s and not _is_being_written(path):
-                    taken += self._take(path, current)
-                    since = None
+                is_settled = since is not None and now - since >= self.settle_s
+                if is_settled and not unfinished and not _is_being_written(path):
+                    try:
+                        taken += self._take(path, current, deadline)
+                        since = None
+                    except _Unfinished:
+                        unfinished = self._staged(path.name, current)
                 sightings[path.name] = (*current, since)
             except (FileNotFoundError, _Changed):
                 continue
+        for copy in set(self.uploads.staging.glob("*")) - {unfinished}:
+            copy.unlink()
         return sightings, taken
 
-    def _take(self, path: Path, seen: tuple[int, int]) -> list[Upload]:
+    def _staged(self, name: str, seen: tuple[int, int]) -> Path:
+        """Return where this version of the file is copied to, a part at a time."""
+        self.uploads.staging.mkdir(parents=True, exist_ok=True)
+        return self.uploads.staging / hashlib.sha256(ascii((name, seen)).encode()).hexdigest()
+
+    def _take(self, path: Path, seen: tuple[int, int], deadline: float) -> list[Upload]:
         try:
             if path.is_symlink() or not path.is_file():
                 raise InputError(f"{path.name}: a folder or a link in the inbox is not read. Zip it.")
             name = survey_name(path.name, self.standing())
             require_at_most(name, seen[0], MAX_FILE_BYTES, "bytes")
-            with path.open("rb") as original, TemporaryFile() as copy:
-                copyfileobj(original, copy)
+            staged = self._staged(path.name, seen)
+            with path.open("rb") as original, staged.open("a+b") as copy:
+                original.seek(copy.tell())
+                while block := original.read(BLOCK_BYTES):
+                    copy.write(block)
+                    if time.monotonic() > deadline:
+                        raise _Unfinished
                 if stamp(path) != seen:
                     raise _Changed
                 copy.seek(0)
-                if self._is_known(name, hashlib.file_digest(copy, "sha256").hexdigest()):
-                    return []
+                is_known = self._is_known(name, hashlib.file_digest(copy, "sha256").hexdigest())
                 copy.seek(0)
-                return [self.uploads.add(name, SENDER, copy)]
+                return [] if is_known else [self.uploads.add(name, SENDER, copy)]
         except (InputError, PermissionError) as error:
             name = path.name.encode(errors="replace").decode()
             return [
@@ -74,6 +93,10 @@ class Inbox:
         """Say whether it was taken before, so that a new Dagster database does not resend the whole inbox."""
         earlier = [u for u in self.uploads.all() if (u.name, u.sender) == (name, SENDER)]
         return bool(earlier) and earlier[-1].sha256 == sha256 and earlier[-1].state != "failed"
+
+
+class _Unfinished(Exception):
+    """The time for copying ran out."""
 
 
 class _Changed(Exception):

@@ -63,6 +63,8 @@ def survey_name(given: str, standing: Sequence[Path]) -> str:
 class Uploads:
     def __init__(self, out: Path) -> None:
         self._folder = out / UPLOADS
+        self.staging = self._folder / ".inbox"
+        """This holds a file that is still being copied from the inbox."""
 
     def all(self) -> list[Upload]:
         """Return every upload, oldest first."""

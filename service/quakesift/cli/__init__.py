@@ -27,6 +27,7 @@ COMMANDS: list[Callable[..., None]] = [surveys.screen, surveys.check, surveys.in
 COMMANDS += [register.status, register.correct]
 COMMANDS += [results.diff, serving.serve, serving.token, results.backtest, analyse.analyse, analyse.record]
 COMMANDS += [analyse.design, results.plan, results.export, surveys.rules, surveys.schema]
+COMMANDS += [serving.backup, serving.restore]
 for command in COMMANDS:
     app.command()(command)
 

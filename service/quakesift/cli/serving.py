@@ -1,4 +1,4 @@
-"""These commands run the server: `serve` and `token`."""
+"""These commands are for operators: `serve`, `token`, `backup` and `restore`."""
 
 from datetime import datetime
 from pathlib import Path
@@ -62,3 +62,20 @@ def token(
             tokens, name, "write" if write else "read", district or (), expires.date() if expires else None
         )
     )
+
+
+def backup(out: Out, to: Annotated[Path, typer.Option(metavar="FILE", help="A new zip file.")]) -> None:
+    """Save what cannot be rebuilt: uploads, events, the audit log, and the latest and pinned runs."""
+    from quakesift_pipelines.operations.backup import back_up
+
+    count = back_up(out, to, lambda: show("Waiting for a run to finish.", on_stderr=True))
+    show(f"Wrote {to}. Files: {count:,}.")
+
+
+def restore(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Written by 'quakesift backup'.")], out: Out
+) -> None:
+    """Restore a backup into a new or empty output folder."""
+    from quakesift_pipelines.operations import backup
+
+    show(f"Restored {out}. Files: {backup.restore(file, out):,}.")

@@ -82,7 +82,8 @@ function create() {
 }
 
 function near({ x, y }, layer, reach = 0) {
-  return map.getLayer(layer) ? map.queryRenderedFeatures([[x - reach, y - reach], [x + reach, y + reach]], { layers: [layer] }) : [];
+  const around = reach ? [[x - reach, y - reach], [x + reach, y + reach]] : [x, y];
+  return map.getLayer(layer) ? map.queryRenderedFeatures(around, { layers: [layer] }) : [];
 }
 
 function buildingAt(point) {
