@@ -55,6 +55,7 @@ validation: $(READY)
 
 benchmark: $(READY)
 	$(BENCHMARK) benchmarks/screening.py
+	$(BENCHMARK) benchmarks/screening_beside_release.py
 	$(BENCHMARK) benchmarks/joins.py
 	$(BENCHMARK) benchmarks/merging.py
 

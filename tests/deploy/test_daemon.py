@@ -79,7 +79,8 @@ def test_neither_a_typo_nor_a_lost_run_nor_a_terminated_one_stops_the_daemon(tmp
     token = add_token(site.site / "tokens.toml", "clerk", "write")
     with ExitStack() as stack:
         webhook, notices = stack.enter_context(listening())
-        good = f'pushover.enabled = false\nservice = {{ inbox = "inbox", settle_s = 1, webhook = "{webhook}" }}\n'
+        good = "pushover.enabled = false\n"
+        good += f'service = {{ inbox = "inbox", settle_s = 1, webhook = "{webhook}" }}\n'
         config.write_text(good)
         sql = stack.enter_context(site.postgres())
         url = COMPOSE["services"]["dagster-daemon"]["environment"]["DAGSTER_POSTGRES_URL"]

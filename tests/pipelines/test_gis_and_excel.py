@@ -15,7 +15,9 @@ from openpyxl.utils.escape import unescape
 
 from quakesift_pipelines.exports import palette
 from quakesift_pipelines.exports.aliases import alias_of
+from quakesift_pipelines.exports.districts import list_path, write_lists
 from quakesift_pipelines.exports.sheets import new_book
+from quakesift_schemas.retrofit_tables import conformed
 from quakesift_schemas.warehouse import DISTRICT_TOTALS, PRIORITY_LIST
 from support import PLAIN, query, read_csv, screen, write_survey
 
@@ -78,6 +80,15 @@ def test_a_csv_file_takes_excels_form_only_when_asked(tmp_path, form, separator,
     for path in [excel / "priority_list.csv", *excel.glob("districts/*.csv")]:
         [row] = csv.DictReader(path.read_text("utf-8-sig").splitlines(), delimiter=separator)
         assert (row["district"], row["address"], row["sds_g"]) == ("Kağıthane", "'=1;2,5", f"1{mark}25")
+
+
+def test_each_districts_list_has_its_own_rows_though_cells_hold_line_breaks(tmp_path):
+    rows = pl.DataFrame({"district": ["A", None, "B", "A"], "address": ["1\n2\n", "3", '"\n', "4"]})
+    write_lists([conformed(rows, PRIORITY_LIST)] * 2, tmp_path, None, by_district=True)
+    for name, addresses in [("A", ["1\n2\n", "4"]), ("B", ['"\n'])]:
+        assert (
+            pl.read_csv(tmp_path / list_path(name), infer_schema=False)["address"].to_list() == addresses * 2
+        )
 
 
 def test_the_workbook_has_the_rejections_and_the_warnings(tmp_path):

@@ -21,7 +21,6 @@ from support import PLAIN, query, read_csv, run_cli, write_survey
 ENGLISH = re.compile(r"(?i)(?<![\w'.@])(the|of|and|is|its|with|by|are|from|for|than)(?![\w'.@])")
 CONFIG = """edition = 2
 inputs.surveys = ["town.csv"]
-inputs.strict = true
 pushover.workers = 1
 programme.budget = 500_000
 [retrofit.prices]
@@ -44,15 +43,8 @@ def runs(tmp_path_factory):
     write_survey(
         folder / "town.csv",
         SMALL | {"building_id": "1.5", "address": "Low", "year_built": 1980, "occupants": 1200},
-        SMALL | {"storeys": "çok", "colour": "mavi"},
-        SMALL
-        | {
-            "column_area_m2": None,
-            "year_built": 1970,
-            "occupants": 2,
-            "total_floor_area_m2": 200,
-            "floor_area_m2": 199,
-        },
+        SMALL | {"building_id": "", "colour": "mavi"},
+        SMALL | {"column_area_m2": None, "year_built": "eski"},
         SMALL | {"material": "masonry", "column_area_m2": None},
     )
     for language in ("en", "tr"):

@@ -7,11 +7,10 @@ that meet at an angle keep their own nodes, and are linked only vertically, whic
 import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
-from scipy.cluster.hierarchy import DisjointSet
 
 from quakesift_engine.frame import MIN_FLEXIBLE_M, Place
 from quakesift_engine.free_plan.storeys import Beam, Upright
@@ -76,7 +75,7 @@ class Level:
         self._number, self._below, self._beams = number, len(below), beams
         self.uprights = [*below, *above]
         self.shapes = [each.footprint for each in self.uprights]
-        self.bodies = DisjointSet(range(len(self.shapes)))
+        self.bodies = _separate(len(self.shapes))
         """The parts in one body share a node."""
         self._touching = touching(self.uprights)
         self._join_uprights()
@@ -179,7 +178,7 @@ class Level:
             before = stop if stop.last_m > before.last_m + 1e-6 else before
 
     def _refuse_what_floats(self) -> None:
-        held = DisjointSet(range(len(self.shapes)))
+        held = _separate(len(self.shapes))
         pairs = [pair for body in self.bodies.subsets() for pair in pairwise(body)]
         pairs += [(span.start.part, span.end.part) for span in self.spans] + [
             link[:2] for link in self.links()
@@ -204,3 +203,10 @@ class Level:
 def _overlap_m(a: Upright, b: Upright) -> float:
     """Return the length over which two walls in one line overlap."""
     return float(a.footprint.intersection(b.footprint).area / min(*a.sizes_m, *b.sizes_m))
+
+
+def _separate(count: int) -> Any:
+    """Return a disjoint set in which each number below `count` starts alone."""
+    from scipy.cluster.hierarchy import DisjointSet  # slow to import
+
+    return DisjointSet(range(count))

@@ -2,8 +2,10 @@
 
 import json
 import sqlite3
+import subprocess
+import sys
 from collections.abc import Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from itertools import chain
 from pathlib import Path
 
@@ -12,6 +14,7 @@ import polars as pl
 import pyarrow as pa
 from pyarrow import parquet
 
+from quakesift_pipelines.exports import gpkg_layer
 from quakesift_pipelines.exports.gis_styles import building_styles, programme_style, store_style
 from quakesift_schemas import warehouse as tables
 from quakesift_schemas.language import translate
@@ -32,30 +35,31 @@ GEOPARQUET_METADATA = {
 def write_geopackage(
     batches: Iterable[pl.DataFrame], path: Path, layer: str = "buildings", description: str = tables.CAVEAT
 ) -> None:
-    _write_layer(_features(batches), path, layer, "Point", description)
+    gpkg_layer.write_layer(_features(batches), path, layer, "Point", translate(description))
     store_style(path, layer, building_styles() if layer == "buildings" else programme_style())
 
 
 def add_footprints(batches: Iterable[pl.DataFrame], path: Path) -> None:
     """Add a layer to the buildings' GeoPackage. Each row has its outline in `geometry`."""
-    _write_layer(_features(batches), path, FOOTPRINTS_LAYER, "MultiPolygon", tables.CAVEAT)
+    gpkg_layer.write_layer(
+        _features(batches), path, FOOTPRINTS_LAYER, "MultiPolygon", translate(tables.CAVEAT)
+    )
     store_style(path, FOOTPRINTS_LAYER, building_styles())
 
 
-def _write_layer(features: pa.RecordBatchReader, path: Path, layer: str, kind: str, description: str) -> None:
-    import pyogrio  # slow to import
-
-    pyogrio.write_arrow(
-        features,
-        path,
-        layer=layer,
-        driver="GPKG",
-        geometry_name="geometry",
-        geometry_type=kind,
-        crs="EPSG:4326",
-        layer_metadata={"DESCRIPTION": translate(description)},
-        dataset_options={"VERSION": "1.2"},  # older QGIS and ArcGIS warn of later versions
-    )
+@contextmanager
+def copying_to_geopackage(source: Path, path: Path) -> Iterator[None]:
+    """Make the buildings' GeoPackage from their GeoParquet file, in another process, until the block ends."""
+    command = [sys.executable, "-P", "-m", gpkg_layer.__name__, str(source), str(path), "buildings"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, errors="replace") as process:
+        try:
+            yield
+            complaint = process.communicate()[1].strip().rpartition("\n")[2]
+        finally:
+            process.kill()
+    if process.returncode:
+        raise OSError(f"The run could not be written, and nothing was published: {path.name}: {complaint}")
+    store_style(path, "buildings", building_styles())
 
 
 def count_features(path: Path) -> int:

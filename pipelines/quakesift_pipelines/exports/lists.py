@@ -18,7 +18,6 @@ REJECTED_FILE, WARNINGS_FILE, SET_ASIDE_FILE = "rejected.csv", "survey_warnings.
 FORMULA_START = r"^[=+\-@\t\r]"
 DECIMAL_COMMA = ("tr",)
 CSV_FILES = {
-    LIST_FILE: tables.PRIORITY_LIST,
     "survey_next.csv": tables.SURVEY_NEXT,
     "district_totals.csv": tables.DISTRICT_TOTALS,
     "risk_totals.csv": RISK_TOTALS,

@@ -10,7 +10,7 @@ from quakesift_pipelines.config.layers import Layer
 from quakesift_pipelines.geodata.interpolation import COORDINATE_DECIMALS, interpolator
 from quakesift_pipelines.geodata.polygons import holding
 from quakesift_pipelines.geodata.vector import Vector
-from quakesift_pipelines.readers.crs import WGS84, from_wgs84, system, transformer
+from quakesift_pipelines.readers.crs import WGS84, from_wgs84, is_geographic, transformer
 from quakesift_rules.analysis import Floats
 from quakesift_schemas.contracts import contracts
 from quakesift_schemas.errors import InputError
@@ -60,7 +60,7 @@ def _distinct_points(vector: Vector, layer: Layer) -> tuple[Floats, pl.DataFrame
 def _interpolated(points: Floats, values: pl.DataFrame, crs: str, layer: Layer) -> Sample:
     try:
         interpolate = interpolator(
-            points[:, 0], points[:, 1], values.to_numpy(), in_degrees=system(crs).is_geographic
+            points[:, 0], points[:, 1], values.to_numpy(), in_degrees=is_geographic(crs)
         )
     except ValueError as error:
         raise InputError(

@@ -11,7 +11,7 @@ import polars as pl
 
 from quakesift_pipelines.config.layers import Layer
 from quakesift_pipelines.readers.column_reader import COORDINATES, ColumnReader, remedy
-from quakesift_pipelines.readers.crs import WGS84, system, transformer
+from quakesift_pipelines.readers.crs import WGS84, is_geographic, transformer
 from quakesift_pipelines.readers.formats import open_file
 from quakesift_pipelines.readers.formats.features import Features
 from quakesift_pipelines.readers.headers import Headers, Located
@@ -102,7 +102,7 @@ def read_vector(
         vector = replace(vector, points=values.select(COORDINATES).to_numpy())
     drawn = vector.lines if of_lines else vector.polygons
     extent = vector.points if drawn is None else drawn.total_bounds
-    if system(crs).is_geographic and np.abs(np.asarray(extent)).max() > 360:
+    if is_geographic(crs) and np.abs(np.asarray(extent)).max() > 360:
         raise InputError(
             f'{label}: its coordinates are not degrees. Give its layer a crs, as in crs = "EPSG:5254".'
         )

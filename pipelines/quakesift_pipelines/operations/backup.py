@@ -26,7 +26,7 @@ INDEX_FILE = "backup.json"
 
 
 def back_up(out: Path, file: Path, on_wait: Callable[[], None] = lambda: None) -> int:
-    """Store the uploads, events and audit log, the latest run and the pinned ones. Return the files' count."""
+    """Store the uploads, events and audit log, the latest run and the pinned ones. Count the files."""
     if not any((out / name).is_dir() for name in (RUNS, UPLOADS)):
         raise InputError(f"{out}: it is no output folder, so there is nothing to back up.")
     if file.exists():

@@ -32,7 +32,7 @@ class Inbox:
     def collect(self, earlier: Sightings, now: float) -> tuple[Sightings, list[Upload]]:
         """Return what to pass next time, and the files that were queued or refused.
 
-        Dagster kills a sensor after a minute. So copying stops after `COPYING_S`, and goes on at the next call.
+        Dagster kills a sensor after a minute, so copying stops after `COPYING_S` until the next call.
         """
         sightings: Sightings = {}
         taken, deadline = [], time.monotonic() + COPYING_S

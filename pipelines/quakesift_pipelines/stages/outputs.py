@@ -34,36 +34,27 @@ def write_files(run: RunContext) -> Output:
     except InputError as error:  # A backdrop must not hold back the list.
         yield warning(str(error))
     warehouse.finish(tables.RUN_WARNINGS)
+    source, geopackage = run.folder / gis.GEOPARQUET_FILE, run.folder / gis.GEOPACKAGE_FILE
+    gis.write_geoparquet(listed(), source)
     writers = [
+        partial(districts.write_lists, listed(), run.folder, run.settings.excel_csv, by_district=has_lists),
         partial(_write_workbook, run),
-        partial(gis.write_geoparquet, listed(), run.folder / gis.GEOPARQUET_FILE),
+        partial(_write_maps, run, base_map),
         *(
             partial(
                 lists.write_csv, warehouse.batches(table), run.folder / name, table, run.settings.excel_csv
             )
             for name, table in lists.CSV_FILES.items()
         ),
-        partial(
-            districts.write_district_lists, listed() if has_lists else (), run.folder, run.settings.excel_csv
-        ),
-        partial(_write_maps, run, base_map),
-        # This is last, because it holds the interpreter lock and would stall a writer beside it.
-        partial(_write_geopackage, run),
+        partial(warehouse.export_parquet, tables.RANK_HISTORY, run.folder / HISTORY_FILE),
     ]
-    warehouse.export_parquet(tables.RANK_HISTORY, run.folder / HISTORY_FILE)
     # Each writer uses one core. More than two at once would only add to the peak memory.
-    with ThreadPoolExecutor(max_workers=2) as pool:
+    with gis.copying_to_geopackage(source, geopackage), ThreadPoolExecutor(max_workers=2) as pool:
         for written in [pool.submit(copy_context().run, write) for write in writers]:
             written.result()
-
-
-def _write_geopackage(run: RunContext) -> None:
-    listed, path = partial(run.warehouse.batches, tables.PRIORITY_LIST), run.folder / gis.GEOPACKAGE_FILE
-    gis.write_geopackage(listed(), path)
-    if (outlines := run.warehouse.read(FOOTPRINTS)).height:
-        gis.add_footprints(
-            (rows.join(outlines, on="building_id", maintain_order="left") for rows in listed()), path
-        )
+    if (outlines := warehouse.read(FOOTPRINTS)).height:
+        outlined = (rows.join(outlines, on="building_id", maintain_order="left") for rows in listed())
+        gis.add_footprints(outlined, geopackage)
 
 
 def _write_workbook(run: RunContext) -> None:
@@ -145,7 +136,7 @@ OUTPUTS = Stage(
     files={
         "workbook": workbook.WORKBOOK_FILE,
         "geoparquet": gis.GEOPARQUET_FILE,
-        "csv_files": ", ".join(lists.CSV_FILES),
+        "csv_files": ", ".join([lists.LIST_FILE, *lists.CSV_FILES]),
         "district_files": f"{districts.LISTS_FOLDER}/ and {districts.BOUNDARIES_FILE}",
         "map_page": map_page.MAP_FILE,
         "geopackage": gis.GEOPACKAGE_FILE,

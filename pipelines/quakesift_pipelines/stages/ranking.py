@@ -22,6 +22,7 @@ def rank_buildings(run: RunContext) -> Output:
     )
     results, risk = read(pushover_tables.RESULTS, RESULT_COLUMNS), read(RISK, READ_COLUMNS)
     ranked = final_list(policy, findings, results, risk)
+    del findings, risk  # A city's own reasons are too large to hold beside the list's.
     ranked = ranked.hstack(read(tables.BUILDINGS, [column.name for column in tables.REGISTER_COLUMNS]))
     order = ranked["rank"].arg_sort()
     for start in range(0, len(order), BATCH_ROWS):

@@ -30,7 +30,10 @@ def screen_buildings(run: RunContext) -> Output:
     yield tables.FINDINGS, classified
     if rules.policy.risk:
         risk = pl.concat(rows.select(READ_COLUMNS) for rows in risk_batches(run))
-        yield tables.SCREENING_LIST, screening_list(rules.policy, classified, risk)
+        yield (
+            tables.SCREENING_LIST,
+            screening_list(rules.policy, classified, risk, ["building_id", "priority_class"]),
+        )
     else:
         yield tables.SCREENING_LIST, classified.with_columns(ranks(classified))
 

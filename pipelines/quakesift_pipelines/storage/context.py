@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
@@ -54,5 +55,6 @@ class RunContext:
         return dict(self.warehouse.query(sql, [stage]).iter_rows())
 
 
+@cache
 def software_version() -> str:
     return version("quakesift")

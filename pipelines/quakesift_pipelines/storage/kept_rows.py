@@ -7,7 +7,7 @@ import polars as pl
 from quakesift_rules.shortcuts import constant_columns, with_constants
 from quakesift_schemas.tables import FRAME_TYPES, Table
 
-MAX_KEPT_BYTES = 1_400_000_000
+MAX_KEPT_BYTES, MAX_TABLE_BYTES = 1_300_000_000, 400_000_000
 STRING_VIEW_BYTES = 16
 """Polars leaves these out of its estimate of a column's size."""
 
@@ -39,6 +39,8 @@ class KeptRows:
         batches.append(with_constants(rows.with_columns(varying), constants))
         views = STRING_VIEW_BYTES * varying.height * varying.dtypes.count(pl.String())
         self._bytes[name] += int(varying.estimated_size()) + views
+        if self._bytes[name] > MAX_TABLE_BYTES:
+            self.drop(name)
         while sum(self._bytes.values()) > MAX_KEPT_BYTES:
             self.drop(max(self._bytes, key=self._bytes.__getitem__))
 

@@ -1,5 +1,7 @@
 """Adds each building's risk to its row of the list and, if the policy says so, classes and ranks by it."""
 
+from collections.abc import Sequence
+
 import polars as pl
 from polars import col
 
@@ -15,15 +17,21 @@ RANKING_COLUMNS = ("ranking_deaths", "ranking_individual_risk")
 KEPT_COLUMNS = (*(column.name for column in (*LISTED_COLUMNS, *SETTLING_COLUMNS)), *RANKING_COLUMNS)
 READ_COLUMNS = (*KEPT_COLUMNS, "occupants_estimated", "main_weakness", "open_factor")
 """The columns of `RISK` that `with_risk` reads."""
+PART_ROWS = 122_880
 
 
 def with_risk(
-    policy: PriorityPolicy, classified: pl.DataFrame, risk: pl.DataFrame, words: Wording = ENGLISH
+    policy: PriorityPolicy,
+    classified: pl.DataFrame,
+    risk: pl.DataFrame,
+    words: Wording = ENGLISH,
+    columns: Sequence[str] = (),
 ) -> pl.DataFrame:
     """Return the classified rows with `KEPT_COLUMNS`. Both frames are in the same order.
 
     Under a policy with a `[risk]` table, a building takes the more urgent of its class by individual risk and
     its class by the findings. Each row is treated on its own, so this can be traced for one building.
+    If `columns` names some of the classified ones, no work is spent on the others.
     """
     if policy.risk is None:
         return classified.hstack(risk.select(KEPT_COLUMNS))
@@ -68,7 +76,7 @@ def with_risk(
             ).replace("", None),
         )
         .with_columns(class_could_change=col("best_class") != col("worst_class"))
-        .select(*classified.columns, *KEPT_COLUMNS)
+        .select(*(columns or classified.columns), *KEPT_COLUMNS)
         .collect()
     )
 
@@ -103,16 +111,27 @@ def with_ranks(policy: PriorityPolicy, listed: pl.DataFrame) -> pl.DataFrame:
     return listed.with_columns(rank=ranks(listed) if policy.risk is None else col("risk_rank"))
 
 
-def screening_list(policy: PriorityPolicy, classified: pl.DataFrame, risk: pl.DataFrame) -> pl.DataFrame:
+def screening_list(
+    policy: PriorityPolicy, classified: pl.DataFrame, risk: pl.DataFrame, columns: Sequence[str] = ()
+) -> pl.DataFrame:
     """Return the ranked list before any analysis, which picks and orders what goes to the pushover."""
-    return with_ranks(policy, with_risk(policy, classified, risk))
+    return with_ranks(policy, with_risk(policy, classified, risk, columns=columns))
 
 
 def final_list(
     policy: PriorityPolicy, classified: pl.DataFrame, pushovers: pl.DataFrame, risk: pl.DataFrame
 ) -> pl.DataFrame:
     """Return the ranked list after the pushover, from the rows of `classify` and the revised risk."""
-    return with_ranks(policy, with_risk(policy, with_pushover(policy, classified, pushovers), risk))
+    # Building the sentences of a whole city at once would double the run's memory.
+    parts = (
+        with_risk(
+            policy,
+            with_pushover(policy, classified.slice(start, PART_ROWS), pushovers),
+            risk.slice(start, PART_ROWS),
+        )
+        for start in range(0, max(classified.height, 1), PART_ROWS)
+    )
+    return with_ranks(policy, pl.concat(parts))
 
 
 def survey_next(policy: PriorityPolicy, listed: pl.DataFrame) -> pl.DataFrame:

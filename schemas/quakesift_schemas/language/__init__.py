@@ -36,13 +36,10 @@ def catalogue(language: Language) -> dict[str, str]:
     """Return each English sentence's translation. English itself needs none."""
     if language == "en":
         return {}
-    from babel.messages.pofile import read_po
+    import polib
 
-    entries: dict[str, str] = {}
-    for path in sorted((Path(__file__).parent / language).glob("*.po")):
-        with path.open("rb") as stream:
-            entries |= {str(each.id): str(each.string) for each in read_po(stream) if each.id and each.string}
-    return entries
+    entries = polib.pofile(str(Path(__file__).parent / language / "quakesift.po"))
+    return {entry.msgid: entry.msgstr for entry in entries if entry.msgstr}
 
 
 @cache
