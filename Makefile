@@ -72,6 +72,8 @@ benchmark-history: $(READY)
 
 benchmark-service: $(READY)
 	$(BENCHMARK) benchmarks/serving.py
+	$(BENCHMARK) benchmarks/screen_beside_release.py
+	$(BENCHMARK) benchmarks/first_view.py
 	$(BENCHMARK) benchmarks/city.py
 	$(BENCHMARK) benchmarks/incremental.py
 
@@ -84,6 +86,7 @@ benchmark-programme: $(READY)
 	$(BENCHMARK) benchmarks/programme.py
 	$(BENCHMARK) benchmarks/programme_city.py
 	$(BENCHMARK) benchmarks/remedies.py
+	OMP_NUM_THREADS=1 $(BENCHMARK) benchmarks/sizing_cost.py
 	PYTHONPATH=benchmarks:tests:data_samples $(BIN)/python benchmarks/remedy_gains.py
 
 # Pins whatever is installed in .venv.

@@ -1,11 +1,13 @@
-"""One pushover beside OpenSees: one core each, the same building, steps and roof drift.
+"""One pushover beside OpenSees, through the loss of strength: one core each, the same building and steps.
 
 Both times are processor time, from the building's description to the end of the curve. OpenSees is tried
-with each of its solvers, and the fastest counts.
+with force-based elements and with springs, each with its fastest solver. Where it stops converging, both
+programs are timed over the steps that it finished, so that its failure does not flatter us.
 """
 
 import time
 from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 
@@ -17,14 +19,17 @@ from quakesift_engine.pushover.push import Push
 from quakesift_rules.catalogue import select_rules
 from quakesift_schemas.building_file import BuildingFile
 
-STEPS, TRIAL_STEPS, REPEATS = 100, 12, 7
-# Once beams lose strength, near 1.7%, OpenSees needs slow fallbacks or stops. That would flatter us.
-ROOF_DRIFTS = {"elastic-plastic": 0.02, "degrading": 0.015}
+STEPS, TRIAL_STEPS, REPEATS, ROOF_DRIFT = 100, 8, 7, 0.03
+MAIN = 'if __name__ == "__main__":'
+MODELS = {
+    "force-based": "",
+    "springs": (Path(__file__).parent / "comparisons/opensees_springs.py.in").read_text(),
+}
 SOLVERS = ("BandSPD", "BandGeneral", "ProfileSPD", "SparseSYM", "UmfPack", "SuperLU")
 STANDARDS = select_rules().standards
 
 
-def building(storeys: int, columns_x: int, columns_y: int, hinges: str) -> BuildingFile:
+def building(storeys: int, columns_x: int, columns_y: int) -> BuildingFile:
     side_m = 0.3 + 0.035 * storeys
     return BuildingFile.model_validate(
         {
@@ -38,51 +43,59 @@ def building(storeys: int, columns_x: int, columns_y: int, hinges: str) -> Build
             "materials": {"concrete_mpa": 25, "steel_mpa": 420},
             "columns": {"size_x_m": side_m, "size_y_m": side_m, "steel_ratio": 0.012},
             "beams": {"width_m": 0.3, "depth_m": 0.5},
-            "modelling": {"hinges": hinges},
         }
     )
 
 
-def ours(file: BuildingFile, roof_m: float) -> tuple[float, Push]:
+def ours(file: BuildingFile, roof_m: float, steps: int = STEPS) -> tuple[float, Push]:
     started = time.process_time()
     push = Push(NonlinearModel(file, STANDARDS), "+x", "triangular")
     assert push.start() is None
     work_per_roof, reached_m = 0.7, 0.0
-    for step in range(1, STEPS + 1):
-        outcome, moved_m = push.advance(work_per_roof * (roof_m * step / STEPS - reached_m))
+    for step in range(1, steps + 1):
+        outcome, moved_m = push.advance(work_per_roof * (roof_m * step / steps - reached_m))
         assert outcome == BALANCED
         before_m, reached_m = reached_m, push.steps[-1].floors[-1, 0]
         work_per_roof = moved_m / (reached_m - before_m)
     return time.process_time() - started, push
 
 
-def compare(storeys: int, columns_x: int, columns_y: int, hinges: str) -> None:
-    file = building(storeys, columns_x, columns_y, hinges)
-    roof_m = ROOF_DRIFTS[hinges] * sum(file.storey_heights_m)
-    push = ours(file, roof_m)[1]  # loads the kernels
-    script = pushover_script(push.model, "+x", "triangular", roof_m)
-    trials = {}
+def compare(file: BuildingFile, model: str) -> None:
+    roof_m = ROOF_DRIFT * sum(file.storey_heights_m)
+    script = pushover_script(NonlinearModel(file, STANDARDS), "+x", "triangular", roof_m)
+    script, trials = script.replace(MAIN, f"{MODELS[model]}\n{MAIN}"), {}
     for solver in SOLVERS:
         with suppress(RuntimeError):  # a solver that this build lacks, or that needs a definite matrix
-            trial = run_script(script, "--steps", TRIAL_STEPS, "--roof-m", roof_m / 2, "--solver", solver)
+            trial = run_script(script, "--steps", TRIAL_STEPS, "--roof-m", roof_m / 10, "--solver", solver)
             if len(trial["curve"]["base_shear_kn"]) > TRIAL_STEPS:
                 trials[solver] = trial["push_seconds"]
     fastest = min(trials, key=trials.__getitem__)
     theirs = run_script(script, "--steps", STEPS, "--solver", fastest)
-    their_m, their_kn = (np.array(values[1:]) for values in theirs["curve"].values())
-    assert len(their_m) == STEPS
-    seconds = float(np.median([ours(file, roof_m)[0] for _ in range(REPEATS)]))
-    capacity = push.capacity()
-    gap = np.abs(np.interp(their_m, capacity.roof_m, capacity.shear_kn) / their_kn - 1).max()
-    print(
-        f"{storeys} storeys of {columns_x} x {columns_y} columns, {hinges}, {STEPS} steps to {roof_m:.3f} m"
+    if (steps := len(theirs["curve"]["base_shear_kn"]) - 1) < STEPS:
+        roof_m *= steps / STEPS
+        theirs = run_script(script, "--steps", steps, "--roof-m", roof_m, "--solver", fastest)
+    seconds = float(np.median([ours(file, roof_m, steps)[0] for _ in range(REPEATS)]))
+    own_kn, their_kn = (
+        ours(file, roof_m, steps)[1].capacity().shear_kn,
+        np.array(theirs["curve"]["base_shear_kn"]),
     )
-    print("  solvers, in a short trial:", ", ".join(f"{name} {s:.2f} s" for name, s in trials.items()))
-    print(f"  OpenSees with {fastest}: {theirs['push_seconds']:.2f} s. Quakesift: {seconds:.3f} s.")
-    print(f"  {theirs['push_seconds'] / seconds:.0f} times as fast. The curves differ by at most {gap:.1%}.")
+    cells = [
+        f"{len(file.storeys)} storeys, {len(file.bays_x_m) + 1} x {len(file.bays_y_m) + 1} columns",
+        f"{model}, {fastest}",
+        f"{ROOF_DRIFT * steps / STEPS:.1%}",
+        f"{own_kn[-1] / own_kn.max():.0%} and {their_kn[-1] / their_kn.max():.0%}",
+        f"{their_kn.max() / own_kn.max():.2f}",
+        f"{seconds:.3f} s",
+        f"{theirs['push_seconds']:.1f} s",
+        f"{theirs['push_seconds'] / seconds:.0f}",
+    ]
+    print(f"| {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":
-    for kind in ROOF_DRIFTS:
-        compare(5, 4, 4, kind)
-        compare(8, 6, 5, kind)
+    print(
+        "| Building | OpenSees | Roof drift | Strength left in each | Peaks' ratio | Ours | Theirs | Times |"
+    )
+    for size in [(5, 4, 4), (8, 6, 5)]:
+        for name in MODELS:
+            compare(building(*size), name)

@@ -10,15 +10,16 @@ import json
 import math
 import re
 import subprocess
-import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 import polars as pl
 
+import release
 from screening import measure, write_inputs
 
 Request = tuple[str, str, bytes | None]
@@ -68,16 +69,24 @@ def latencies_ms(port: int, survey: Path, rounds: int) -> dict[str, list[float]]
     return {name: own[TURN:] for name, own in times.items()}  # the first turn warms up
 
 
-def report(folder: Path, rounds: int) -> None:
-    command = [sys.executable, "-m", "quakesift", "serve", "--out", str(folder / "out"), "--port", "0"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+@contextmanager
+def server_of(out: Path, tree: Path | None = release.ROOT) -> Iterator[tuple[int, int]]:
+    """Serve a folder with the source in `tree`, or else with the release. Yield the port and the process."""
+    command = release.command("serve", "--out", out, "--port", "0")
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, text=True, env=release.environment(tree)
+    ) as server:
         try:
             assert server.stdout
-            port = int(re.findall(r":(\d+)/", server.stdout.readline())[0])
-            times = latencies_ms(port, folder / "survey.csv", rounds)
-            peak_kb = int(re.findall(r"VmHWM:\s+(\d+)", Path(f"/proc/{server.pid}/status").read_text())[0])
+            yield int(re.findall(r":(\d+)/", server.stdout.readline())[0]), server.pid
         finally:
             server.terminate()
+
+
+def report(folder: Path, rounds: int) -> None:
+    with server_of(folder / "out") as (port, process):
+        times = latencies_ms(port, folder / "survey.csv", rounds)
+        peak_kb = int(re.findall(r"VmHWM:\s+(\d+)", Path(f"/proc/{process}/status").read_text())[0])
     print("| Request | Median | 95th percentile | Over /health's | Over /health's median |")
     print("|---|---|---|---|---|")
     usual, slow = np.percentile(times["/health"], [50, 95])
