@@ -19,7 +19,8 @@ from serving import server_of
 DEMO, TURNS = Path(__file__).parents[1] / "data_samples/demo.toml", 5
 IS_SHOWN = """() => {
     const map = document.querySelector("#map").map, layers = ["buildings", "footprints", "cells", "areas"];
-    return Boolean(document.querySelector(".tile") && map?.loaded() && map.queryRenderedFeatures({ layers }).length);
+    const isLoaded = document.querySelector(".tile") && map?.loaded();
+    return Boolean(isLoaded && map.queryRenderedFeatures({ layers }).length);
 }"""
 
 

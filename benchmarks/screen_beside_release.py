@@ -35,9 +35,8 @@ def main() -> None:
                 for _ in range(TURNS)
             ]
     before_ms, now_ms = np.median(turns, axis=(0, 2))
-    print(
-        f"The median is {before_ms:.1f} ms in the release, and {now_ms:.1f} ms now: {now_ms / before_ms:.2f} times."
-    )
+    print(f"The median is {before_ms:.1f} ms in the release, and {now_ms:.1f} ms now.")
+    print(f"That is {now_ms / before_ms:.2f} times as long.")
 
 
 if __name__ == "__main__":

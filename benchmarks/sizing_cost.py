@@ -40,7 +40,7 @@ def main() -> None:
         f"{len(sizing)} buildings. Pushovers take {pushing.mean():.2f} s, and sizing {sizing.mean():.1f} s."
     )
     print(
-        f"Sizing costs {sizing.sum() / pushing.sum():.1f} times as much; the median is {np.median(sizing / pushing):.1f}."
+        f"Their ratio is {sizing.sum() / pushing.sum():.1f}; the median is {np.median(sizing / pushing):.1f}."
     )
 
 
