@@ -71,5 +71,5 @@ def compare(name: str, file: BuildingFile) -> None:
 if __name__ == "__main__":
     worked = (SAMPLES / "worked_frame.toml").read_text(encoding="utf-8")
     compare("A plane frame, 3 storeys of one bay", BuildingFile.model_validate(tomllib.loads(worked)))
-    compare("5 storeys of 4 x 4 columns", building(5, 4, 4, "degrading"))
-    compare("8 storeys of 6 x 5 columns", building(8, 6, 5, "degrading"))
+    compare("5 storeys of 4 x 4 columns", building(5, 4, 4))
+    compare("8 storeys of 6 x 5 columns", building(8, 6, 5))
