@@ -63,6 +63,8 @@ function create() {
     return find("#map").replaceChildren(hint(word("no_webgl")));
   }
   find("#map").map = map;
+  // MapLibre ignores its container's first resize, which is the one that a tab opened from a link makes.
+  new ResizeObserver(() => map.resize()).observe(find("#map"));
   ready = map.once("style.load");
   map.touchZoomRotate.disableRotation();
   map.keyboard.disableRotation();
