@@ -196,7 +196,14 @@ def test_tiles_put_each_selected_building_in_its_place(api, demo, tmp_path):
             found[feature["properties"]["rank"]] = feature["properties"], (x + across / 4096, y + down / 4096)
     for row in expected:
         properties, place = found.pop(row["rank"])
-        assert properties == {name: row[name] for name in ("rank", "building_id", "priority_class")}
+        listed = {name: properties[name] for name in ("rank", "building_id", "priority_class")}
+        assert listed == {name: row[name] for name in listed}
+        assert set(properties) - set(listed) == {
+            "deaths_step",
+            "risk_step",
+            "programme_year",
+            "has_footprint",
+        }
         assert place == pytest.approx(tile_of(row["longitude"], row["latitude"], 14), abs=1 / 4096)
     assert found == {}
     (tmp_path / "tile.pbf").write_bytes(content)
