@@ -51,6 +51,7 @@ def share_with_previous(run: RunContext, name: str) -> None:
         if run.previous and filecmp.cmp(run.previous / name, own, shallow=False):
             link.hardlink_to(run.previous / name)
             link.replace(own)
+            link.unlink(missing_ok=True)  # a rename does nothing if the two were one file already
 
 
 def store_inputs(run: RunContext) -> dict[str, Any]:
