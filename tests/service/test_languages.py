@@ -115,7 +115,7 @@ def test_every_sentence_of_the_run_is_turkish_and_all_else_is_the_same(runs):
         texts += [*book.sheetnames, *(cell for row in rows for cell in row if isinstance(cell, str))]
     manifest = json.loads((run / "manifest.json").read_bytes())
     assert english_in([*texts, *manifest["warnings"]]) == []
-    assert "1.200 kişi" in read_csv(run / "priority_list.csv")[0]["reason"]
+    assert re.search(r"1200 kişi .* \d,\d can kaybı", read_csv(run / "priority_list.csv")[0]["reason"])
     assert manifest["pushover"]["from_cache"] == 2
     assert (
         query(run, "SELECT reason_en FROM priority_list").rows()
