@@ -87,11 +87,11 @@ def test_it_takes_the_top_and_the_invalid_and_its_fragility_goes_into_the_progra
 
 @pytest.mark.slow
 def test_a_curve_that_runs_out_of_time_leaves_the_estimate_in_place(tmp_path, monkeypatch):
-    monkeypatch.setattr(
-        ida_studies.Dispatcher,
-        "answers",
-        lambda _, jobs, count: (Answer(job, breakdown("Too slow."), "") for _, job in jobs),
-    )
+    class TooSlow(ida_studies.Dispatcher):
+        def answers(self, jobs, count):
+            return (Answer(job, breakdown("Too slow."), key) for key, job in jobs)
+
+    monkeypatch.setattr(ida_studies, "Dispatcher", TooSlow)
     run = screen(tmp_path, f"max_buildings = 1\n{PRICES}")
     assert query(run, "SELECT status, message, p_collapse FROM ida_results").rows() == [
         ("failed", "<0.3>.txt along +x: Too slow.", None)
