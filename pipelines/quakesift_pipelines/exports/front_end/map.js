@@ -157,7 +157,7 @@ const refresh = newestOnly(async (get) => {
   // The map moves for a new place, and not for a change of class, or it would jump at every tick.
   const place = JSON.stringify([state.view.district, state.view.neighbourhood, state.view.q]);
   const whole = file && !isFiltered() ? file.bbox : bbox;
-  if (whole && framedPlace !== place && !(inView.checked && framedPlace)) map.fitBounds(whole, FIT);
+  if (whole && framedPlace !== place && !(inView.checked && framedPlace)) map.resize().fitBounds(whole, FIT);
   else drawShapes();
   framedPlace = place;
 });
