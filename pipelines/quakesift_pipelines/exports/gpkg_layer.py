@@ -4,6 +4,7 @@ It holds Python's lock throughout, and is slow to import. A run therefore starts
 its own, which copies the GeoParquet file while the other files are written.
 """
 
+import os
 import sys
 from pathlib import Path
 
@@ -38,3 +39,5 @@ def copy_points(source: Path, path: Path, layer: str) -> None:
 
 if __name__ == "__main__":
     copy_points(Path(sys.argv[1]), Path(sys.argv[2]), sys.argv[3])
+    # The file is closed. Arrow's reading threads can abort an interpreter while it shuts down.
+    os._exit(0)
