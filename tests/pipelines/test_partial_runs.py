@@ -64,7 +64,7 @@ def edit(path, old, new):
     path.write_text(path.read_text().replace(old, new))
 
 
-PER_RUN = {"risk_removed", "rank_history", "class_changes", "programme", "output_files"}
+PER_RUN = {"risk_removed", "rank_history", "class_changes", "reports", "programme", "output_files"}
 
 
 def test_the_programme_alone_takes_a_new_budget_and_needs_no_survey(folder):

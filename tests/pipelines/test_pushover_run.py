@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import subprocess
 import sys
 import time
@@ -131,13 +132,10 @@ def test_an_equivalent_models_file_gives_the_same_result_on_the_command_line(mix
 def test_only_what_changed_is_analysed_again(tmp_path):
     survey, out, config = tmp_path / "survey.csv", tmp_path / "out", tmp_path / "config.toml"
     first = quakesift.screen(write_survey(survey, SMALL, SMALL, SMALL), out)
-    next(
-        path for path in out.glob("cache/*/*/*") if results(first)["B2"]["content_sha256"] in path.name
-    ).write_bytes(b"\x1f\x8b")
     second = quakesift.screen(
         write_survey(survey, SMALL | {"occupants": 9}, SMALL | {"sds_g": 1.1}, SMALL), out
     )
-    assert pushover(second)["from_cache"] == 1
+    assert pushover(second)["from_cache"] == 2
     assert [results(second)[name] == results(first)[name] for name in ("B0", "B1", "B2")] == [
         True,
         False,
@@ -150,6 +148,17 @@ def test_only_what_changed_is_analysed_again(tmp_path):
     third = quakesift.screen(survey, out, config=config)
     assert (pushover(third)["from_cache"], list(results(third))) == (0, ["B1"])
     assert query(third, "FROM pushover_pushes").height == 8
+
+
+@pytest.mark.slow
+def test_a_damaged_file_in_the_cache_is_analysed_again(tmp_path):
+    survey = write_survey(tmp_path / "survey.csv", SMALL, SMALL | {"sds_g": 1.1})
+    first = results(quakesift.screen(survey, tmp_path / "first"))
+    # With no earlier run to carry results from, only the cache has them.
+    cache = shutil.copytree(tmp_path / "first/cache", tmp_path / "second/cache")
+    next(cache.glob(f"*/*/*{first['B1']['content_sha256']}*")).write_bytes(b"\x1f\x8b")
+    second = quakesift.screen(survey, tmp_path / "second")
+    assert (pushover(second)["from_cache"], results(second)) == (1, first)
 
 
 @pytest.mark.slow

@@ -46,12 +46,13 @@ def sha256_of(path: Path) -> str:
 
 def share_with_previous(run: RunContext, name: str) -> None:
     """Where the last run has the same file, the two take the space of one."""
-    own, link = run.folder / name, run.folder / f"{name}.link"
+    if run.previous is None:
+        return
+    earlier, own, link = run.previous / name, run.folder / name, run.folder / f"{name}.link"
     with suppress(OSError):
-        if run.previous and filecmp.cmp(run.previous / name, own, shallow=False):
-            link.hardlink_to(run.previous / name)
+        if not earlier.samefile(own) and filecmp.cmp(earlier, own, shallow=False):
+            link.hardlink_to(earlier)
             link.replace(own)
-            link.unlink(missing_ok=True)  # a rename does nothing if the two were one file already
 
 
 def store_inputs(run: RunContext) -> dict[str, Any]:
