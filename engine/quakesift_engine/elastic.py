@@ -107,10 +107,10 @@ class ElasticModel:
     def gravity_loads(self, kinematics: Kinematics) -> Floats:
         """Return the load on each freedom. Each beam's load goes to its ends as if they were pinned."""
         frame = self.frame
-        nodes, positions, weights_kn = zip(*frame.point_loads, strict=True)
+        nodes, positions, weights_kn = frame.point_load_columns
         return kinematics.weight_loads(
             np.concatenate([frame.member_nodes.ravel(), nodes]),
-            np.vstack([frame.ends_m.reshape(-1, 3), np.array(positions)]),
+            np.vstack([frame.ends_m.reshape(-1, 3), positions]),
             np.concatenate([self.spread_kn.repeat(2) / 2, weights_kn]),
         )
 
@@ -119,7 +119,7 @@ class ElasticModel:
         stiffness = stiffness * (self.frame.kinds != "strut")[:, None, None]
         matrix = self.kinematics.factorised(np.concatenate([stiffness, self.link_stiffness]))
         # A free movement shows as a pivot that elimination has worn down to rounding error.
-        diagonal = matrix.values[matrix.origin.astype(int) + np.arange(len(matrix.origin))]
+        diagonal = matrix.values[matrix.diagonal]
         if not (is_held := matrix.pivots > MIN_PIVOT_SHARE * diagonal).all():
             part = self._part_with(int(is_held.argmin()))
             raise InputError(f"The frame is a mechanism: {part} can move with nothing to resist it.")

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -150,6 +151,19 @@ class Frame:
     links: Sequence[Link] = ()
 
     @cached_property
+    def point_load_columns(self) -> tuple[Integers, Floats, Floats]:
+        """Return the point loads' nodes, positions and weights."""
+        loads = self.point_loads
+        positions_m = np.fromiter(chain.from_iterable(load.position_m for load in loads), float).reshape(
+            -1, 3
+        )
+        return (
+            np.array([load.node for load in loads]),
+            positions_m,
+            np.array([load.weight_kn for load in loads]),
+        )
+
+    @cached_property
     def floor_masses_t(self) -> Floats:
         return np.array([floor.mass_t for floor in self.floors])
 
@@ -275,7 +289,8 @@ class Frame:
                 member = self.members[index]
                 return math.dist(member.ends_m[0][:2], strut.ends_m[end][:2]), member.kind == "wall"
 
-            return min(at[end, strut.nodes[end]], key=remoteness)
+            there = at[end, strut.nodes[end]]
+            return there[0] if len(there) == 1 else min(there, key=remoteness)
 
         return {i: (nearest(m, 0), nearest(m, 1)) for i, m in enumerate(self.members) if m.kind == "strut"}
 

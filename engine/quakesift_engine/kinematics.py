@@ -55,7 +55,6 @@ class Kinematics:
         """These are the six deformations for a unit movement of each of twelve freedoms."""
         # A fixed freedom deforms nothing, so any free one may stand in its place.
         self.freedoms = np.where(freedoms == FIXED, freedoms.max(axis=1)[:, None], freedoms).astype(np.uint64)
-        self._empty = empty_skyline(self.freedoms, self.count)
 
     def _number_freedoms(self, scissors: Sequence[Scissors]) -> tuple[Integers, Integers]:
         frame, levels = self._frame, self._levels
@@ -125,7 +124,7 @@ class Kinematics:
 
     def factorised(self, stiffness: Floats) -> Skyline:
         """Assemble and factorise the matrix. `stiffness` has a block for each leading row."""
-        matrix, rows = Skyline(*(part.copy() for part in self._empty)), slice(len(stiffness))  # type: ignore[arg-type]
+        matrix, rows = empty_skyline(self.freedoms, self.count), slice(len(stiffness))
         add_members(matrix, self.freedoms[rows], self.shapes[rows], stiffness)
         factorise(matrix, 0)
         return matrix

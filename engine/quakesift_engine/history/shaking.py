@@ -108,7 +108,7 @@ class Shaking:
         floors = problem.floor_freedoms
         problem.springs[floors] = self.masses * (2 / step_s + of_mass) / (step_s / 2 + of_stiffness)
         problem.loads[:] += problem.springs * solver.movement
-        solver.matrix.values[solver.matrix.origin[floors] + floors] += problem.springs[floors]
+        solver.matrix.values[solver.matrix.diagonal[floors]] += problem.springs[floors]
         factorise(solver.matrix, 0)
         motion = dynamics.Motion(
             step_s,

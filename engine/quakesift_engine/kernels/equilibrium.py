@@ -13,14 +13,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quakesift_engine.frame import Floats
-from quakesift_engine.kernels import kernel
+from quakesift_engine.kernels import inlined, kernel
+from quakesift_engine.kernels.lanes import load, store, total
 from quakesift_engine.kernels.members import Members, State, resist, update_strengths
 from quakesift_engine.kernels.skyline import Indices, Skyline, add_member, factorise, solve
 
 BALANCED, RAN_AWAY, STALLED, FELL = range(4)
 STRENGTH_TOLERANCE = 0.005
-SETTLING_FACTOR = 300
-"""While strengths still change, this many times the tolerance is near enough to update them."""
+SETTLING_FACTOR = 10_000
+"""While strengths still change, this many times the tolerance is near enough to update them.
+
+A step ends only within the tolerance itself, with strengths that agree with its forces.
+"""
 FREE_PASSES = 8
 """After this many passes, strengths may only fall within the step, so that they cannot oscillate."""
 MAX_ITERATIONS = 3000
@@ -88,16 +92,22 @@ def _largest_drift(problem: Problem, movement: Floats) -> float:
     return largest
 
 
+@inlined
+def _take_out_pattern(problem: Problem, unbalanced: Floats) -> float:
+    """Add the base shear that minimises the unbalanced forces, and return it."""
+    size = _dot(problem.pattern, problem.pattern)
+    shear_kn = -_dot(problem.pattern, unbalanced) / size if size else 0.0
+    _add(unbalanced, shear_kn, problem.pattern)
+    return shear_kn
+
+
 @kernel
 def _balance(members: Members, state: State, problem: Problem, solver: Solver) -> tuple[float, bool]:
     """Set the unbalanced forces. Return the base shear that minimises them, and their admissibility."""
     for i in range(len(solver.movement)):
         solver.unbalanced[i] = problem.loads[i] - problem.springs[i] * solver.movement[i]
-    is_admissible = resist(members, state, solver.movement, solver.unbalanced)
-    size = _dot(problem.pattern, problem.pattern)
-    shear_kn = -_dot(problem.pattern, solver.unbalanced) / size if size else 0.0
-    _add(solver.unbalanced, shear_kn, problem.pattern)
-    return shear_kn, is_admissible
+    is_admissible = resist(members, state, solver.movement, solver.unbalanced, np.bool_(True))
+    return _take_out_pattern(problem, solver.unbalanced), is_admissible
 
 
 @kernel
@@ -108,17 +118,19 @@ def _refactorise(members: Members, state: State, solver: Solver, stiffening: flo
         if not (state.is_inelastic[m] or solver.is_softened[m]):
             continue
         solver.is_softened[m], size = state.is_inelastic[m], 0.0
-        for i in range(6):
-            for j in range(6):
-                wanted = members.stiffness[m, i, j]
-                if state.is_inelastic[m]:
-                    wanted = state.tangent[m, i, j] + stiffening * (wanted - state.tangent[m, i, j])
-                change[i, j] = wanted - solver.assembled[m, i, j]
-                solver.assembled[m, i, j] = wanted
-                size += abs(change[i, j])
+        for row in range(0, 36, 6):
+            wanted = load(members.stiffness[m], row, 6)
+            if state.is_inelastic[m]:
+                tangent = load(state.tangent[m], row, 6)
+                wanted = tangent + (wanted - tangent) * stiffening
+            difference = wanted - load(solver.assembled[m], row, 6)
+            store(change, row, difference)
+            store(solver.assembled[m], row, wanted)
+            size += total(difference * difference)
         if size:
-            add_member(solver.matrix, members.freedoms[m], members.shapes[m], change)
-            for freedom in members.freedoms[m]:
+            own = slice(members.starts[m], members.starts[m + 1])
+            add_member(solver.matrix, members.freedoms[own], members.shapes[own], change)
+            for freedom in members.freedoms[own]:
                 first_changed = min(first_changed, np.int64(freedom))  # type: ignore[assignment]
     factorise(solver.matrix, first_changed)
     return first_changed < len(solver.movement)
@@ -191,7 +203,8 @@ def take_step(
             if is_balanced and not is_settling:
                 return BALANCED, shear_kn, error_kn, iteration
             passes += 1
-            shear_kn, is_admissible = _balance(members, state, problem, solver)
+            is_admissible &= resist(members, state, solver.movement, solver.unbalanced, np.bool_(False))
+            shear_kn += _take_out_pattern(problem, solver.unbalanced)
             error_before = math.inf
             continue
         if _largest_drift(problem, solver.movement) > RUNAWAY_DRIFT:

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quakesift_engine.frame import Floats
-from quakesift_engine.kernels import kernel
+from quakesift_engine.kernels import inlined, kernel
+from quakesift_engine.kernels.lanes import Lanes, lane, lanes_of, load, store, total
 from quakesift_engine.kernels.plasticity import (
     AXIAL,
     HINGES,
@@ -20,12 +21,13 @@ from quakesift_engine.kernels.plasticity import (
     Z_START,
     beam_yields,
     column_usage,
+    column_weights,
     hinge_force,
     overshoot,
     return_beam,
     return_column,
 )
-from quakesift_engine.kernels.skyline import Indices
+from quakesift_engine.kernels.skyline import Indices, six_times
 from quakesift_engine.kernels.takeda import Loops, follow_loops
 
 COLUMN, BEAM, STRUT, LEANING, JOINT = range(5)
@@ -42,8 +44,11 @@ MIN_SHARE_BESIDE_INFILL = 0.02
 
 class Members(NamedTuple):
     behaviour: NDArray[np.int8]
+    starts: Indices
+    """Each member's rows of `freedoms` and `shapes` start here, and end at the next member's."""
     freedoms: Indices
     shapes: Floats
+    """These are the six deformations for a unit movement of each freedom that deforms the member."""
     stiffness: Floats
     fixed_end: Floats
     strength: Floats
@@ -75,76 +80,92 @@ class State(NamedTuple):
     tangent: Floats
     """The tangent is valid only where `is_inelastic` is set."""
     is_inelastic: NDArray[np.bool_]
+    has_weakened: NDArray[np.bool_]
+    """A hinge of the member has lost strength, if only at a trial movement."""
+    is_stale: NDArray[np.bool_]
+    """The member's forces may not agree with its new strengths."""
     multipliers: Floats
     work: Floats
     loops: Loops
     """A pushover leaves the hysteresis loops empty."""
 
 
+@inlined
+def _bends(behaviour: int, forces: Floats, limits: Floats) -> bool:
+    if behaviour == COLUMN:
+        return max(column_usage((forces[1], forces[2], forces[3], forces[4]), column_weights(limits))) > 1
+    return behaviour in (BEAM, JOINT) and beam_yields(forces, limits)
+
+
+@inlined
+def _elastic_deformations(members: Members, state: State, m: int, movement: Floats) -> Lanes:
+    """Return the member's deformations less their plastic part at the last finished step."""
+    plastic = state.plastic_before[m]
+    slip_z, slip_y = plastic[Z_SHEAR], plastic[Y_SHEAR]
+    deformations = lanes_of((0.0, -slip_z, -slip_z, -slip_y, -slip_y, 0.0)) - load(plastic, 0, 6)
+    for row in range(members.starts[m], members.starts[m + 1]):
+        deformations = deformations + load(members.shapes[row], 0, 6) * movement[members.freedoms[row]]
+    return deformations
+
+
+@inlined
+def _respond(members: Members, state: State, m: int, movement: Floats) -> bool:
+    """Set a member's forces, plastic deformations and tangent. Return whether they are admissible."""
+    elastic, forces, limits, plastic = (
+        members.stiffness[m],
+        state.forces[m],
+        state.limits[m],
+        state.plastic[m],
+    )
+    deformations = _elastic_deformations(members, state, m, movement)
+    store(plastic, 0, load(state.plastic_before[m], 0, HINGES))
+    store(forces, 0, load(members.fixed_end[m], 0, 6) + six_times(elastic, deformations))
+    behaviour, has_looped = members.behaviour[m], state.loops.has_yielded[m]
+    bends = has_looped or _bends(behaviour, forces, limits)
+    excess, torque = overshoot(forces[AXIAL], limits, AXIAL), overshoot(forces[TWIST], limits, TWIST)
+    state.is_inelastic[m] = bends or excess != 0 or torque != 0
+    if not state.is_inelastic[m]:
+        return True
+    tangent = state.tangent[m]
+    for i in range(6):
+        store(tangent, 6 * i, load(elastic, 6 * i, 6))
+    if excess != 0:
+        forces[AXIAL] -= excess
+        tangent[AXIAL, AXIAL] = 0
+        if behaviour != STRUT or excess < 0:  # a strut that parts from its frame closes again
+            plastic[AXIAL] += excess / elastic[AXIAL, AXIAL]
+    if torque != 0:
+        forces[TWIST] -= torque
+        tangent[TWIST, TWIST] = 0
+        plastic[TWIST] += torque / elastic[TWIST, TWIST]
+    multipliers, work, is_beam = state.multipliers[m], state.work, behaviour in (BEAM, JOINT)
+    if has_looped:
+        return follow_loops(
+            state.loops, m, is_beam, elastic, limits, multipliers, forces, plastic, tangent, work
+        )
+    if bends and is_beam:
+        return_beam(forces, limits, plastic, tangent)
+    elif bends:
+        trial = lane(deformations, 1), lane(deformations, 2), lane(deformations, 3), lane(deformations, 4)
+        return return_column(trial, elastic, limits, multipliers, forces, plastic, tangent, work)
+    return True
+
+
 @kernel
-def resist(members: Members, state: State, movement: Floats, unbalanced: Floats) -> bool:
-    """Subtract the members' forces from `unbalanced`. Return whether none is outside its yield surface."""
+def resist(members: Members, state: State, movement: Floats, unbalanced: Floats, has_moved: np.bool_) -> bool:
+    """Subtract the members' forces from `unbalanced`. Return whether none is outside its yield surface.
+
+    Unless the building `has_moved`, only the change in the stale members' forces is subtracted.
+    """
     converged = True
     for m in range(len(members.behaviour)):
-        shape, freedoms, elastic = members.shapes[m], members.freedoms[m], members.stiffness[m]
-        forces, limits, plastic = state.forces[m], state.limits[m], state.plastic[m]
-        for hinge in range(HINGES):
-            plastic[hinge] = state.plastic_before[m, hinge]
-        axial, twist = -plastic[AXIAL], -plastic[TWIST]
-        z0, z1 = -plastic[1] - plastic[Z_SHEAR], -plastic[2] - plastic[Z_SHEAR]
-        y0, y1 = -plastic[3] - plastic[Y_SHEAR], -plastic[4] - plastic[Y_SHEAR]
-        for a in range(12):
-            u = movement[freedoms[a]]
-            axial, z0, z1 = axial + shape[a, 0] * u, z0 + shape[a, 1] * u, z1 + shape[a, 2] * u
-            y0, y1, twist = y0 + shape[a, 3] * u, y1 + shape[a, 4] * u, twist + shape[a, 5] * u
-        for i in range(6):
-            row = elastic[i]
-            forces[i] = members.fixed_end[m, i] + (
-                row[0] * axial + row[1] * z0 + row[2] * z1 + row[3] * y0 + row[4] * y1 + row[5] * twist
-            )
-
-        behaviour, bends, excess = members.behaviour[m], False, overshoot(forces[AXIAL], limits, AXIAL)
-        is_beam = behaviour in (BEAM, JOINT)
-        if state.loops.has_yielded[m]:
-            bends = True
-        elif behaviour == COLUMN:
-            bends = max(column_usage((forces[1], forces[2], forces[3], forces[4]), limits)) > 1
-        elif is_beam:
-            bends = beam_yields(forces, limits)
-        torque = overshoot(forces[TWIST], limits, TWIST)
-        state.is_inelastic[m] = bends or excess != 0 or torque != 0
-        if state.is_inelastic[m]:
-            tangent = state.tangent[m]
-            for i in range(6):
-                for j in range(6):
-                    tangent[i, j] = elastic[i, j]
-            if excess != 0:
-                forces[AXIAL] -= excess
-                tangent[AXIAL, AXIAL] = 0
-                if behaviour != STRUT or excess < 0:  # a strut that parts from its frame closes again
-                    plastic[AXIAL] += excess / elastic[AXIAL, AXIAL]
-            if torque != 0:
-                forces[TWIST] -= torque
-                tangent[TWIST, TWIST] = 0
-                plastic[TWIST] += torque / elastic[TWIST, TWIST]
-            multipliers, work = state.multipliers[m], state.work
-            if state.loops.has_yielded[m]:
-                converged &= follow_loops(
-                    state.loops, m, is_beam, elastic, limits, multipliers, forces, plastic, tangent, work
-                )
-            elif bends and is_beam:
-                return_beam(forces, limits, plastic, tangent)
-            elif bends:
-                trial = z0, z1, y0, y1
-                converged &= return_column(
-                    trial, elastic, limits, multipliers, forces, plastic, tangent, work
-                )
-        n, z0, z1, y0, y1, twist = forces[0], forces[1], forces[2], forces[3], forces[4], forces[5]
-        for a in range(12):
-            row = shape[a]
-            unbalanced[freedoms[a]] -= (
-                row[0] * n + row[1] * z0 + row[2] * z1 + row[3] * y0 + row[4] * y1 + row[5] * twist
-            )
+        if not (has_moved or state.is_stale[m]):
+            continue
+        counted = lanes_of((0.0, 0.0, 0.0, 0.0, 0.0, 0.0)) if has_moved else load(state.forces[m], 0, 6)
+        converged &= _respond(members, state, m, movement)
+        added = load(state.forces[m], 0, 6) - counted
+        for row in range(members.starts[m], members.starts[m + 1]):
+            unbalanced[members.freedoms[row]] -= total(load(members.shapes[row], 0, 6) * added)
     return converged
 
 
@@ -155,7 +176,7 @@ def retained_share(backbone: Floats, plastic: float) -> float:
     return float(max(1 - (1 - backbone[RESIDUAL]) * first - backbone[RESIDUAL] * second, MIN_SHARE))
 
 
-@kernel
+@inlined
 def _moment_strength(members: Members, m: int, plane: int, axial_kn: float) -> float:
     curve, ends = members.interaction[members.section[m], plane], members.strength[m, AXIAL]
     place = (axial_kn + ends[NEGATIVE]) / (ends[NEGATIVE] + ends[POSITIVE]) * (len(curve) - 1)
@@ -163,7 +184,7 @@ def _moment_strength(members: Members, m: int, plane: int, axial_kn: float) -> f
     return float(curve[below] + (place - below) * (curve[below + 1] - curve[below]))
 
 
-@kernel
+@inlined
 def _left_by_infills(members: Members, state: State, m: int, hinge: int) -> float:
     """Return the strength that the struts leave to a shear hinge. They bear on different ends of it."""
     plane, thrust = hinge - Z_SHEAR, 0.0
@@ -173,17 +194,21 @@ def _left_by_infills(members: Members, state: State, m: int, hinge: int) -> floa
     return float(max(min(whole, members.end_strength[m, plane] - thrust), MIN_SHARE_BESIDE_INFILL * whole))
 
 
-@kernel
+@inlined
+def _is_falling(members: Members, state: State, m: int, hinge: int) -> bool:
+    plastic = state.plastic[m, hinge]
+    has_flowed = plastic != state.plastic_before[m, hinge]
+    return bool(has_flowed and abs(plastic) > members.backbone[m, hinge, int(plastic > 0), FALL_FROM])
+
+
+@inlined
 def _degrade(members: Members, state: State, m: int) -> None:
     """Degrade a member's hinges. A beam's two faces fail separately; other hinges weaken both ways."""
     retained, behaviour = state.retained[m], members.behaviour[m]
     for hinge in range(HINGES):
         plastic, share = state.plastic[m, hinge], 1.0
         sign, is_one_sided = int(plastic > 0), behaviour == BEAM and hinge < Z_SHEAR
-        if (
-            plastic != state.plastic_before[m, hinge]
-            and abs(plastic) > members.backbone[m, hinge, sign, FALL_FROM]
-        ):
+        if _is_falling(members, state, m, hinge):
             share = retained_share(members.backbone[m, hinge, sign], abs(plastic))
         for side in range(2):
             is_spared = is_one_sided and side != sign
@@ -195,6 +220,30 @@ def _degrade(members: Members, state: State, m: int) -> None:
             retained[Z_START + end, side] = retained[Y_START + end, side] = share
 
 
+@inlined
+def _set_limits(members: Members, state: State, m: int, hinge: int, whole: float, may_rise: bool) -> float:
+    """Set a hinge's limits, and return the change that affects its force, as a share of its strength.
+
+    `whole` is its present strength were it undamaged, or NaN if that is the strength under gravity.
+    """
+    strength, limits = members.strength[m, hinge], state.limits[m, hinge]
+    if strength[NEGATIVE] == np.inf:
+        return 0.0
+    force = hinge_force(state.forces[m], hinge)
+    sign = np.uint64(force > 0)
+    used = limits[sign]
+    for side in range(2):
+        fresh = state.retained[m, hinge, side] * (strength[side] if np.isnan(whole) else whole)
+        if Z_START <= hinge <= Y_END:
+            fresh = max(fresh, MIN_SHARE * strength[side])
+        limits[side] = fresh if may_rise else min(fresh, limits[side])
+    is_flowing = state.plastic[m, hinge] != state.plastic_before[m, hinge]
+    if state.loops.has_yielded[m]:
+        is_flowing = state.loops.flow[m, hinge] != 0
+    change = abs(limits[sign] - used) if is_flowing else abs(force) - limits[sign]
+    return float(change / strength[sign]) if change > 0 else 0.0
+
+
 @kernel
 def update_strengths(members: Members, state: State, may_rise: bool) -> float:
     """Update the hinges' strengths from the trial axial forces, strut forces and plastic deformations.
@@ -203,36 +252,26 @@ def update_strengths(members: Members, state: State, may_rise: bool) -> float:
     """
     largest = 0.0
     for m in range(len(members.behaviour)):
-        interacts, is_degraded = members.section[m] >= 0, state.is_inelastic[m]
-        for hinge in range(0 if is_degraded else HINGES):
-            is_degraded |= state.retained[m, hinge, 0] + state.retained[m, hinge, 1] < 2
-        if is_degraded:
+        if state.is_inelastic[m] and not state.has_weakened[m]:
+            for hinge in range(HINGES):
+                state.has_weakened[m] |= _is_falling(members, state, m, hinge)
+        has_weakened, interacts = state.has_weakened[m], members.section[m] >= 0
+        is_beside_infill = members.struts.shape[1] > 0 and members.struts[m, 0] > 0
+        state.is_stale[m] = has_weakened or interacts or is_beside_infill
+        if has_weakened:
             _degrade(members, state, m)
-        moments, is_beside_infill = (0.0, 0.0), members.struts.shape[1] > 0 and members.struts[m, 0] > 0
-        if interacts:
-            axial_kn = state.forces[m, AXIAL]
-            moments = _moment_strength(members, m, 0, axial_kn), _moment_strength(members, m, 1, axial_kn)
-        elif not (is_degraded or is_beside_infill):
-            continue
-        for hinge in range(HINGES):
-            strength, limits = members.strength[m, hinge], state.limits[m, hinge]
-            if strength[NEGATIVE] == np.inf:
-                continue
-            force = hinge_force(state.forces[m], hinge)
-            sign = int(force > 0)
-            used = limits[sign]
-            for side in range(2):
-                fresh = state.retained[m, hinge, side] * strength[side]
-                if interacts and Z_START <= hinge <= Y_END:
-                    fresh = state.retained[m, hinge, side] * moments[(hinge - 1) // 2]
-                    fresh = max(fresh, MIN_SHARE * strength[side])
-                elif is_beside_infill and hinge >= Z_SHEAR:
-                    fresh = state.retained[m, hinge, side] * _left_by_infills(members, state, m, hinge)
-                limits[side] = fresh if may_rise else min(fresh, limits[side])
-            is_flowing = state.plastic[m, hinge] != state.plastic_before[m, hinge]
-            if state.loops.has_yielded[m]:
-                is_flowing = state.loops.flow[m, hinge] != 0
-            change = abs(limits[sign] - used) if is_flowing else abs(force) - limits[sign]
-            if change > 0:
-                largest = max(largest, change / strength[sign])
+            for hinge in AXIAL, TWIST:
+                largest = max(largest, _set_limits(members, state, m, hinge, np.nan, may_rise))
+        if has_weakened or interacts:
+            for plane in range(2):
+                whole = _moment_strength(members, m, plane, state.forces[m, AXIAL]) if interacts else np.nan
+                for end in range(2):
+                    hinge = Z_START + 2 * plane + end
+                    largest = max(largest, _set_limits(members, state, m, hinge, whole, may_rise))
+        if has_weakened or is_beside_infill:
+            for hinge in range(Z_SHEAR, HINGES):
+                whole = _left_by_infills(members, state, m, hinge) if is_beside_infill else np.nan
+                largest = max(largest, _set_limits(members, state, m, hinge, whole, may_rise))
+        if state.is_stale[m] and not (has_weakened or state.is_inelastic[m]):
+            state.is_stale[m] = _bends(members.behaviour[m], state.forces[m], state.limits[m])
     return largest

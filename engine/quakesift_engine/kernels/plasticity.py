@@ -8,7 +8,7 @@ number, against negative and then positive force. A shear hinge's force is the s
 import math
 
 from quakesift_engine.frame import Floats
-from quakesift_engine.kernels import kernel
+from quakesift_engine.kernels import inlined, kernel
 
 AXIAL, Z_START, Z_END, Y_START, Y_END, TWIST, Z_SHEAR, Y_SHEAR = range(8)
 HINGES = 8
@@ -17,6 +17,7 @@ ON_SURFACE = 1e-10
 MAX_ITERATIONS = 60
 
 Four = tuple[float, float, float, float]
+Six = tuple[float, float, float, float, float, float]
 
 
 @kernel
@@ -91,28 +92,46 @@ def return_beam(forces: Floats, limits: Floats, plastic: Floats, tangent: Floats
 
 
 @kernel
-def column_usage(moments: Four, limits: Floats) -> Four:
-    """Return the squared demand over strength for each end's moment ellipse, then for the two shears."""
-    z0, z1, y0, y1 = moments
+def column_weights(limits: Floats) -> Six:
+    """Return one over the squared strength of a column's four moment hinges, then of its two shear hinges."""
     return (
-        (z0 / limits[Z_START, 0]) ** 2 + (y0 / limits[Y_START, 0]) ** 2,
-        (z1 / limits[Z_END, 0]) ** 2 + (y1 / limits[Y_END, 0]) ** 2,
-        ((z0 + z1) / limits[Z_SHEAR, 0]) ** 2,
-        ((y0 + y1) / limits[Y_SHEAR, 0]) ** 2,
+        1 / limits[Z_START, 0] ** 2,
+        1 / limits[Z_END, 0] ** 2,
+        1 / limits[Y_START, 0] ** 2,
+        1 / limits[Y_END, 0] ** 2,
+        1 / limits[Z_SHEAR, 0] ** 2,
+        1 / limits[Y_SHEAR, 0] ** 2,
     )
 
 
 @kernel
-def _soften(elastic: Floats, limits: Floats, multipliers: Floats, trial: Four, softened: Floats) -> Four:
+def column_usage(moments: Four, weights: Six) -> Four:
+    """Return the squared demand over strength for each end's moment ellipse, then for the two shears."""
+    z0, z1, y0, y1 = moments
+    return (
+        z0 * z0 * weights[0] + y0 * y0 * weights[2],
+        z1 * z1 * weights[1] + y1 * y1 * weights[3],
+        (z0 + z1) ** 2 * weights[4],
+        (y0 + y1) ** 2 * weights[5],
+    )
+
+
+@inlined
+def _flexibility(elastic: Floats, at: int) -> tuple[float, float, float]:
+    """Return a plane's flexibility at its start, at its end, and from one to the other."""
+    at_start, at_end, cross = elastic[at, at], elastic[at + 1, at + 1], elastic[at, at + 1]
+    scale = 1 / (at_start * at_end - cross * cross)
+    return at_end * scale, at_start * scale, -cross * scale
+
+
+@inlined
+def _soften(flexibility: Six, weights: Six, multipliers: Floats, trial: Four, softened: Floats) -> Four:
     """Return the moments for these plastic multipliers, and write the reduced stiffness to `softened`."""
     for plane in range(2):
-        at = Z_START + 2 * plane
-        at_start, at_end, cross = elastic[at, at], elastic[at + 1, at + 1], elastic[at, at + 1]
-        scale = 1 / (at_start * at_end - cross * cross)
-        shear = multipliers[2 + plane] / limits[Z_SHEAR + plane, 0] ** 2
-        start = at_end * scale + multipliers[0] / limits[at, 0] ** 2
-        end = at_start * scale + multipliers[1] / limits[at + 1, 0] ** 2
-        mixed = -cross * scale
+        at, mixed = Z_START + 2 * plane, flexibility[3 * plane + 2]
+        shear = multipliers[2 + plane] * weights[4 + plane]
+        start = flexibility[3 * plane] + multipliers[0] * weights[2 * plane]
+        end = flexibility[3 * plane + 1] + multipliers[1] * weights[2 * plane + 1]
         inverse = 1 / (start * end - mixed * mixed + shear * (start + end - 2 * mixed))
         softened[at, at], softened[at + 1, at + 1] = (end + shear) * inverse, (start + shear) * inverse
         softened[at, at + 1] = softened[at + 1, at] = -(mixed + shear) * inverse
@@ -134,19 +153,19 @@ def _dot(a: Four, b: Four) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3]
 
 
-@kernel
-def _normals(moments: Four, limits: Floats) -> tuple[Four, Four, Four, Four]:
+@inlined
+def _normals(moments: Four, weights: Six) -> tuple[Four, Four, Four, Four]:
     z0, z1, y0, y1 = moments
-    z, y = (z0 + z1) / limits[Z_SHEAR, 0] ** 2, (y0 + y1) / limits[Y_SHEAR, 0] ** 2
+    z, y = (z0 + z1) * weights[4], (y0 + y1) * weights[5]
     return (
-        (z0 / limits[Z_START, 0] ** 2, 0.0, y0 / limits[Y_START, 0] ** 2, 0.0),
-        (0.0, z1 / limits[Z_END, 0] ** 2, 0.0, y1 / limits[Y_END, 0] ** 2),
+        (z0 * weights[0], 0.0, y0 * weights[2], 0.0),
+        (0.0, z1 * weights[1], 0.0, y1 * weights[3]),
         (z, z, 0.0, 0.0),
         (0.0, 0.0, y, y),
     )
 
 
-@kernel
+@inlined
 def _newton_step(
     normals: tuple[Four, Four, Four, Four], softened: Floats, gaps: Four, multipliers: Floats, work: Floats
 ) -> None:
@@ -197,15 +216,16 @@ def return_column(
 
     `trial` is the elastic part of the four end rotations. Return whether it converged.
     """
-    step, before = work[4], work[6]
-    moments = _soften(elastic, limits, multipliers, trial, tangent)
+    step, before, weights = work[4], work[6], column_weights(limits)
+    flexibility = _flexibility(elastic, Z_START) + _flexibility(elastic, Y_START)
+    moments = _soften(flexibility, weights, multipliers, trial, tangent)
     converged = False
     for iteration in range(2 * MAX_ITERATIONS):
         if iteration == MAX_ITERATIONS:  # the last multipliers can be a worse start than none
             for i in range(4):
                 multipliers[i] = 0
-            moments = _soften(elastic, limits, multipliers, trial, tangent)
-        u, normals = column_usage(moments, limits), _normals(moments, limits)
+            moments = _soften(flexibility, weights, multipliers, trial, tangent)
+        u, normals = column_usage(moments, weights), _normals(moments, weights)
         error = 0.0
         for i in range(4):
             error = max(error, abs(u[i] - 1) if multipliers[i] > 0 else u[i] - 1)
@@ -231,12 +251,12 @@ def return_column(
                 moved = before[i] + length * step[i]
                 multipliers[i] = moved if moved > 1e-12 * before[i] else 0.0
                 total += multipliers[i]
-            moments = _soften(elastic, limits, multipliers, trial, tangent)
+            moments = _soften(flexibility, weights, multipliers, trial, tangent)
             if _dot(trial, moments) + total <= cost * (1 + 1e-12):
                 break
             length /= 2
 
-    normals = _normals(moments, limits)
+    normals = _normals(moments, weights)
     for i in range(4):
         forces[Z_START + i] = moments[i]
         plastic[Z_START + i] += multipliers[i % 2] * normals[i % 2][i]

@@ -22,6 +22,7 @@ from quakesift_engine.kernels.plasticity import (
     Z_START,
     beam_yields,
     column_usage,
+    column_weights,
     hinge_force,
     return_beam,
     return_column,
@@ -182,7 +183,7 @@ def follow_loops(
         if is_beam:
             if beam_yields(forces, limits):
                 return_beam(forces, limits, flow, tangent)
-        elif max(column_usage(moments, limits)) > 1:
+        elif max(column_usage(moments, column_weights(limits))) > 1:
             is_inside = return_column(
                 (z0, z1, y0, y1), softened, limits, multipliers, forces, flow, tangent, work
             )

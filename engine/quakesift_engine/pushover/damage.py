@@ -1,6 +1,7 @@
 """This module finds the damage state of every hinge, member and joint at each step of a push."""
 
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -48,8 +49,9 @@ class Damage:
         frame = model.frame
         self.forces = forces = np.array([step.forces for step in steps])
         self.plastic = np.array([step.plastic for step in steps])
-        moment_sums = forces[..., [Z_START, Y_START]] + forces[..., [Z_END, Y_END]]
-        self.shears_kn = np.abs(moment_sums) / frame.lengths_m[:, None] + model.elastic.spread_kn[:, None] / 2
+        sums_knm = (forces[..., start] + forces[..., start + 1] for start in (Z_START, Y_START))
+        half_load_kn = model.elastic.spread_kn / 2
+        self.shears_kn = np.stack([np.abs(each) / frame.lengths_m + half_load_kn for each in sums_knm], -1)
         """These are the shears in each plane, at the worse end."""
         so_far = slice(at + 1)
         compression_kn = np.maximum.accumulate(-forces[..., AXIAL])
@@ -61,12 +63,12 @@ class Damage:
         self._shear_usage = model.shear_usage(self.shears_kn, -forces[..., AXIAL])
         # Where there are shear hinges, it is they that answer for an infill's thrust.
         usage = self.shears_kn / model.strengths.shear_kn if model.is_degrading else self._shear_usage
-        self._has_sheared = _ever(usage.max(axis=2) > 1 + AT_STRENGTH * model.is_degrading)
+        self._has_sheared = _ever(_largest(usage) > 1 + AT_STRENGTH * model.is_degrading)
         self.is_crushed = _ever(self.plastic[..., AXIAL] < -MIN_PLASTIC) & frame.is_vertical
         self.is_overloaded = model.overloaded_walls(compression_kn)
         at_best = self.is_overloaded * STATES.index(model.standards.acceptance.walls.overloaded_level)
         self.members: Integers = np.where(
-            self._has_sheared | self.is_crushed, FAILED, np.maximum(self.acceptance.max(axis=2), at_best)
+            self._has_sheared | self.is_crushed, FAILED, np.maximum(_largest(self.acceptance), at_best)
         )
         """These index `STATES`, by step and member."""
         self.joint_usage = np.maximum.accumulate(model.joints.shears_kn(forces) / model.joints.strengths_kn)
@@ -100,8 +102,13 @@ class Damage:
 
     def hinge_counts(self, ranges: Integers, names: Sequence[str]) -> dict[str, list[int]]:
         """Count the end and shear hinges of all beams, columns and walls, by range and step."""
-        solid = ranges[:, self._model.frame.kinds != "strut", : 2 + self._model.is_degrading]
-        return {name: (solid == index).sum(axis=(1, 2)).tolist() for index, name in enumerate(names)}
+        solid = ranges.compress(self._model.frame.kinds != "strut", axis=1)[
+            ..., : 2 + self._model.is_degrading
+        ]
+        solid = np.ascontiguousarray(solid).reshape(len(ranges), -1)
+        return {
+            name: (solid == index).sum(axis=1, dtype=np.int32).tolist() for index, name in enumerate(names)
+        }
 
     def shear_capacity_over_demand(self) -> Floats:
         """Return each member's lowest ratio up to step `at`. A column's falls as it yields."""
@@ -115,7 +122,7 @@ class Damage:
         ratios[:, columns] *= model.standards.strength.shear.margin_factor(ductility)
         # A brittle shear hinge can pass its strength and fall again within one step.
         has_slipped = (self.acceptance[self._at, :, SHEAR] > ELASTIC) & (model.frame.kinds != "strut")
-        least: Floats = ratios.min(axis=(0, 2))
+        least: Floats = ratios.min(axis=0).min(axis=1)
         return np.where(has_slipped | self._has_failed_in_flexure_shear(), least.clip(max=1), least)
 
     def _has_failed_in_flexure_shear(self) -> np.ndarray:
@@ -151,6 +158,11 @@ class Damage:
         place = (0.5 + (end - start) / free.clip(min=1e-9)).clip(0, 1)
         sagging = start + (end - start) * place + free * place * (1 - place) / 2
         return int((sagging > 1.1 * model.strengths.hinges[beams, Y_START, 1]).sum())
+
+
+def _largest(values: np.ndarray) -> np.ndarray:
+    """Return the largest along the last axis, which is too short for numpy's own reduction to be quick."""
+    return np.asarray(reduce(np.maximum, np.moveaxis(values, -1, 0)))
 
 
 def _ever(by_step: np.ndarray) -> np.ndarray:

@@ -109,7 +109,10 @@ class Joints:
         for index, member in enumerate(frame.members):
             for end, node in enumerate(member.nodes):
                 at_node[member.kind, node].append((index, end))
-        runs = (frame.ends_m[:, 1, :2] - frame.ends_m[:, 0, :2]) / frame.lengths_m[:, None]
+        # Lists are far quicker than arrays for the few numbers of one joint.
+        runs = ((frame.ends_m[:, 1, :2] - frame.ends_m[:, 0, :2]) / frame.lengths_m[:, None]).tolist()
+        directions, areas_m2 = frame.plane_directions.tolist(), frame.areas_m2.tolist()
+        heights_m = [float(frame.storey_heights_m[at : at + 2].mean()) for at in range(len(frame.floors))]
         arms_m = 2 * self._strengths.depths_m[:, 1] - frame.sizes_m[:, 1]
         spans_m = [self._span_m(member.nodes) for member in frame.members]
         bar_forces = (frame.lengths_m / np.maximum(spans_m, frame.lengths_m) / arms_m).tolist()
@@ -119,20 +122,22 @@ class Joints:
             beams, columns = at_node["beam", node], at_node["column", node]
             if not beams or index != next(m for m, end in columns if end):
                 continue
-            outward = np.array([runs[m] * (1 - 2 * end) for m, end in beams])
-            cosines = (frame.plane_directions[index] @ outward.T).tolist()
+            cosines = [
+                [(x * runs[m][0] + y * runs[m][1]) * (1 - 2 * end) for m, end in beams]
+                for x, y in directions[index]
+            ]
             has_both_sides = [min(each) < -FRAMING_COSINE < FRAMING_COSINE < max(each) for each in cosines]
             is_top = all(end for _, end in columns)
-            for plane, (x, y) in enumerate(frame.plane_directions[index].tolist()):
+            for plane, (x, y) in enumerate(directions[index]):
                 framing = [
                     m for (m, _), c in zip(beams, cosines[plane], strict=True) if abs(c) > FRAMING_COSINE
                 ]
                 if not framing:
                     continue
                 depth_m, beam_m = column.sizes_m[plane], max(frame.members[m].sizes_m[0] for m in framing)
-                fullness = frame.areas_m2[index] / depth_m / column.sizes_m[1 - plane]
+                fullness = areas_m2[index] / depth_m / column.sizes_m[1 - plane]
                 in_bars = sum(bar_forces[m] for m in framing) / len(framing)
-                height_m = frame.storey_heights_m[column.storey - 1 : column.storey + 1].mean()
+                height_m = heights_m[column.storey - 1]
                 yield Joint(
                     index,
                     Scissors(node, plane, (-y, x)),
@@ -167,10 +172,9 @@ class Joints:
     def _moment_rows(self, ends: list[Ends]) -> sparse.csr_array:
         """Return the matrix that turns the members' forces into the moment of these ends on each joint."""
         count = len(self._model.frame.members)
-        rows, members, at = (
-            np.array([(j, *end) for j, own in enumerate(ends) for end in own], int).reshape(-1, 3).T
-        )
-        about = np.reshape([joint.scissors.about for joint in self.joints], (-1, 1, 2))
+        rows = np.arange(len(ends)).repeat([len(own) for own in ends])
+        members, at = np.array([each for own in ends for end in own for each in end], int).reshape(-1, 2).T
+        about = np.reshape([each for joint in self.joints for each in joint.scissors.about], (-1, 1, 2))
         turning = self._model.kinematics.shapes[:count].reshape(count, 2, 6, 6)[members, at, ABOUT_X:]
         weights = (about[rows] @ turning).ravel()
         places = (6 * members[:, None] + np.arange(6)).ravel()

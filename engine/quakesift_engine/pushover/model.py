@@ -106,11 +106,12 @@ class NonlinearModel:
 
         behaviour = np.where(kinds == "beam", BEAM, np.where(kinds == "strut", STRUT, COLUMN)).astype(np.int8)
         stiffness = [elastic.member_stiffness, elastic.link_stiffness, elastic.leaning_stiffness]
-        lengths_m = self.frame.lengths_m[:, None]
+        lengths_m, deforms = self.frame.lengths_m[:, None], self.kinematics.shapes.any(axis=2)
         members = Members(
             behaviour=padded(behaviour, LEANING),
-            freedoms=self.kinematics.freedoms,
-            shapes=self.kinematics.shapes,
+            starts=np.append(0, deforms.sum(axis=1).cumsum()).astype(np.uint64),
+            freedoms=self.kinematics.freedoms[deforms],
+            shapes=self.kinematics.shapes[deforms],
             stiffness=np.concatenate([*stiffness, joints.stiffness_knm[:, None, None] * np.eye(6)]),
             fixed_end=padded(elastic.fixed_end, 0),
             strength=padded(self.strengths.hinges, np.inf),

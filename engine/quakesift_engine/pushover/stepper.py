@@ -52,6 +52,8 @@ class Stepper:
             forces=np.zeros((count, 6)),
             tangent=np.zeros((count, 6, 6)),
             is_inelastic=np.zeros(count, bool),
+            has_weakened=np.zeros(count, bool),
+            is_stale=np.zeros(count, bool),
             multipliers=np.zeros((count, 4)),
             work=np.zeros((7, 6)),
             loops=empty_loops(count),

@@ -4,7 +4,7 @@ import numpy as np
 
 from quakesift_engine.frame import Floats
 from quakesift_engine.kernels.members import FAILS_AT, FALL_OVER
-from quakesift_engine.kernels.plasticity import AXIAL, NEGATIVE, POSITIVE, Y_START
+from quakesift_engine.kernels.plasticity import AXIAL, HINGES, NEGATIVE, POSITIVE, Y_START
 from quakesift_engine.pushover.model import NonlinearModel
 from quakesift_engine.pushover.states import MIN_PLASTIC
 
@@ -32,9 +32,11 @@ def lost_gravity_shares(model: NonlinearModel, plastic: Floats, joints: Floats) 
     """
     frame = model.frame
     every_row = failure_deformations(model)
-    fails_at = every_row[: len(frame.members)]
-    is_past = (plastic > fails_at[..., POSITIVE]) | (-plastic > fails_at[..., NEGATIVE])
-    has_failed = np.asarray(is_past.any(axis=2))
+    above, below = (every_row[: len(frame.members), :, sign].ravel() for sign in (POSITIVE, NEGATIVE))
+    by_hinge = plastic.reshape(len(plastic), -1)
+    steps, hinges = np.divmod(np.flatnonzero((by_hinge > above) | (by_hinge < -below)), len(above))
+    has_failed = np.zeros(plastic.shape[:2], bool)
+    has_failed[steps, hinges // HINGES] = True
     steps, failed = np.nonzero(np.abs(joints) > every_row[model.joint_rows, Y_START, POSITIVE])
     has_failed[steps, model.joints.columns[model.joints.hinged[failed]]] = True
     is_in_storey = frame.storeys[:, None] == np.unique(frame.storeys)

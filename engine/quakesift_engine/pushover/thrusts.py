@@ -16,7 +16,11 @@ class Thrusts(NamedTuple):
 
     def shears_kn(self, compression_kn: Floats) -> Floats:
         """Return the added shear by member and plane. The last index of `compression_kn` is the member."""
-        return np.asarray((compression_kn[..., self.struts, None] * self.shares).max(axis=-2, initial=0))
+        shears_kn = np.zeros((*compression_kn.shape, 2))
+        for slot, plane in np.ndindex(self.shares.shape[1:]):
+            own_kn = compression_kn.take(self.struts[:, slot], axis=-1) * self.shares[:, slot, plane]
+            np.maximum(shears_kn[..., plane], own_kn, out=shears_kn[..., plane])
+        return shears_kn
 
 
 def find_thrusts(frame: Frame, share: float) -> Thrusts:

@@ -3,6 +3,7 @@
 It ends when its input does, even in the middle of a job, so it cannot outlive the run that started it.
 """
 
+import gc
 import json
 import os
 import signal
@@ -64,6 +65,7 @@ def serve() -> None:
     shaken = jobs.IdaJob(building=small, motion=packed(PULSE), direction="+x")
     with announcing_compilation(lambda notice: send({"compiling": notice})):
         do(shaken if "history" in rules.files else jobs.PushoverJob(building=small))
+    gc.freeze()  # Or every few buildings' worth of objects would set off a search of all the libraries'.
     send({"ready": True})
     lines: SimpleQueue[str] = SimpleQueue()
     threading.Thread(target=_listen, args=(lines,), daemon=True).start()
