@@ -50,6 +50,18 @@ PLAIN = {
     "sds_g": 1.0,
     "sd1_g": 0.5,
 }
+WEAK_FRAME = PLAIN | {"storeys": 2, "height_m": 6, "total_floor_area_m2": 200, "column_area_m2": 0.5}
+WEAK_FRAME |= dict.fromkeys(["wall_area_x_m2", "wall_area_y_m2", "infill_area_x_m2", "infill_area_y_m2"], 0)
+PRICE_TABLE = """
+[retrofit.prices]
+currency = "EUR"
+concrete_m3 = 200
+steel_t = 1500
+formwork_m2 = 30
+foundation_m = 600
+floor_m2 = 40
+replacement_m2 = 700
+"""
 
 
 def buildings(*rows):

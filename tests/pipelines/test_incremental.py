@@ -10,21 +10,9 @@ import pytest
 import quakesift
 import release
 from quakesift_pipelines.storage import warehouse
-from support import PLAIN, query, write_survey
+from support import PRICE_TABLE, WEAK_FRAME, query, write_survey
 
-SMALL = PLAIN | {"storeys": 2, "height_m": 6, "total_floor_area_m2": 200, "column_area_m2": 0.5}
-SMALL |= dict.fromkeys(["wall_area_x_m2", "wall_area_y_m2", "infill_area_x_m2", "infill_area_y_m2"], 0)
-SMALL |= {"year_built": 1980, "occupants": 20}
-PRICES = """
-[retrofit.prices]
-currency = "EUR"
-concrete_m3 = 200
-steel_t = 1500
-formwork_m2 = 30
-foundation_m = 600
-floor_m2 = 40
-replacement_m2 = {}
-"""
+SMALL = WEAK_FRAME | {"year_built": 1980, "occupants": 20}
 OF_THE_RUN = {
     "meta",
     "run_counts",
@@ -70,7 +58,7 @@ def page(run, name):
 )
 def test_an_incremental_run_equals_a_fresh_one(tmp_path, monkeypatch, head, spelt_out):
     monkeypatch.setattr(warehouse, "MAX_SPELT_OUT", spelt_out)
-    config = f"{head}\npushover.workers = 1\n" + PRICES.format(700)
+    config = f"{head}\npushover.workers = 1\n" + PRICE_TABLE
     rows = dict.fromkeys(["same", "twin", "fuller", "moved", "shaken", "gone"], SMALL)
     first = screen(tmp_path, "out", rows, config)
     assert query(first, "SELECT count(DISTINCT content_sha256) FROM pushover_results").item() == 1

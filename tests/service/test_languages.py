@@ -16,24 +16,14 @@ from quakesift_schemas.language import catalogue, figure, speaking, translate
 from quakesift_schemas.language.pages import translate_page
 from quakesift_schemas.language.recognition import parts_of
 from servers import serving
-from support import PLAIN, query, read_csv, run_cli, write_survey
+from support import PRICE_TABLE, WEAK_FRAME, query, read_csv, run_cli, write_survey
 
 ENGLISH = re.compile(r"(?i)(?<![\w'.@])(the|of|and|is|its|with|by|are|from|for|than)(?![\w'.@])")
 CONFIG = """edition = 2
 inputs.surveys = ["town.csv"]
 pushover.workers = 1
 programme.budget = 500_000
-[retrofit.prices]
-currency = "TRY"
-concrete_m3 = 200
-steel_t = 1500
-formwork_m2 = 30
-foundation_m = 600
-floor_m2 = 40
-replacement_m2 = 700
-"""
-SMALL = PLAIN | {"storeys": 2, "height_m": 6, "total_floor_area_m2": 200, "column_area_m2": 0.5}
-SMALL |= dict.fromkeys(["wall_area_x_m2", "wall_area_y_m2", "infill_area_x_m2", "infill_area_y_m2"], 0)
+""" + PRICE_TABLE.replace("EUR", "TRY")
 
 
 @pytest.fixture(scope="module")
@@ -42,10 +32,10 @@ def runs(tmp_path_factory):
     folder = tmp_path_factory.mktemp("languages")
     write_survey(
         folder / "town.csv",
-        SMALL | {"building_id": "1.5", "address": "Low", "year_built": 1980, "occupants": 1200},
-        SMALL | {"building_id": "", "colour": "mavi"},
-        SMALL | {"column_area_m2": None, "year_built": "eski"},
-        SMALL | {"material": "masonry", "column_area_m2": None},
+        WEAK_FRAME | {"building_id": "1.5", "address": "Low", "year_built": 1980, "occupants": 1200},
+        WEAK_FRAME | {"building_id": "", "colour": "mavi"},
+        WEAK_FRAME | {"column_area_m2": None, "year_built": "eski"},
+        WEAK_FRAME | {"material": "masonry", "column_area_m2": None},
     )
     for language in ("en", "tr"):
         (folder / f"{language}.toml").write_text(f'language = "{language}"\n{CONFIG}')

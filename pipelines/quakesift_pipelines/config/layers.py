@@ -1,14 +1,18 @@
 """These models check the `[layers]` of a config."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from quakesift_pipelines.readers.mapping import TableMapping
+from quakesift_schemas.contracts import Contract
 from quakesift_schemas.documents import Strict
 
 Metres = Annotated[float, Field(ge=0, le=100_000)]
+ROAD_FIELDS = ("road_name", "road_kind")
 
 
 class Layer(TableMapping):
@@ -28,6 +32,11 @@ class Layer(TableMapping):
     @classmethod
     def _outside_is_valid(cls, values: dict[str, Any]) -> dict[str, Any]:
         return TableMapping(constants=values).constants
+
+    @classmethod
+    def field_contracts(cls) -> Mapping[str, Contract]:
+        known = super().field_contracts()
+        return {**known, **{name: replace(known["address"], name=name) for name in ROAD_FIELDS}}
 
     def under(self, folder: Path) -> Self:
         return self.model_copy(update={"file": folder / self.file})

@@ -38,6 +38,8 @@ def copy_points(source: Path, path: Path, layer: str) -> None:
 
 
 if __name__ == "__main__":
+    # pyogrio imports each of these that it finds, which takes longer than copying a town.
+    sys.modules.update(dict.fromkeys(["geopandas", "pandas", "pyproj", "shapely"]))  # type: ignore[arg-type]
     copy_points(Path(sys.argv[1]), Path(sys.argv[2]), sys.argv[3])
     # The file is closed. Arrow's reading threads can abort an interpreter while it shuts down.
     os._exit(0)

@@ -3,8 +3,8 @@
 import polars as pl
 from polars import col
 
-from quakesift_pipelines.config.layers import Layer
-from quakesift_pipelines.geodata.vector import ROAD_FIELDS, likeliest, read_vector
+from quakesift_pipelines.config.layers import ROAD_FIELDS, Layer
+from quakesift_pipelines.geodata.vector import likeliest, read_vector
 from quakesift_pipelines.readers.cells import by_distinct
 from quakesift_pipelines.readers.crs import WGS84
 from quakesift_schemas.errors import InputError

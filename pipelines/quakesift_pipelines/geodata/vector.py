@@ -17,16 +17,14 @@ from quakesift_pipelines.readers.formats.features import Features
 from quakesift_pipelines.readers.headers import Headers, Located
 from quakesift_pipelines.readers.table import ROW, TYPED, SourceTable
 from quakesift_rules.analysis import Floats
-from quakesift_schemas.contracts import Contract, contracts
+from quakesift_schemas.contracts import Contract
 from quakesift_schemas.errors import InputError, some
-from quakesift_schemas.records import BuildingRecord
 from quakesift_schemas.vocabulary import plain
 
 if TYPE_CHECKING:
     from geopandas import GeoSeries
 
 MAX_RARE_G = 20
-ROAD_FIELDS = ("road_name", "road_kind")
 Aliases = Callable[[Sequence[str]], Mapping[str, Sequence[str]]]
 """This picks, from a file's headers, those that stand for each field."""
 
@@ -48,9 +46,8 @@ class Vector:
 
 def layer_contracts(names: Sequence[str]) -> dict[str, Contract]:
     """A map's acceleration may be zero, which marks no data. Other names are for the points of a curve."""
-    known = contracts(BuildingRecord)
+    known = Layer.field_contracts()
     point = {"_g": replace(known["ss_g"], maximum=MAX_RARE_G), "_share": known["mezzanine_share"]}
-    known = {**known, **{name: replace(known["address"], name=name) for name in ROAD_FIELDS}}
     fields = (known.get(name) or replace(point[name[name.rindex("_") :]], name=name) for name in names)
     return {
         f.name: replace(f, required=False, minimum=0 if f.name.endswith("_g") else f.minimum) for f in fields

@@ -1,5 +1,6 @@
 """A mapping says how a survey's own headers, units and words become Quakesift's fields."""
 
+from collections.abc import Mapping
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -9,7 +10,7 @@ from pydantic import Field, PositiveFloat, field_validator, model_validator
 
 from quakesift_pipelines.readers.crs import system
 from quakesift_pipelines.readers.units import units_of
-from quakesift_schemas.contracts import contracts
+from quakesift_schemas.contracts import Contract, contracts
 from quakesift_schemas.documents import Strict, load_document
 from quakesift_schemas.errors import InputError, suggestion
 from quakesift_schemas.records import BuildingRecord
@@ -103,9 +104,14 @@ class TableMapping(FileOptions):
         record = BuildingRecord.model_validate({**constants, "building_id": "any"})
         return {name: getattr(record, name) for name in constants}
 
+    @classmethod
+    def field_contracts(cls) -> Mapping[str, Contract]:
+        """Return the fields that `columns` may name."""
+        return contracts(BuildingRecord)
+
     @model_validator(mode="after")
     def _sources_fit_their_fields(self) -> Self:
-        fields = contracts(BuildingRecord)
+        fields = self.field_contracts()
         for name, source in self.columns.items():
             if name not in fields:
                 raise ValueError(f"columns.{name}: not a survey field{suggestion(name, fields)}")
