@@ -55,6 +55,10 @@ def test_an_official_goes_from_a_spreadsheet_to_a_programme_by_keyboard(visit, t
         assert_usable(page)
         keys.press("ArrowRight")
         expect(page.locator(ROWS)).to_have_count(50)
+        expect(page.locator(ROWS).first).to_contain_text(
+            re.compile("|".join(said[f"option.{kind}"] for kind in ("strengthen", "replace", "repair")))
+        )
+        assert viewport == DESKTOP or page.locator("#map").bounding_box()["width"] == PHONE["width"]
         assert_usable(page)
         tab_to(page, f"{ROWS} button")
         keys.press("Enter")

@@ -12,13 +12,16 @@ from babel.numbers import format_decimal, format_percent
 
 import quakesift
 import sentences
+from quakesift_pipelines.exports.map_page import words
 from quakesift_schemas.language import catalogue, figure, speaking, translate
 from quakesift_schemas.language.pages import translate_page
 from quakesift_schemas.language.recognition import parts_of
 from servers import serving
 from support import PRICE_TABLE, WEAK_FRAME, query, read_csv, run_cli, write_survey
 
-ENGLISH = re.compile(r"(?i)(?<![\w'.@])(the|of|and|is|its|with|by|are|from|for|than)(?![\w'.@])")
+ENGLISH = re.compile(
+    r"(?i)(?<![\w'.@])(the|of|and|is|its|with|by|are|from|for|than|above|Levels|policy)(?![\w'.@])"
+)
 CONFIG = """edition = 2
 inputs.surveys = ["town.csv"]
 pushover.workers = 1
@@ -51,6 +54,7 @@ def english_in(texts):
 
 def test_no_language_lacks_a_sentence():
     assert sentences.missing("tr") == []
+    assert english_in(re.sub(r"{\w+}", "", text) for text in words("tr").values()) == []
 
 
 def test_a_translation_has_the_fields_of_its_sentence():

@@ -13,7 +13,7 @@ import orjson
 from quakesift_pipelines.exports import palette
 from quakesift_rules.street import ryteie
 from quakesift_schemas.contracts import contracts
-from quakesift_schemas.language import catalogue
+from quakesift_schemas.language import catalogue, speaking, translate
 from quakesift_schemas.records import BuildingRecord, Use
 from quakesift_schemas.vocabulary import HEADERS, Language, choice_label, choices_of, field_label
 
@@ -45,12 +45,15 @@ def maplibre_folder() -> Path:
 
 def words(language: Language) -> dict[str, str]:
     """Return the front end's words by key. Their English is in words.json, and the rest in the catalogue."""
-    english = json.loads((FRONT_END / "words.json").read_bytes()) | {"street_limit": ryteie.LIMIT}
+    english = json.loads((FRONT_END / "words.json").read_bytes())
+    with speaking(language):
+        street_limit = translate(ryteie.LIMIT)
     choices = {choice for contract in contracts(BuildingRecord).values() for choice in choices_of(contract)}
     return {
         **{f"field.{name}": field_label(name, language) for name in HEADERS},
         **{f"choice.{choice}": choice_label(choice, language) for choice in sorted(choices)},
         **{key: catalogue(language).get(text, text) for key, text in english.items()},
+        "street_limit": street_limit,
     }
 
 

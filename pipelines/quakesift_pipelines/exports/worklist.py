@@ -10,7 +10,7 @@ from quakesift_rules.analysis import Floats
 
 STEPS = {"deaths_step": "annual_deaths", "risk_step": "individual_risk"}
 REMEDIES = """
-    SELECT building_id, coalesce(p.option, cheapest) AS remedy, p.year AS programme_year
+    SELECT building_id, coalesce(p.option, cheapest) AS remedy_option, p.year AS programme_year
     FROM (SELECT building_id, arg_min(option, (cost, option)) AS cheapest FROM retrofit_options
           WHERE is_enough AND option <> 'vacate' GROUP BY 1)
     FULL JOIN programme p USING (building_id)"""
@@ -26,5 +26,5 @@ def with_work(listed: pl.DataFrame, remedies: pl.DataFrame) -> pl.DataFrame:
     is_called_for = (col("priority_class") != "low") | col("programme_year").is_not_null()
     return listed.join(remedies, on="building_id", how="left", maintain_order="left").with_columns(
         *(pl.Series(step, step_of(listed[name].to_numpy(), name)) for step, name in STEPS.items()),
-        remedy=pl.when(is_called_for).then("remedy"),
+        remedy_option=pl.when(is_called_for).then("remedy_option"),
     )

@@ -1,6 +1,7 @@
 """This module puts the server together."""
 
 import threading
+import warnings
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 from fastapi import FastAPI
 from fastapi.middleware.cors import CORSMiddleware
 from fastapi_offline import FastAPIOffline
+from pydantic.warnings import UnsupportedFieldAttributeWarning
 
 from quakesift.server import metrics
 from quakesift.server.auth.guard import Guard
@@ -43,6 +45,8 @@ from quakesift_schemas.warehouse import CAVEAT
 def create_app(
     out: Path, config: Path | None = None, tokens: Path | None = None, *, runs_uploads: bool = True
 ) -> FastAPI:
+    # FastAPI hides this warning about its own aliases as it builds a route, but our models are built later.
+    warnings.filterwarnings("ignore", category=UnsupportedFieldAttributeWarning)
     out, config = out.absolute(), config and config.absolute()
     document = standing_config(config, out).document if config else Config()
     settings, accepted = document.service, Tokens(tokens) if tokens else None

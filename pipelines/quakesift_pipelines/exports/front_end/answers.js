@@ -28,11 +28,11 @@ function finding(name) {
   return name.endsWith("_unscored") ? word("finding.unscored", { method: word(`method.${name.slice(0, -9)}`) }) : word(`finding.${name}`);
 }
 
-function howDangerous({ building, risk }) {
+function howDangerous({ building }) {
   const standing = paragraph(badge(building.priority_class), ` · ${word("rank_of", { rank: building.rank, total: state.run.rows.ranked })}`);
   const meaning = hint(word(`meaning.${building.priority_class}`));
   if (building.annual_deaths === null) return [standing, meaning, notice(word("risk_is_unknown"))];
-  const people = estimate(building.occupants_used) + (risk?.occupants_estimated ? ` (${word("estimated")})` : "");
+  const people = building.occupants === null ? `${estimate(building.occupants_used)} (${word("estimated")})` : number(Math.round(building.occupants_used));
   const chances = ["annual_collapse_rate", "individual_risk"].map((name) => [word(name), odds(building[name])]);
   return [standing, meaning, facts([...chances, [word("people"), people], [word("deaths_a_year"), estimate(building.annual_deaths)]])];
 }

@@ -25,8 +25,8 @@ function risk(row) {
 }
 
 function remedy(row) {
-  if (!row.remedy) return "";
-  return element("div", "", optionName(row.remedy), small(row.programme_year ? word("year_is", { year: row.programme_year }) : word("not_funded_short")));
+  if (!row.remedy_option) return "";
+  return element("div", "", optionName(row.remedy_option), small(row.programme_year ? word("year_is", { year: row.programme_year }) : word("not_funded_short")));
 }
 
 // Each has the order that a first click gives, its word, its class and its cell.
@@ -38,7 +38,7 @@ const COLUMNS = [
   ["-annual_deaths", "deaths_a_year", "risk number", risk],
   ["risk_basis", "basis", "minor", (row) => row.risk_basis && word(`short_basis.${row.risk_basis}`)],
   ["status", "status", "minor", (row) => choiceName(row.status ?? "standing")],
-  ["remedy", "remedy", "remedy", remedy],
+  ["remedy_option", "remedy", "remedy", remedy],
 ];
 const reversed = (order) => (order.startsWith("-") ? order.slice(1) : `-${order}`);
 

@@ -110,7 +110,10 @@ find("#language").onclick = async () => {
   if (state.session) showTab(state.view.tab);
 };
 everyTab.forEach((tab) => {
-  tab.onclick = () => showTab(panelOf(tab));
+  tab.onclick = () => {
+    showTab(panelOf(tab));
+    tab.parentElement.scrollIntoView(); // On a phone the map moves above the tabs, and would push them out of sight.
+  };
   tab.onkeydown = ({ key }) => {
     const [tabs, index] = [shownTabs(), shownTabs().indexOf(tab)];
     const next = tabs.at({ ArrowRight: (index + 1) % tabs.length, ArrowLeft: index - 1, Home: 0, End: -1 }[key] ?? index);

@@ -17,7 +17,7 @@ const inView = find("#in-view");
 const tileAddress = () => new URL(".", location.href).href + address("tiles/{z}/{x}/{y}.mvt", filters());
 const pointOf = (row, properties = {}) => ({ type: "Feature", geometry: { type: "Point", coordinates: [row.longitude, row.latitude] }, properties });
 const placed = (rows) => rows.filter((row) => row.longitude !== null);
-let map, ready, shownTiles, framedPlace, shownAreas, pointsFromZoom = 0;
+let map, ready, framed, shownTiles, framedPlace, shownAreas, pointsFromZoom = 0;
 
 function style() {
   const [base, empty] = [baseMap(), { type: "geojson", data: collection([]) }];
@@ -63,8 +63,8 @@ function create() {
     return find("#map").replaceChildren(hint(word("no_webgl")));
   }
   find("#map").map = map;
-  // MapLibre ignores its container's first resize, which is the one that a tab opened from a link makes.
-  new ResizeObserver(() => map.resize()).observe(find("#map"));
+  // Tabs give the map different widths. Until the reader moves it, it keeps the whole place in view.
+  new ResizeObserver(() => (framed?.camera === camera() ? frame(framed.box) : map.resize())).observe(find("#map"));
   ready = map.once("style.load");
   map.touchZoomRotate.disableRotation();
   map.keyboard.disableRotation();
@@ -146,6 +146,13 @@ async function paint() {
   drawAreas();
 }
 
+const camera = () => `${map.getCenter()} ${map.getZoom()}`;
+
+function frame(box) {
+  map.resize().fitBounds(box, FIT);
+  framed = { box, camera: camera() };
+}
+
 const refresh = newestOnly(async (get) => {
   if (!ready) create();
   const asked = Promise.all([get("summary", filters()), file ? null : get("tiles.json", filters())]);
@@ -157,7 +164,7 @@ const refresh = newestOnly(async (get) => {
   // The map moves for a new place, and not for a change of class, or it would jump at every tick.
   const place = JSON.stringify([state.view.district, state.view.neighbourhood, state.view.q]);
   const whole = file && !isFiltered() ? file.bbox : bbox;
-  if (whole && framedPlace !== place && !(inView.checked && framedPlace)) map.resize().fitBounds(whole, FIT);
+  if (whole && framedPlace !== place && !(inView.checked && framedPlace)) frame(whole);
   else drawShapes();
   framedPlace = place;
 });

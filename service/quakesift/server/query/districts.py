@@ -33,9 +33,8 @@ def read_districts(folder: Path, totals: pl.DataFrame, buildings: pl.DataFrame) 
     if (folder / BOUNDARIES_FILE).exists():
         import geopandas  # slow to import
 
-        boundaries = (
-            geopandas.read_file(folder / BOUNDARIES_FILE).set_index("district").orient_polygons().to_dict()
-        )
+        layer = geopandas.read_file(folder / BOUNDARIES_FILE, layer="districts")
+        boundaries = layer.set_index("district").orient_polygons().to_dict()
     place = pl.col("longitude", "latitude")
     placed = buildings.select("district", place).drop_nulls("longitude")
     extents = placed.group_by("district").agg(place.min().name.prefix("min_"), place.max())

@@ -32,7 +32,16 @@ Key = tuple[tuple[str, Any], ...]
 STRETCH = 65_536
 """This many rows are tested at a time: few enough to stay in the processor's cache."""
 SELECTIONS_KEPT = 8
-SORTED_BY = ("rank", "address", "use", "occupants_used", "annual_deaths", "risk_basis", "status", "remedy")
+SORTED_BY = (
+    "rank",
+    "address",
+    "use",
+    "occupants_used",
+    "annual_deaths",
+    "risk_basis",
+    "status",
+    "remedy_option",
+)
 
 
 class Listing:
