@@ -8,6 +8,7 @@ programs are timed over the steps that it finished, so that its failure does not
 import time
 from contextlib import suppress
 from pathlib import Path
+from subprocess import TimeoutExpired
 
 import numpy as np
 
@@ -19,13 +20,13 @@ from quakesift_engine.pushover.push import Push
 from quakesift_rules.catalogue import select_rules
 from quakesift_schemas.building_file import BuildingFile
 
-STEPS, TRIAL_STEPS, REPEATS, ROOF_DRIFT = 100, 8, 7, 0.03
+STEPS, TRIAL_STEPS, REPEATS, ROOF_DRIFT, START_UP_S = 100, 8, 7, 0.03, 3
 MAIN = 'if __name__ == "__main__":'
 MODELS = {
     "force-based": "",
     "springs": (Path(__file__).parent / "comparisons/opensees_springs.py.in").read_text(),
 }
-SOLVERS = ("BandSPD", "BandGeneral", "ProfileSPD", "SparseSYM", "UmfPack", "SuperLU")
+SOLVERS = ("UmfPack", "SuperLU", "SparseSYM", "BandSPD", "BandGeneral", "ProfileSPD")
 STANDARDS = select_rules().standards
 
 
@@ -63,10 +64,13 @@ def ours(file: BuildingFile, roof_m: float, steps: int = STEPS) -> tuple[float, 
 def compare(file: BuildingFile, model: str) -> None:
     roof_m = ROOF_DRIFT * sum(file.storey_heights_m)
     script = pushover_script(NonlinearModel(file, STANDARDS), "+x", "triangular", roof_m)
-    script, trials = script.replace(MAIN, f"{MODELS[model]}\n{MAIN}"), {}
+    script, trials = script.replace(MAIN, f"{MODELS[model]}\n{MAIN}"), dict[str, float]()
     for solver in SOLVERS:
-        with suppress(RuntimeError):  # a solver that this build lacks, or that needs a definite matrix
-            trial = run_script(script, "--steps", TRIAL_STEPS, "--roof-m", roof_m / 10, "--solver", solver)
+        limit_s = START_UP_S + 2 * min(trials.values()) if trials else None
+        # This build may lack a solver. Others need a definite matrix, or are far too slow.
+        with suppress(RuntimeError, TimeoutExpired):
+            options = "--steps", TRIAL_STEPS, "--roof-m", roof_m / 10, "--solver", solver
+            trial = run_script(script, *options, seconds=limit_s)
             if len(trial["curve"]["base_shear_kn"]) > TRIAL_STEPS:
                 trials[solver] = trial["push_seconds"]
     fastest = min(trials, key=trials.__getitem__)

@@ -1,5 +1,6 @@
 """A whole run beside only reading its CSV and writing it in the same formats: `make benchmark`.
 
+The copy is timed with the first release's writers too.
 Each measurement is its own process, so its time includes start-up and its peak memory is its own.
 """
 
@@ -10,6 +11,8 @@ import sys
 import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
+
+import release
 
 REACH_DEGREES = 1.0
 SURVEYS = ("full", "basic")
@@ -25,11 +28,14 @@ def write_inputs(folder: Path, survey: str, count: int) -> None:
     synthetic_grid(REACH_DEGREES).write_csv(folder / "hazard.csv")
 
 
-def measure(*arguments: str | Path) -> tuple[float, float]:
-    """Seconds and peak resident GB."""
+def measure(*arguments: str | Path, tree: Path | None = release.ROOT) -> tuple[float, float]:
+    """Return the seconds and the peak resident GB. With no `tree`, the release runs."""
     start = time.perf_counter()
     process = subprocess.Popen(
-        [sys.executable, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+        [sys.executable, *arguments],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        env=release.environment(tree),
     )
     errors = process.stderr.read() if process.stderr else b""
     _, status, usage = os.wait4(process.pid, 0)
@@ -39,12 +45,15 @@ def measure(*arguments: str | Path) -> tuple[float, float]:
     return time.perf_counter() - start, usage.ru_maxrss * bytes_per_unit / 1e9
 
 
-def compare(survey: str, count: int) -> tuple[float, float, float]:
+def compare(survey: str, count: int) -> tuple[float, float, float, float]:
     with TemporaryDirectory() as scratch:
         folder = Path(scratch)
         # In a child: on Linux a process inherits its parent's peak memory.
         measure(__file__, "--write-inputs", folder, "--surveys", survey, "--buildings", str(count))
-        baseline_s, _ = measure(HERE / "copy_only.py", folder / "survey.csv", folder)
+        (folder / "old").mkdir()
+        old_copy = release.checkout() / "benchmarks/copy_only.py"
+        old_copy_s, _ = measure(old_copy, folder / "survey.csv", folder / "old", tree=None)
+        copy_s, _ = measure(HERE / "copy_only.py", folder / "survey.csv", folder)
         run_s, run_gb = measure(
             "-m",
             "quakesift",
@@ -56,7 +65,7 @@ def compare(survey: str, count: int) -> tuple[float, float, float]:
             "--out",
             folder / "out",
         )
-    return baseline_s, run_s, run_gb
+    return old_copy_s, copy_s, run_s, run_gb
 
 
 def main() -> None:
@@ -69,14 +78,14 @@ def main() -> None:
         write_inputs(options.write_inputs, options.surveys[0], options.buildings)
         return
     print(f"{options.buildings:,} synthetic buildings on {os.cpu_count()} cores")
-    print("| Survey | Copy only | Run | Run/copy | Peak GB | Run/a tenth |")
-    print("|---|---|---|---|---|---|")
+    print("| Survey | The release's copy | Copy | Run | Run/each copy | Peak GB | Run/a tenth |")
+    print("|---|---|---|---|---|---|---|")
     for survey in options.surveys:
-        _, tenth_s, _ = compare(survey, options.buildings // 10)
-        baseline_s, run_s, run_gb = compare(survey, options.buildings)
+        tenth_s = compare(survey, options.buildings // 10)[2]
+        old_copy_s, copy_s, run_s, run_gb = compare(survey, options.buildings)
         print(
-            f"| {survey} | {baseline_s:.1f} s | {run_s:.1f} s | {run_s / baseline_s:.2f} | {run_gb:.2f} "
-            f"| {run_s / tenth_s:.1f} |",
+            f"| {survey} | {old_copy_s:.1f} s | {copy_s:.1f} s | {run_s:.1f} s "
+            f"| {run_s / old_copy_s:.1f} and {run_s / copy_s:.1f} | {run_gb:.2f} | {run_s / tenth_s:.1f} |",
             flush=True,
         )
 

@@ -27,7 +27,7 @@ def seconds(folder: Path, tree: Path | None) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--buildings", type=int, nargs="+", default=[2_000, 20_000])
-    parser.add_argument("--turns", type=int, default=3)
+    parser.add_argument("--turns", type=int, default=5)
     options = parser.parse_args()
     for count in options.buildings:
         with TemporaryDirectory() as scratch:
