@@ -1,11 +1,19 @@
 """The compiled kernels against numpy and scipy."""
 
+import tomllib
+from copy import deepcopy
+
 import numpy as np
 import pytest
 from pytest import approx
 from scipy.optimize import nnls
 
 from quakesift_engine.kernels import plasticity, skyline
+from quakesift_engine.kernels.members import resist, update_strengths
+from quakesift_engine.pushover.model import NonlinearModel
+from quakesift_engine.pushover.push import Push
+from quakesift_schemas.building_file import BuildingFile
+from support import RULES, SAMPLES
 
 
 @pytest.mark.parametrize("count", [13, 14, 15, 40])
@@ -96,3 +104,21 @@ def test_a_beams_return_meets_the_kuhn_tucker_conditions():
         ):
             assert -negative - 1e-9 <= force <= positive + 1e-9
             assert flow == 0 or force == approx(positive if flow > 0 else -negative)
+
+
+def test_balancing_only_the_stale_members_equals_balancing_them_all():
+    building = BuildingFile.model_validate(tomllib.loads((SAMPLES / "worked_frame.toml").read_text()))
+    push, changes_kn = Push(NonlinearModel(building, RULES.standards), "+x", "modal"), []
+    assert push.start() is None
+    members, state, movement = push.stepper.members, push.stepper.state, push.stepper.solver.movement
+    for _ in range(40):
+        push.advance(0.005)
+        partly, wholly, trial = np.zeros_like(movement), np.zeros_like(movement), deepcopy(state)
+        resist(members, trial, 1.05 * movement, partly, np.True_)
+        before = partly.copy()
+        update_strengths(members, trial, True)
+        resist(members, trial, 1.05 * movement, partly, np.False_)
+        resist(members, trial, 1.05 * movement, wholly, np.True_)
+        assert partly == approx(wholly, abs=1e-6)
+        changes_kn.append(np.abs(wholly - before).max())
+    assert max(changes_kn) > 1
