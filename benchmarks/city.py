@@ -8,6 +8,7 @@ between the first and the last progress report, so that start-up is left out.
 import argparse
 import json
 import re
+import shutil
 import subprocess
 import sys
 import time
@@ -81,10 +82,11 @@ def main() -> None:
         print(f"{sent:,} of {manifest['rows']['ranked']:,} buildings were flagged; {cores} cores")
         local, cluster = seconds_each(steps), on_a_cluster(inputs, folder, cores)
         print(f"Core-seconds a building: local {cores * local:.2f}, Dask {cores * cluster:.2f}")
-        starts = {step: at for at, step in timed_run(inputs, folder / "local")[0]}
-        print(
-            f"From the cache: {sent / (starts['priority_list'] - starts['pushover']):.0f} buildings a second"
-        )
+        # In a new folder no result can be carried forward, so each is filed from the cache.
+        shutil.copytree(folder / "local/cache", folder / "cached/cache")
+        starts = {step: at for at, step in timed_run(inputs, folder / "cached")[0]}
+        filing_s = starts["ida"] - starts["pushover"] + starts["programme"] - starts["reports"]
+        print(f"From the cache: {sent / filing_s:.0f} buildings a second")
         sizes = {"reports": kilobytes(run / "reports"), "cache": kilobytes(folder / "local/cache")}
         sizes["DuckDB file"] = (run / "screening.duckdb").stat().st_size / 1000
         print("kB a building: " + ", ".join(f"{name} {size / sent:.0f}" for name, size in sizes.items()))

@@ -15,18 +15,8 @@ from tempfile import TemporaryDirectory
 import polars as pl
 
 import release
+from programme_city import PRICES
 from synthetic import BASIC_FIELDS, synthetic_stock
-
-PRICES = """
-[retrofit.prices]
-currency = "EUR"
-concrete_m3 = 200
-steel_t = 1500
-formwork_m2 = 30
-foundation_m = 600
-floor_m2 = 40
-replacement_m2 = 700
-"""
 
 
 def stock(count: int, models: int) -> pl.DataFrame:

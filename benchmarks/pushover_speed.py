@@ -20,7 +20,8 @@ from quakesift_engine.pushover.push import Push
 from quakesift_rules.catalogue import select_rules
 from quakesift_schemas.building_file import BuildingFile
 
-STEPS, TRIAL_STEPS, REPEATS, ROOF_DRIFT, START_UP_S = 100, 8, 7, 0.03, 3
+STEPS, TRIAL_STEPS, REPEATS, ROOF_DRIFT = 100, 8, 7, 0.03
+START_UP_S, GIVE_UP_S = 3, 300
 MAIN = 'if __name__ == "__main__":'
 MODELS = {
     "force-based": "",
@@ -74,7 +75,12 @@ def compare(file: BuildingFile, model: str) -> None:
             if len(trial["curve"]["base_shear_kn"]) > TRIAL_STEPS:
                 trials[solver] = trial["push_seconds"]
     fastest = min(trials, key=trials.__getitem__)
-    theirs = run_script(script, "--steps", STEPS, "--solver", fastest)
+    name = f"{len(file.storeys)} storeys, {len(file.bays_x_m) + 1} x {len(file.bays_y_m) + 1} columns"
+    try:
+        theirs = run_script(script, "--steps", STEPS, "--solver", fastest, seconds=GIVE_UP_S)
+    except TimeoutExpired:
+        print(f"| {name} | {model}, {fastest} | | | | | over {GIVE_UP_S} s | |", flush=True)
+        return
     if (steps := len(theirs["curve"]["base_shear_kn"]) - 1) < STEPS:
         roof_m *= steps / STEPS
         theirs = run_script(script, "--steps", steps, "--roof-m", roof_m, "--solver", fastest)
@@ -84,7 +90,7 @@ def compare(file: BuildingFile, model: str) -> None:
         np.array(theirs["curve"]["base_shear_kn"]),
     )
     cells = [
-        f"{len(file.storeys)} storeys, {len(file.bays_x_m) + 1} x {len(file.bays_y_m) + 1} columns",
+        name,
         f"{model}, {fastest}",
         f"{ROOF_DRIFT * steps / STEPS:.1%}",
         f"{own_kn[-1] / own_kn.max():.0%} and {their_kn[-1] / their_kn.max():.0%}",
