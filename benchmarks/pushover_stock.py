@@ -14,17 +14,20 @@ from typing import Any
 
 from quakesift_engine.pushover.options import Procedure
 from quakesift_engine.pushover.push import NUMERICAL
+from quakesift_pipelines.compute.jobs import Building, BuildingText, PushoverJob, Shaking
 from quakesift_pipelines.compute.pool import Pool, usable_cores, worker_setup
 from quakesift_rules.catalogue import select_rules
 from quakesift_schemas.building_file import as_toml
 from random_buildings import random_building
 
 SETUP = worker_setup(select_rules(), Procedure())
-NO_SITE = dict.fromkeys(("sds_g", "sd1_g", "site_class"))
 
 
 def job(seed: int) -> dict[str, Any]:
-    return {"site": NO_SITE, "file": ["random.toml", as_toml(random_building(seed))]}
+    file = BuildingText(name="random.toml", toml=as_toml(random_building(seed)))
+    return PushoverJob(building=Building(site=Shaking(sds_g=None, sd1_g=None), file=file)).model_dump(
+        mode="json"
+    )
 
 
 def memory_mb() -> float:

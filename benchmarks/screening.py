@@ -28,14 +28,14 @@ def write_inputs(folder: Path, survey: str, count: int) -> None:
     synthetic_grid(REACH_DEGREES).write_csv(folder / "hazard.csv")
 
 
-def measure(*arguments: str | Path, tree: Path | None = release.ROOT) -> tuple[float, float]:
-    """Return the seconds and the peak resident GB. With no `tree`, the release runs."""
+def measure(*arguments: str | Path, in_release: bool = False) -> tuple[float, float]:
+    """Return the seconds and the peak resident GB."""
     start = time.perf_counter()
     process = subprocess.Popen(
         [sys.executable, *arguments],
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
-        env=release.environment(tree),
+        env=release.environment() if in_release else None,
     )
     errors = process.stderr.read() if process.stderr else b""
     _, status, usage = os.wait4(process.pid, 0)
@@ -52,7 +52,7 @@ def compare(survey: str, count: int) -> tuple[float, float, float, float]:
         measure(__file__, "--write-inputs", folder, "--surveys", survey, "--buildings", str(count))
         (folder / "old").mkdir()
         old_copy = release.checkout() / "benchmarks/copy_only.py"
-        old_copy_s, _ = measure(old_copy, folder / "survey.csv", folder / "old", tree=None)
+        old_copy_s, _ = measure(old_copy, folder / "survey.csv", folder / "old", in_release=True)
         copy_s, _ = measure(HERE / "copy_only.py", folder / "survey.csv", folder)
         run_s, run_gb = measure(
             "-m",
