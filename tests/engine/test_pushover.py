@@ -181,3 +181,9 @@ def test_random_buildings_end_for_a_structural_reason(seed):
     result = run_pushover(model, Procedure(), DIRECTIONS[seed % 4]).governing
     assert result.stop_reason not in pushing.NUMERICAL
     assert result.performance_level is not None
+
+
+def test_a_push_does_not_creep_towards_an_instability_until_its_steps_run_out():
+    push = run_pushover(NonlinearModel(random_building(1567), RULES.standards), Procedure(), "+x").governing
+    assert push.stop_reason == "instability"
+    assert len(push.curve["base_shear_kn"]) < 120

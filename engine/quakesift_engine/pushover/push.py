@@ -32,6 +32,8 @@ NUMERICAL = ("no_convergence", "step_limit")
 LOST_SHARE, PAST_PEAK_SHARE, MAX_DRIFT = 0.2, 0.5, 0.1
 FIRST_STEP_DRIFT, FIRST_STEP_WEIGHT_SHARE, STEP_GROWTH, MAX_STEP_DRIFT = 1e-4, 0.02, 0.04, 0.003
 MAX_STEPS, MAX_HALVINGS = 2_000, 5
+MIN_STEP_M = 1e-7
+"""A building that gives way in so small a step is unstable. Halving again would only creep towards that."""
 PLATEAU_SLOPE = 1e-5
 """The curve is on a plateau when its slope is below this share of the elastic stiffness."""
 
@@ -110,7 +112,8 @@ class Push:
     def advance(self, step_m: float) -> tuple[int, float]:
         """Take a step, halving it while it fails. Return the last outcome and the size of that step."""
         for halvings in range(MAX_HALVINGS + 1):
-            if (outcome := self.stepper.advance(step_m / 2**halvings)) == BALANCED:
+            outcome = self.stepper.advance(step_m / 2**halvings)
+            if outcome == BALANCED or (outcome in (RAN_AWAY, FELL) and step_m / 2**halvings < MIN_STEP_M):
                 break
         return outcome, step_m / 2**halvings
 
