@@ -88,3 +88,9 @@ def test_neighbourhoods_of_one_name_are_told_apart_by_their_buildings_and_spelt_
 def test_neighbourhoods_that_cannot_be_drawn_are_refused_with_the_cause(tmp_path, shapes, values, cause):
     with pytest.raises(InputError, match=cause):
         neighbourhood_outlines(layer(tmp_path / "mahalle.gpkg", shapes, **values), BUILDINGS)
+
+
+def test_a_shape_with_an_infinite_corner_is_refused_and_not_emptied(tmp_path):
+    shape = shapely.Polygon([(29, 41), (float("inf"), 41), (29.1, 41.1)])
+    with pytest.raises(InputError, match="a coordinate that is not a number"):
+        neighbourhood_outlines(layer(tmp_path / "mahalle.gpkg", [WEST, shape], name=["A", "B"]), BUILDINGS)

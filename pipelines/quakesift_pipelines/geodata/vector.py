@@ -92,6 +92,9 @@ def read_vector(
         values.drop(ROW, *COORDINATES, strict=False), columns, table.headers, crs, notes=table.notes
     )
     if shapes is not None:
+        # Mending such a shape would empty it, and leave a hole in the layer.
+        if not np.isfinite(shapes.get_coordinates().to_numpy()).all():
+            raise InputError(f"{label}: one of its shapes has a coordinate that is not a number.")
         vector = (_with_lines if of_lines else _with_shapes)(vector, shapes, label)
     else:
         for row in values.filter(~pl.all_horizontal(pl.col(COORDINATES).is_finite().fill_null(False)))[ROW]:
