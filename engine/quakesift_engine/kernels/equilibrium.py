@@ -20,10 +20,11 @@ from quakesift_engine.kernels.skyline import Indices, Skyline, add_member, facto
 
 BALANCED, RAN_AWAY, STALLED, FELL = range(4)
 STRENGTH_TOLERANCE = 0.005
-SETTLING_FACTOR = 10_000
+SETTLING_FACTOR = 300
 """While strengths still change, this many times the tolerance is near enough to update them.
 
-A step ends only within the tolerance itself, with strengths that agree with its forces.
+A step ends only within the tolerance itself, with strengths that agree with its forces. A larger factor is
+faster, but can bring a sudden loss of strength forward by a step.
 """
 FREE_PASSES = 8
 """After this many passes, strengths may only fall within the step, so that they cannot oscillate."""
