@@ -214,12 +214,11 @@ def test_the_export_gives_our_rates_by_openquakes_own_steps(run, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("oq"), reason="OpenQuake's oq is not on PATH")
 def test_openquake_itself_gives_our_rates(run, tmp_path):
-    if not (engine := shutil.which("oq")):
-        pytest.skip("OpenQuake's oq is not on PATH")
     from openquake_check import ratios_to_ours
 
-    ratios, _ = ratios_to_ours(engine, run.parents[1], tmp_path)
+    ratios, _ = ratios_to_ours(shutil.which("oq"), run.parents[1], tmp_path)
     assert ratios.to_numpy() == approx(np.ones((5, 2)), rel=0.03)
 
 
