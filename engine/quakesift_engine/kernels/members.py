@@ -20,8 +20,7 @@ from quakesift_engine.kernels.plasticity import (
     Z_SHEAR,
     Z_START,
     beam_yields,
-    column_usage,
-    column_weights,
+    column_yields,
     hinge_force,
     overshoot,
     return_beam,
@@ -93,7 +92,7 @@ class State(NamedTuple):
 @inlined
 def _bends(behaviour: int, forces: Floats, limits: Floats) -> bool:
     if behaviour == COLUMN:
-        return max(column_usage((forces[1], forces[2], forces[3], forces[4]), column_weights(limits))) > 1
+        return column_yields((forces[1], forces[2], forces[3], forces[4]), limits)
     return behaviour in (BEAM, JOINT) and beam_yields(forces, limits)
 
 

@@ -117,6 +117,11 @@ def column_usage(moments: Four, weights: Six) -> Four:
 
 
 @inlined
+def column_yields(moments: Four, limits: Floats) -> bool:
+    return max(column_usage(moments, column_weights(limits))) > 1
+
+
+@inlined
 def _flexibility(elastic: Floats, at: int) -> tuple[float, float, float]:
     """Return a plane's flexibility at its start, at its end, and from one to the other."""
     at_start, at_end, cross = elastic[at, at], elastic[at + 1, at + 1], elastic[at, at + 1]

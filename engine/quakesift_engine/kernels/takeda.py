@@ -21,8 +21,7 @@ from quakesift_engine.kernels.plasticity import (
     Z_SHEAR,
     Z_START,
     beam_yields,
-    column_usage,
-    column_weights,
+    column_yields,
     hinge_force,
     return_beam,
     return_column,
@@ -183,7 +182,7 @@ def follow_loops(
         if is_beam:
             if beam_yields(forces, limits):
                 return_beam(forces, limits, flow, tangent)
-        elif max(column_usage(moments, column_weights(limits))) > 1:
+        elif column_yields(moments, limits):
             is_inside = return_column(
                 (z0, z1, y0, y1), softened, limits, multipliers, forces, flow, tangent, work
             )
