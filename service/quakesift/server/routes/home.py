@@ -1,6 +1,6 @@
 """These routes give the dashboard and its session, or to a GIS client the OGC landing page."""
 
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 from urllib.parse import urlsplit
 
 from fastapi import APIRouter, FastAPI, Request, Response
@@ -15,7 +15,7 @@ from quakesift_pipelines.storage.uploads import ONE_FILE_SUFFIXES
 from quakesift_schemas.contracts import contracts
 from quakesift_schemas.language import current
 from quakesift_schemas.records import BuildingRecord
-from quakesift_schemas.vocabulary import HEADERS, Language
+from quakesift_schemas.vocabulary import HEADERS, Language, field_label
 from quakesift_schemas.warehouse import CAVEAT
 
 TABS = ("overview", "list", "districts", "changes")
@@ -72,7 +72,7 @@ async def session(request: Request, server: CurrentServer) -> dict[str, Any]:
         "access": caller.access,
         "uploads": server.config and {"most_mb": settings.max_upload_mb, "suffixes": ONE_FILE_SUFFIXES},
         "basemap": settings.basemap and {"tiles": settings.basemap, "credit": settings.basemap_credit},
-        "fields": {name: dict(zip(("en", "tr"), labels, strict=False)) for name, labels in HEADERS.items()},
+        "fields": {name: {each: field_label(name, each) for each in get_args(Language)} for name in HEADERS},
         "local_basemap": server.base_map and server.base_map.description,
         "tabs": TABS + (WHOLE_STOCK_TABS if caller.districts is None else ()),
         "correctable": CORRECTABLE if server.config and caller.access == "write" else None,
