@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
 LISTS_FOLDER, BOUNDARIES_FILE = "districts", "districts.gpkg"
+BOUNDARIES_LAYER = "districts"
 MAX_LISTS = 2_000
 
 
@@ -57,5 +58,5 @@ def with_totals(boundaries: "GeoDataFrame", totals: pl.DataFrame) -> "GeoDataFra
 
 def write_boundaries(districts: "GeoDataFrame", folder: Path) -> None:
     options = {"geometry_type": "MultiPolygon", "VERSION": "1.2"}
-    districts.to_file(folder / BOUNDARIES_FILE, layer="districts", promote_to_multi=True, **options)
-    store_style(folder / BOUNDARIES_FILE, "districts", district_style(districts["annual_deaths"].max()))
+    districts.to_file(folder / BOUNDARIES_FILE, layer=BOUNDARIES_LAYER, promote_to_multi=True, **options)
+    store_style(folder / BOUNDARIES_FILE, BOUNDARIES_LAYER, district_style(districts["annual_deaths"].max()))

@@ -9,7 +9,7 @@ import polars as pl
 import shapely
 
 from quakesift.server.query.filters import Box
-from quakesift_pipelines.exports.districts import BOUNDARIES_FILE
+from quakesift_pipelines.exports.districts import BOUNDARIES_FILE, BOUNDARIES_LAYER
 
 NO_DISTRICT = "(none)"
 
@@ -33,7 +33,7 @@ def read_districts(folder: Path, totals: pl.DataFrame, buildings: pl.DataFrame) 
     if (folder / BOUNDARIES_FILE).exists():
         import geopandas  # slow to import
 
-        layer = geopandas.read_file(folder / BOUNDARIES_FILE, layer="districts")
+        layer = geopandas.read_file(folder / BOUNDARIES_FILE, layer=BOUNDARIES_LAYER)
         boundaries = layer.set_index("district").orient_polygons().to_dict()
     place = pl.col("longitude", "latitude")
     placed = buildings.select("district", place).drop_nulls("longitude")
