@@ -36,7 +36,7 @@ NOT_SHOWN = (
 RANGE = "deaths, deaths_low, deaths_high"
 DETAILS = {
     "survey_next": ("survey_next", "best_class, worst_class, measurements"),
-    "risk": ("risk", "occupants_estimated, next_measurement"),
+    "risk": ("risk", "next_measurement"),
     "events": ("events", "event_id, changes, who, entered_at, why"),
     "warnings": ("survey_warnings", "\"column\", value, COLUMNS('^problem')"),
     "programme": ("programme", "year, option, cost"),
