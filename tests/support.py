@@ -62,6 +62,7 @@ foundation_m = 600
 floor_m2 = 40
 replacement_m2 = 700
 """
+"""These are the keys of the first release, and no others."""
 
 
 def buildings(*rows):

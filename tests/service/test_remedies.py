@@ -19,18 +19,8 @@ from quakesift_pipelines.config.programme import ProgrammeSettings
 from quakesift_pipelines.storage.published import open_latest
 from risk_support import risk
 from servers import serving
-from support import query, read_csv, run_cli, screen, write_survey
+from support import PRICE_TABLE, query, read_csv, run_cli, screen, write_survey
 
-PRICES = """[retrofit.prices]
-currency = "EUR"
-concrete_m3 = 200
-steel_t = 1500
-formwork_m2 = 30
-foundation_m = 600
-floor_m2 = 40
-replacement_m2 = 700
-"""
-"""These are the keys of the first release, and no others."""
 OLD = {
     "storeys": 5,
     "total_floor_area_m2": 1000,
@@ -68,7 +58,7 @@ def run(tmp_path_factory):
     folder = tmp_path_factory.mktemp("remedies")
     (folder / "quotes.csv").write_text("building_id,option,cost\nfar,strengthen,150000\ngone,replace,1000\n")
     more = "rehousing_person = 30_000\n[programme]\nyearly_budgets = [100_000, 400_000]\n"
-    return screen(**inputs(folder, f'edition = 2\ninputs.quotes = "quotes.csv"\n{PRICES}{more}'))
+    return screen(**inputs(folder, f'edition = 2\ninputs.quotes = "quotes.csv"\n{PRICE_TABLE}{more}'))
 
 
 @pytest.fixture(scope="module")
@@ -322,12 +312,12 @@ def test_a_bad_table_of_quotes_is_refused(run, tmp_path, text, words):
     ("config", "words"),
     [
         (
-            f"{PRICES}[programme]\nindividual_risk_ceiling = 1e-4",
+            f"{PRICE_TABLE}[programme]\nindividual_risk_ceiling = 1e-4",
             "retrofit@1 cannot use programme.individual",
         ),
-        (f"edition = 2\n{PRICES.replace('700', '0')}", "replacement_m2 must be above zero"),
-        (f"edition = 2\n{PRICES}[programme]\nbudget = 5\nyearly_budgets = [1, 2]", "add up to 3"),
-        (f"edition = 2\n{PRICES}[programme]\nyearly_budgets = ['a']", "yearly_budgets.0"),
+        (f"edition = 2\n{PRICE_TABLE.replace('700', '0')}", "replacement_m2 must be above zero"),
+        (f"edition = 2\n{PRICE_TABLE}[programme]\nbudget = 5\nyearly_budgets = [1, 2]", "add up to 3"),
+        (f"edition = 2\n{PRICE_TABLE}[programme]\nyearly_budgets = ['a']", "yearly_budgets.0"),
     ],
 )
 def test_a_config_that_cannot_be_followed_is_refused(tmp_path, config, words):
@@ -337,7 +327,7 @@ def test_a_config_that_cannot_be_followed_is_refused(tmp_path, config, words):
 
 @pytest.mark.slow
 def test_a_stock_with_no_hazard_has_an_unknown_risk_and_not_zero(tmp_path):
-    screen(**inputs(tmp_path, f"edition = 2\n{PRICES}", {"unmapped": {"storeys": 5}}))
+    screen(**inputs(tmp_path, f"edition = 2\n{PRICE_TABLE}", {"unmapped": {"storeys": 5}}))
     found = quakesift.plan(tmp_path / "out", 1e6)
     assert (found["annual_deaths_left"], found["cost_per_life_saved"], list(funded(found))) == (
         None,
@@ -408,7 +398,7 @@ def test_sized_schemes_are_offered_whole_and_partial_and_a_failed_model_leaves_n
         "frame": frame | {"soft_storey": True, "short_columns": True},
         "crushed": frame | {"column_area_m2": 0.17},
     }
-    run = quakesift.screen(**inputs(tmp_path, f"edition = 2\n{PRICES}", rows))
+    run = quakesift.screen(**inputs(tmp_path, f"edition = 2\n{PRICE_TABLE}", rows))
     assert_no_option_raises_risk(run)
     options = options_of(run)
     sized = [option for option in options.values() if option["basis"] == "pushover"]
